@@ -1,0 +1,20 @@
+// Runs a `deno task` from an npm script, installing the pinned Deno first if it is missing.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import process from "node:process";
+
+const DENO = "node_modules/deno/bin.cjs";
+
+function run(command, args, options) {
+  const { status, error } = spawnSync(command, args, { stdio: "inherit", ...options });
+  if (error) throw error;
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (!existsSync(DENO)) {
+  const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+  run("npm", ["ci", ...flags], { shell: process.platform === "win32" });
+}
+run(process.execPath, [DENO, "task", ...process.argv.slice(2)], {
+  env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
+});

@@ -1,0 +1,198 @@
+/**
+ * A drop-in replacement for the abettor package.
+ *
+ * @module
+ */
+
+import type { UntypedListener } from "../emitter/async_emitter.ts";
+import { assertCallable, count, type Listener } from "../emitter/listeners.ts";
+import { type Callback, runInTurn, runTogether } from "../emitter/run.ts";
+import { promised, Roster } from "./roster.ts";
+
+/** The defaults of an {@linkcode Abettor}. */
+export interface AbettorOptions {
+  /** `false` runs listeners one after another. `true` by default. */
+  async?: boolean;
+  /** Calls every listener before `emit` returns, and awaits none. */
+  blocking?: boolean;
+  /** Throws a `TypeError` at a wrong argument. `true` by default. */
+  typeCheck?: boolean;
+}
+
+interface EmitOptions extends AbettorOptions {
+  done?: (error?: unknown) => void;
+}
+
+type Listeners = readonly Listener<Callback>[];
+
+/**
+ * A mediator whose listeners run together, in turn, or blocking.
+ *
+ * ```ts
+ * import Abettor from "@abeyance/abeyance/abettor";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const calls: string[] = [];
+ * const abettor = new Abettor({ async: false });
+ * abettor.on("scroll", () => calls.push("paint"), { order: 1 });
+ * abettor.on("scroll", () => calls.push("measure"), { order: 0 });
+ * await abettor.emit("scroll");
+ * assertEquals(calls, ["measure", "paint"]);
+ * ```
+ */
+export class Abettor {
+  readonly #roster = new Roster();
+  readonly #nextOrder = new Map<string, number>();
+  readonly #defaults: AbettorOptions;
+  #lastSerialEmit: Promise<unknown> | undefined;
+
+  /** Makes a mediator whose emits inherit `options`. */
+  constructor(options: AbettorOptions = {}) {
+    this.#defaults = { ...options };
+    this.#check(options, "options", "object");
+    this.#checkModes(options);
+  }
+
+  /** Subscribes. Without `order`, the listener goes after those present. */
+  on(
+    event: string,
+    listener: UntypedListener,
+    options: { once?: boolean; order?: number } = {},
+  ): this {
+    this.#check(event, "event", "string");
+    if (this.#defaults.typeCheck !== false) assertCallable(event, listener);
+    this.#check(options, "options", "object");
+    const { once = false, order } = options;
+    this.#check(once, "once option", "boolean");
+    this.#check(order ?? 0, "order", "number");
+    const next = this.#nextOrder.get(event) ?? 0;
+    this.#nextOrder.set(event, Math.max(next, (order ?? next) + 1));
+    this.#roster.add(event, listener, {
+      once,
+      // The half lets a listener that asks for this very place go before.
+      priority: -(order ?? next + 0.5),
+      onRemove: () => {
+        if (!count(this.#roster, event)) this.#nextOrder.delete(event);
+      },
+    });
+    return this;
+  }
+
+  /** Calls the listeners. `{ async, blocking, done }` may come last. */
+  emit(event: string, ...args: unknown[]): Promise<void> {
+    this.#check(event, "event", "string");
+    return this.#emit(this.#roster.snapshot(event), args);
+  }
+
+  /** Removes a listener, given itself or its index; by default all. */
+  remove(event: string, which?: number | UntypedListener): this {
+    this.#check(event, "event", "string");
+    this.#remove(
+      typeof which === "function" ? [...this.#roster.find(event, which)] : this.#roster.list(event),
+      which,
+    );
+    return this;
+  }
+
+  /** Binds `emit` or `remove` to the listeners of this moment. */
+  snapshot(
+    event: string,
+    method: "emit" | "remove",
+    ...args: unknown[]
+  ): (...more: unknown[]) => Promise<void> | void {
+    this.#check(event, "event", "string");
+    if (method === "emit") {
+      const listeners = this.#roster.snapshot(event);
+      return (...more) => this.#emit(listeners, [...args, ...more]);
+    }
+    if (method !== "remove") {
+      throw new TypeError(`Cannot snapshot ${method}: use "emit" or "remove"`);
+    }
+    const listeners = this.#roster.list(event);
+    return (...more) => this.#remove(listeners, args[0] ?? more[0]);
+  }
+
+  #remove(listeners: Listeners, which: unknown): void {
+    if (typeof which !== "function") this.#check(which ?? 0, "index", "number");
+    listeners.forEach(({ callback, remove }, index) => {
+      if (which === undefined || which === index || which === callback) {
+        remove();
+      }
+    });
+  }
+
+  #emit(listeners: Listeners, args: unknown[]): Promise<void> {
+    const options: EmitOptions = isOptions(args.at(-1)) ? args.pop()! : {};
+    this.#checkModes(options);
+    const {
+      async = this.#defaults.async ?? true,
+      blocking = this.#defaults.blocking,
+      done,
+    } = options;
+    if (done !== undefined) this.#check(done, "done option", "function");
+    if (blocking) {
+      const errors = callNow(listeners, this, args, !async);
+      if (!done && errors.length) throw errors[0];
+      done?.(errors[0]);
+      return Promise.resolve();
+    }
+    const run = async
+      ? runTogether(listeners, this, args)
+      : this.#enqueue(() => runInTurn(promised(listeners), this, args, undefined, () => undefined));
+    const outcome = run.then(() => {});
+    // With `done`, the error has a taker even if the promise is ignored.
+    if (done) outcome.then(() => done(), done);
+    return outcome;
+  }
+
+  #enqueue(run: () => Promise<unknown>): Promise<unknown> {
+    const previous = this.#lastSerialEmit;
+    let release: (value?: unknown) => void;
+    const turn = this.#lastSerialEmit = new Promise((done) => release = done);
+    return (previous ? previous.then(run) : run()).finally(() => {
+      if (this.#lastSerialEmit === turn) this.#lastSerialEmit = undefined;
+      release();
+    });
+  }
+
+  #checkModes({ async = true, blocking = false }: AbettorOptions): void {
+    this.#check(async, "async option", "boolean");
+    this.#check(blocking, "blocking option", "boolean");
+  }
+
+  #check(value: unknown, role: string, expected: string): void {
+    const actual = value === null || Number.isNaN(value) ? "" : typeof value;
+    if (actual === expected || this.#defaults.typeCheck === false) return;
+    throw new TypeError(
+      `Cannot use ${String(value)} as the ${role}: its type must be ${expected}`,
+    );
+  }
+}
+
+export default Abettor;
+
+function isOptions(value: unknown): boolean {
+  if (typeof value !== "object" || !value) return false;
+  const keys = Object.keys(value);
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value)) &&
+    keys.length > 0 &&
+    keys.every((key) => ["async", "blocking", "done"].includes(key));
+}
+
+function callNow(
+  listeners: Listeners,
+  self: unknown,
+  args: unknown[],
+  stopAtError: boolean,
+): unknown[] {
+  const errors = [];
+  for (const { callback } of listeners) {
+    try {
+      callback.apply(self, args);
+    } catch (error) {
+      errors.push(error);
+      if (stopAtError) break;
+    }
+  }
+  return errors;
+}

@@ -1,0 +1,13 @@
+/**
+ * A caching data source for Django REST framework.
+ *
+ * @module
+ */
+
+export * from "../source/mod.ts";
+export {
+  DjangoDataSource,
+  DjangoDataSource as DataSource,
+  DjangoDataSource as default,
+} from "./data_source.ts";
+export type { DjangoOptions } from "./options.ts";

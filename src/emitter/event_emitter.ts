@@ -1,0 +1,177 @@
+import { dispatchPlain, type Handler } from "./dispatch.ts";
+import type { GenericEvent } from "./generic_event.ts";
+import { assertCallable, ListenerStore, removeAll } from "./listeners.ts";
+import { Postponable } from "./postponable.ts";
+import { type EventsOptions, queue } from "./queue.ts";
+import { wait, type WaitOptions } from "./wait.ts";
+
+/** Options of an {@linkcode EventEmitter}. */
+export interface EventEmitterOptions {
+  /** Gets what listeners throw. By default that is an uncaught error. */
+  onListenerError?: (error: unknown) => void;
+}
+
+/** Options of one listener. */
+export interface ListenerOptions {
+  /** Removes the listener just before its first call. */
+  once?: boolean;
+  /** Removes the listener on abort. */
+  signal?: AbortSignal;
+  /** Puts the listener before those already there. */
+  beginning?: boolean;
+}
+
+/** A function, or an object with `handleEvent`, that receives an event. */
+export type EventHandler<E> =
+  | ((event: E) => unknown)
+  | { handleEvent(event: E): unknown };
+
+/**
+ * An `EventTarget` whose listeners can postpone an event's default action.
+ * `Events` maps each type to its event.
+ *
+ * ```ts
+ * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const editor = new EventEmitter<{ close: GenericEvent<{ dirty: boolean }> }>();
+ * editor.addEventListener("close", (event) => {
+ *   if (event.dirty) event.postponeDefault(Promise.resolve(false));
+ * });
+ * const event = new GenericEvent("close", editor, { dirty: true });
+ * assertEquals(await editor.decide(event), false);
+ * ```
+ */
+export class EventEmitter<
+  Events extends { [Type in keyof Events]: Event } = Record<
+    string,
+    GenericEvent
+  >,
+> extends EventTarget {
+  readonly #listeners = new ListenerStore<Handler>();
+  readonly #sharedWaits = new Map<string, Promise<Event>>();
+  readonly #onError: EventEmitterOptions["onListenerError"];
+  #topPriority = 0;
+
+  /** Makes an emitter with no listeners. */
+  constructor(options?: EventEmitterOptions) {
+    super();
+    this.#onError = options?.onListenerError;
+  }
+
+  /** Adds a listener, unless it is there. `true` puts it first. */
+  override addEventListener<Type extends keyof Events & string>(
+    type: Type,
+    listener: EventHandler<Events[Type]> | null,
+    options?: boolean | ListenerOptions,
+  ): void;
+  /** The signature of `EventTarget`, for the types in `Events`. */
+  override addEventListener(
+    type: keyof Events & string,
+    listener: EventListenerOrEventListenerObject | null,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  override addEventListener(
+    type: string,
+    listener: EventHandler<never> | null,
+    options?: boolean | ListenerOptions,
+  ): void {
+    const handler = listener as Handler;
+    if (listener == null || this.#listeners.find(type, handler).length) return;
+    if (typeof listener !== "object") assertCallable(type, listener);
+    const { once, signal, beginning = options === true } = (options ?? {}) as ListenerOptions;
+    const priority = beginning ? ++this.#topPriority : 0;
+    this.#listeners.add(type, handler, { once, signal, priority });
+  }
+
+  /** Removes a listener. */
+  override removeEventListener<Type extends keyof Events & string>(
+    type: Type,
+    listener: EventHandler<Events[Type]> | null,
+  ): void;
+  /** The signature of `EventTarget`, for the types in `Events`. */
+  override removeEventListener(
+    type: keyof Events & string,
+    listener: EventListenerOrEventListenerObject | null,
+    options?: boolean | EventListenerOptions,
+  ): void;
+  override removeEventListener(
+    type: string,
+    listener: EventHandler<never> | null,
+  ): void {
+    this.#listeners.find(type, listener as Handler)[0]?.remove();
+  }
+
+  /** Sends an event, and says whether it had any listener or waiter. */
+  triggerEvent(event: Event | { type: string }): boolean {
+    const type = event?.type;
+    if (typeof type !== "string") {
+      throw new TypeError(`Cannot dispatch ${event}: it has no type`);
+    }
+    const listeners = this.#listeners.list(type);
+    if (event instanceof Postponable) {
+      Postponable.dispatch(event, this, listeners, this.#onError);
+    } else dispatchPlain(event as Event, this, listeners, this.#onError);
+    return listeners.length > 0;
+  }
+
+  /** Sends an event. Returns `false` if its default is prevented so far. */
+  override dispatchEvent(event: Event): boolean {
+    this.triggerEvent(event);
+    return !event.defaultPrevented;
+  }
+
+  /** Sends an event, waits for its listeners, and says whether to go ahead. */
+  async decide(event: Event): Promise<boolean> {
+    this.triggerEvent(event);
+    await (event as Partial<GenericEvent>).waitForDecision?.();
+    return !event.defaultPrevented;
+  }
+
+  /**
+   * Resolves with the next event of a type, once it is decided. A number is
+   * a timeout in milliseconds.
+   */
+  waitForEvent<Type extends keyof Events & string>(
+    type: Type,
+    options?: number | WaitOptions,
+  ): Promise<Events[Type]> {
+    const shared = options == null ? this.#sharedWaits : undefined;
+    let first: Promise<void> | undefined;
+    const promise = shared?.get(type) ?? wait<Handler, Event>(
+      this.#listeners,
+      type,
+      typeof options === "object" ? options ?? {} : { timeout: options },
+      (done) => (event) => {
+        first ??= Postponable.decided(event).then(() => {
+          shared?.delete(type);
+          done(event);
+        });
+      },
+    );
+    shared?.set(type, promise);
+    return promise as Promise<Events[Type]>;
+  }
+
+  /** Waits for the next `change` event. */
+  change(timeout?: number | WaitOptions): Promise<GenericEvent> {
+    return this.waitForEvent("change" as never, timeout) as never;
+  }
+
+  /** Iterates over the events of a type, from this call on. */
+  events<Type extends keyof Events & string>(
+    type: Type,
+    options?: EventsOptions,
+  ): AsyncIterableIterator<Events[Type]> {
+    return queue(
+      (push, how) => this.#listeners.add(type, push as Handler, how),
+      options,
+    );
+  }
+
+  /** Removes all listeners, rejects all waiters and ends all iterators. */
+  protected endListeners(): void {
+    this.#sharedWaits.clear();
+    removeAll(this.#listeners);
+  }
+}

@@ -1,0 +1,165 @@
+import { deliver, type Handler } from "./dispatch.ts";
+import type { Listener } from "./listeners.ts";
+import { report, type Reporter } from "./report.ts";
+
+const CANCELABLE = { cancelable: true };
+
+/** State that only a postponed event needs. */
+interface Postponement {
+  readonly holds: Promise<void>[];
+  readonly errors: unknown[];
+  decision?: Promise<void>;
+  /** Goes on with the listeners that were held back. */
+  resume?: () => void;
+  onError?: Reporter;
+  awaited?: boolean;
+}
+
+const STOPPED = 1;
+const DECIDED = 2;
+const OWN_TARGET = 4;
+
+/** The class behind `GenericEvent`. Its static members are for emitters. */
+class GenericEvent extends Event {
+  #target: EventTarget | null;
+  #currentTarget: EventTarget | null = null;
+  #flags: number;
+  #postponement: Postponement | undefined;
+
+  constructor(type: string, target?: object | null, props?: object) {
+    super(type, CANCELABLE);
+    this.#target = target as EventTarget ?? null;
+    this.#flags = target ? OWN_TARGET : 0;
+    for (const name in props) {
+      if (name in this) {
+        throw new TypeError(`Cannot give "${type}" the reserved prop ${name}`);
+      }
+      this[name as never] = props[name as never];
+    }
+  }
+
+  override get target(): EventTarget | null {
+    return this.#target ?? super.target;
+  }
+
+  override get currentTarget(): EventTarget | null {
+    return this.#currentTarget ?? super.currentTarget;
+  }
+
+  override get eventPhase(): number {
+    return this.#currentTarget ? 2 : super.eventPhase;
+  }
+
+  get propagationStopped(): boolean {
+    return !!(this.#flags & STOPPED);
+  }
+
+  override composedPath(): EventTarget[] {
+    return this.#currentTarget ? [this.#currentTarget] : super.composedPath();
+  }
+
+  override stopImmediatePropagation(): void {
+    this.#flags |= STOPPED;
+    super.stopImmediatePropagation();
+  }
+
+  postponeDefault(until: PromiseLike<unknown> | (() => unknown)): void {
+    const action = `Cannot postpone "${this.type}"`;
+    if (typeof until !== "function" && !until?.then) {
+      throw new TypeError(`${action}: ${until} is no promise`);
+    }
+    // Not `eventPhase` alone: Node resets it after a target's first listener.
+    if (this.#flags & DECIDED && !this.eventPhase) {
+      throw new Error(
+        `${action} after its dispatch: call this before any await`,
+      );
+    }
+    const state = this.#postponement ??= { holds: [], errors: [] };
+    const veto = (): void => {
+      this.preventDefault();
+      this.stopImmediatePropagation();
+    };
+    state.holds.push(
+      new Promise((resolve) => resolve(typeof until === "function" ? until() : until)).then(
+        (proceed) => {
+          if (proceed === false) veto();
+        },
+        (error) => {
+          state.errors.push(error);
+          veto();
+        },
+      ),
+    );
+    state.decision ??= this.#settle(state);
+  }
+
+  async waitForDecision(): Promise<void> {
+    if (!this.eventPhase && !this.#postponement) this.#flags |= DECIDED;
+    // A listener may be the caller: let the others have their turn first.
+    else if (!this.#postponement) await null;
+    const state = this.#postponement;
+    if (!state) return;
+    state.awaited = true;
+    await state.decision;
+    if (state.errors.length) throw state.errors[0];
+  }
+
+  async #settle(state: Postponement): Promise<void> {
+    while (state.holds.length) {
+      await state.holds[0];
+      state.holds.shift();
+      if (!state.holds.length) state.resume?.();
+    }
+    this.#flags |= DECIDED;
+    for (const error of state.errors.slice(state.awaited ? 1 : 0)) {
+      report(error, state.onError);
+    }
+  }
+
+  /** Calls listeners until one postpones, and the rest when it is done. */
+  #run(
+    listeners: readonly Listener<Handler>[],
+    index: number,
+    onError?: Reporter,
+  ): void {
+    for (; !this.#postponement?.holds.length; index++) {
+      if (index >= listeners.length || this.#flags & STOPPED) {
+        this.#currentTarget = null;
+        this.#flags |= DECIDED;
+        return;
+      }
+      deliver(listeners[index]!, this, this.#currentTarget!, onError);
+    }
+    this.#postponement.onError = onError;
+    this.#postponement.resume = this.#run.bind(this, listeners, index, onError);
+  }
+
+  static dispatch(
+    event: GenericEvent,
+    target: EventTarget,
+    listeners: readonly Listener<Handler>[],
+    onError?: Reporter,
+  ): void {
+    if (event.#currentTarget) {
+      throw new DOMException(
+        `Cannot dispatch "${event.type}" during its dispatch`,
+        "InvalidStateError",
+      );
+    }
+    if (event.#flags & DECIDED) {
+      event.#flags &= OWN_TARGET;
+      event.#postponement = undefined;
+    }
+    if (!(event.#flags & OWN_TARGET)) event.#target = target;
+    event.#currentTarget = target;
+    event.#run(listeners, 0, onError);
+  }
+
+  /** Settles with the decision, without taking on its error. */
+  static async decided(event: Event): Promise<void> {
+    await null;
+    if (#postponement in event) await event.#postponement?.decision;
+  }
+}
+
+export { GenericEvent as Postponable };

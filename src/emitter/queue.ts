@@ -1,0 +1,65 @@
+import type { Subscription } from "./listeners.ts";
+
+/** Options of an event iterator. */
+export interface EventsOptions {
+  /** Ends the iteration: it throws the signal's reason. */
+  signal?: AbortSignal;
+  /**
+   * How many unread events are kept; 1,000 by default. One more ends the
+   * subscription, and the iterator throws once those kept have been read.
+   */
+  limit?: number;
+}
+
+/** Turns a subscription into an async iterator. It subscribes at once. */
+export function queue<Value>(
+  subscribe: (push: (value: Value) => void, how: Subscription) => () => void,
+  { signal, limit = 1000 }: EventsOptions = {},
+  unread: Value[] = [],
+): AsyncIterableIterator<Value> {
+  type Step = IteratorResult<Value>;
+  const readers: ((step: Step | Promise<Step>) => void)[] = [];
+  let ended = false;
+  let failure: unknown;
+
+  const next = (): Promise<Step> =>
+    new Promise((resolve, reject) => {
+      if (unread.length) {
+        return resolve({ value: unread.shift()!, done: false });
+      }
+      if (!ended) return readers.push(resolve);
+      if (failure) reject(failure);
+      else resolve({ value: undefined, done: true });
+      failure = undefined;
+    });
+
+  const unsubscribe = subscribe((value) => {
+    if (readers.length || unread.length < limit) {
+      unread.push(value);
+      readers.shift()?.(next());
+    } else {
+      failure = new RangeError(`Cannot keep over ${limit} unread events`);
+      unsubscribe();
+    }
+  }, {
+    signal,
+    onRemove() {
+      ended = true;
+      failure ??= signal?.reason;
+      while (readers.length) readers.shift()!(next());
+    },
+  });
+
+  return {
+    next,
+    return() {
+      unsubscribe();
+      unread.length = 0;
+      failure = undefined;
+      return next();
+    },
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import type { ListenerStore, Name } from "./listeners.ts";
+
+/** Limits on waiting for an event. */
+export interface WaitOptions {
+  /** Milliseconds after which the wait rejects with a `TimeoutError`. */
+  timeout?: number;
+  /** Rejects the wait with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** Waits until the callback made by `listen` calls `done`. */
+export function wait<Callback, Value>(
+  store: ListenerStore<Callback>,
+  name: Name,
+  { timeout = Infinity, signal }: WaitOptions,
+  listen: (done: (value: Value) => void) => Callback,
+): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const action = `Cannot wait for "${String(name)}"`;
+    if (!(timeout >= 0)) throw new RangeError(`${action} for ${timeout} ms`);
+    // Longer delays overflow, and would fire at once.
+    const timer = timeout < 2 ** 31
+      ? setTimeout(() => {
+        reject(
+          new DOMException(`${action} over ${timeout} ms`, "TimeoutError"),
+        );
+        remove();
+      }, timeout)
+      : undefined;
+    const callback = listen((value) => {
+      resolve(value);
+      remove();
+    });
+    const remove = store.add(name, callback, {
+      signal,
+      // First in line, so that no listener can keep the event from a waiter.
+      priority: Infinity,
+      onRemove() {
+        clearTimeout(timer);
+        reject(signal?.reason ?? new DOMException(action, "AbortError"));
+      },
+    });
+  });
+}

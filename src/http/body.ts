@@ -1,0 +1,64 @@
+import type { Cancellation } from "./cancellation.ts";
+
+/** Reads a reply as text, by its byte-order mark or its declared charset. */
+export async function readText(
+  response: Response,
+  maxBytes: number,
+  cancellation: Cancellation,
+): Promise<string | undefined> {
+  const reader = response.body?.getReader?.();
+  // Some replacements for fetch() have no Web streams.
+  const bytes = reader
+    ? await cancellation.race(readBytes(reader, maxBytes), () => {
+      reader.cancel().catch(() => {});
+    })
+    : new Uint8Array(await cancellation.race(response.arrayBuffer()));
+  if (!bytes || bytes.length > maxBytes) return;
+  const charset = bytes[0] === 0xEF
+    ? "utf-8"
+    : bytes[0] === 0xFF
+    ? "utf-16le"
+    : bytes[0] === 0xFE
+    ? "utf-16be"
+    : /charset="?([\w-]+)/i.exec(response.headers.get("content-type")!)?.[1];
+  try {
+    return new TextDecoder(charset).decode(bytes);
+  } catch {
+    return new TextDecoder().decode(bytes);
+  }
+}
+
+async function readBytes(
+  reader: ReadableStreamDefaultReader<Uint8Array>,
+  maxBytes: number,
+): Promise<Uint8Array | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for (let step; !(step = await reader.read()).done;) {
+    if ((size += step.value.length) > maxBytes) return;
+    chunks.push(step.value);
+  }
+  if (chunks.length === 1) return chunks[0];
+  const bytes = new Uint8Array(size);
+  for (let chunk; (chunk = chunks.pop());) {
+    bytes.set(chunk, size -= chunk.length);
+  }
+  return bytes;
+}
+
+/** Serialises a request body now, so that later edits to it are not sent. */
+export function encodeBody(value: unknown): string | FormData | undefined {
+  if (value instanceof FormData) {
+    const copy = new FormData();
+    value.forEach((entry, name) => copy.append(name, entry));
+    return copy;
+  }
+  return JSON.stringify(value, (name, entry) => {
+    if (entry instanceof Blob || entry instanceof ReadableStream) {
+      throw new TypeError(
+        `Cannot send the file "${name}" as JSON: use FormData`,
+      );
+    }
+    return typeof entry === "bigint" ? `${entry}` : entry;
+  });
+}

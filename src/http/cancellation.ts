@@ -1,0 +1,79 @@
+/**
+ * An `AbortController` and its signal in one, for use inside the library. It
+ * is far cheaper, and Node does not warn when it has many listeners.
+ */
+export class Cancellation {
+  cancelled = false;
+  reason: unknown;
+  readonly #listeners = new Set<(reason: unknown) => void>();
+
+  cancel(reason?: unknown): void {
+    if (this.cancelled) return;
+    this.cancelled = true;
+    this.reason = reason;
+    for (const listener of this.#listeners) listener(reason);
+  }
+
+  /** Calls `listener` on cancellation, or now if that is past. */
+  onCancel(listener: () => void): void {
+    if (this.cancelled) listener();
+    else this.#listeners.add(listener);
+  }
+
+  throwIfCancelled(): void {
+    if (this.cancelled) throw this.reason;
+  }
+
+  /**
+   * Settles like `promise`, or rejects on cancellation. `cleanUp` runs at
+   * once in either case.
+   */
+  race<Value>(promise: Promise<Value>, cleanUp?: () => void): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const end = <Outcome>(settle: (outcome: Outcome) => void) => (outcome: Outcome): void => {
+        if (this.#listeners.delete(fail)) cleanUp?.();
+        settle(outcome);
+      };
+      const fail = end(reject);
+      this.#listeners.add(fail);
+      promise.then(end(resolve), fail);
+      if (this.cancelled) fail(this.reason);
+    });
+  }
+
+  /** A cancellation that follows this one and `signal`, until it is ended. */
+  child(signal?: AbortSignal): Cancellation {
+    const child = new Cancellation();
+    const follow = (): void => child.cancel(this.cancelled ? this.reason : signal?.reason);
+    signal?.addEventListener("abort", follow);
+    this.#listeners.add(follow);
+    child.onCancel(() => {
+      signal?.removeEventListener("abort", follow);
+      this.#listeners.delete(follow);
+    });
+    if (this.cancelled || signal?.aborted) follow();
+    return child;
+  }
+
+  /** Runs a task under a child, and cancels what the task leaves behind. */
+  async run<Value>(
+    task: (cancellation: Cancellation) => Promise<Value>,
+    signal?: AbortSignal,
+  ): Promise<Value> {
+    const child = this.child(signal);
+    try {
+      child.throwIfCancelled();
+      return await task(child);
+    } finally {
+      child.cancel();
+    }
+  }
+}
+
+/** The error for work that the library itself gave up. */
+export function abortError(message: string): Error {
+  return new DOMException(message, "AbortError");
+}
+
+/** For promises whose failure is dealt with elsewhere. */
+export function ignore(): void {}

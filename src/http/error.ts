@@ -1,0 +1,73 @@
+/** What is known about a failed request. */
+export type ErrorDetails = Partial<
+  Pick<
+    DataSourceError,
+    "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name"
+  >
+>;
+
+/**
+ * A request that failed. Its message names the request and the server's
+ * reason, and never a credential.
+ *
+ * ```ts
+ * import { DataSourceError } from "@abeyance/abeyance";
+ *
+ * function titleProblems(error: unknown): string[] {
+ *   if (!(error instanceof DataSourceError)) throw error;
+ *   return error.fieldErrors.title ?? [];
+ * }
+ * ```
+ */
+export class DataSourceError extends Error {
+  /** `TimeoutError` when the server took too long. */
+  override name = "DataSourceError";
+  /** The HTTP status, or 0 when no reply came. */
+  status = 0;
+  /** The request's method. */
+  method = "";
+  /** The request's URL. */
+  url = "";
+  /** The reply: its JSON, or else its text. */
+  declare body?: unknown;
+  /** The server's name for the error, such as `rest_forbidden`. */
+  declare code?: string;
+  /** Validation messages by dotted path, such as `tags.0.name`. */
+  fieldErrors: Record<string, string[]> = {};
+  /** From a `…Multiple` call: each item's result, or `null`. */
+  declare results?: unknown[];
+  /** From a `…Multiple` call: each item's error, or `null`. */
+  declare errors?: (Error | null)[];
+
+  /** Makes an error from its message and details. */
+  constructor(message: string, details?: ErrorDetails & { cause?: unknown }) {
+    super(message, details);
+    Object.assign(this, details);
+  }
+}
+
+/** Makes the error of a request, keeping secrets out of its message. */
+export function requestError(
+  { method = "GET", url }: { method?: string; url: string },
+  reason: string,
+  details?: ErrorDetails & { cause?: unknown },
+  secrets: readonly (string | undefined)[] = [],
+): DataSourceError {
+  const status = details?.status ? `${details.status} ` : "";
+  let message = `Cannot ${method} ${url}: ${status}${reason}`
+    .replace(/((?:password|token|key|nonce|secret)=)[^&\s]+/gi, "$1…");
+  for (const secret of secrets) {
+    // Hiding a very short one would garble the message, and so reveal it.
+    if (secret?.[5]) message = message.replaceAll(secret, "…");
+  }
+  return new DataSourceError(message.slice(0, 2000), {
+    method,
+    url,
+    ...details,
+  });
+}
+
+/** The HTTP status behind any error, or 0. */
+export function statusOf(error: unknown): number {
+  return error instanceof DataSourceError ? error.status : 0;
+}

@@ -1,0 +1,20 @@
+import { Cancellation, ignore } from "./cancellation.ts";
+
+/** Work that several callers wait for. It ends when the last one leaves. */
+export class SharedTask<Value> {
+  readonly cancellation: Cancellation = new Cancellation();
+  readonly #promise: Promise<Value>;
+  #callers = 0;
+
+  constructor(work: (cancellation: Cancellation) => Promise<Value>) {
+    this.#promise = work(this.cancellation);
+    this.#promise.catch(ignore);
+  }
+
+  join(caller: Cancellation): Promise<Value> {
+    this.#callers++;
+    return caller.race(this.#promise, () => {
+      if (!--this.#callers) this.cancellation.cancel(caller.reason);
+    });
+  }
+}

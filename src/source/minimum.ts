@@ -1,0 +1,17 @@
+import { badArgument } from "./options.ts";
+
+/**
+ * How many rows `minimum` asks for. `Infinity` means to the end, which is
+ * also the only way to honour a share of an unknown total.
+ */
+export function wantedRows(minimum: unknown, total?: number): number {
+  const [, digits, percent] = /^\s*(-?[\d.]+)\s*(%)?\s*$/.exec(String(minimum ?? 0)) ?? [];
+  const amount = typeof minimum === "number" ? minimum : +digits!;
+  if (isNaN(amount)) {
+    throw badArgument("minimum", minimum, `a number or a percentage`);
+  }
+  if (!amount || amount > 0 && !percent) return amount;
+  if (total === undefined || amount >= 100) return Infinity;
+  const rows = percent ? total * amount / 100 : amount;
+  return Math.ceil(amount < 0 ? total + rows : rows);
+}

@@ -1,0 +1,25 @@
+// What both backends' entries export beside their own classes.
+
+export { DataSourceError, type ErrorDetails } from "../http/error.ts";
+export type { HttpOptions } from "../http/transport.ts";
+export type { BaseDataSource, WriteArguments } from "./data_source.ts";
+export * from "./events.ts";
+export type * from "./live_query.ts";
+export type {
+  AuthorizeOptions,
+  CallOptions,
+  DataSourceOptions,
+  ListHook,
+  ListOptions,
+  MultipleOptions,
+  ObjectHook,
+  OneOptions,
+  PageOptions,
+  ReadOptions,
+  WriteOptions,
+} from "./options.ts";
+export * from "./proxy.ts";
+export type { ReadingSource } from "./reading_source.ts";
+export type { ListResult, PageResult } from "./results.ts";
+export type { DehydratedState } from "./state.ts";
+export type { URLOptions } from "./urls.ts";

@@ -1,0 +1,122 @@
+import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
+import type { HttpOptions } from "../http/transport.ts";
+import { show, type URLOptions } from "./urls.ts";
+
+/** The options that every data source takes. */
+export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URLOptions {
+  /** Starts the source activated. Off by default. */
+  active?: boolean;
+  /** Sent with every request to the origin of `baseURL`. */
+  headers?: HeadersInit;
+  /** Passed to `fetch`. By default, a request with a token has no cookies. */
+  credentials?: RequestCredentials;
+  /** Milliseconds after which a query is stale. By default, never. */
+  refreshInterval?: number;
+  /** Refreshes stale watched queries when the page is back. On by default. */
+  refreshOnFocus?: boolean;
+  /** How many objects the cache keeps. 100,000 by default. */
+  maxObjects?: number;
+  /** Gives an object's key; `undefined` leaves that to the backend's rule. */
+  keyOf?(object: Record<string, unknown>, folderURL: string): unknown;
+}
+
+/** The last argument of every async call. */
+export interface CallOptions {
+  /** Cancels this call. It rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** Options of every read. */
+export interface ReadOptions extends CallOptions {
+  /** `false` waits for fresh data instead of answering with stale data. */
+  allowStale?: boolean;
+}
+
+/** Gives the new object, `false` for no change, or `true` to let it go. */
+export type ObjectHook<T> = (object: T, changed: T) => T | boolean;
+
+/** Gives the new list, `false` for no change, or `true` for a refresh. */
+export type ListHook<T> = (objects: T[], changed: T[]) => T[] | boolean;
+
+/** Options of a read of one object. */
+export interface OneOptions<T> extends ReadOptions {
+  /** Runs when the object is saved or read anew. `"replace"` by default. */
+  afterUpdate?: "refresh" | "ignore" | "replace" | ObjectHook<T>;
+  /** Runs when the object is deleted. `"remove"` by default. */
+  afterDelete?: "refresh" | "ignore" | "remove" | ObjectHook<T>;
+}
+
+/** Options of a read of several objects. */
+export interface MultipleOptions<T> extends OneOptions<T> {
+  /** Answers at once, with `null` for the rest, if so many are cached. */
+  minimum?: number | string;
+}
+
+/** Options of a read of one page. */
+export interface PageOptions<T> extends ReadOptions {
+  /** The rows lack properties, and so must not answer `fetchOne`. */
+  abbreviated?: boolean;
+  /** Runs when objects are inserted in the folder. `"refresh"` by default. */
+  afterInsert?: "refresh" | "ignore" | "push" | "unshift" | ListHook<T>;
+  /** Runs when objects are saved or read anew. `"refresh"` by default. */
+  afterUpdate?: "refresh" | "ignore" | "replace" | ListHook<T>;
+  /** Runs on deletes: `"remove"` for a list, `"refresh"` for a page. */
+  afterDelete?: "refresh" | "ignore" | "remove" | ListHook<T>;
+}
+
+/** Options of a read of a list. */
+export interface ListOptions<T> extends PageOptions<T> {
+  /** Rows to load: `50`, `"100%"`, or all but some, as `-5` or `"-10%"`. */
+  minimum?: number | string;
+}
+
+/** Options of an update, patch or delete. */
+export interface WriteOptions extends CallOptions {
+  /** Shows the change to watchers at once, and takes it back on failure. */
+  optimistic?: boolean;
+}
+
+/** Options of `authorize`. */
+export interface AuthorizeOptions extends CallOptions {
+  /** The refresh token that came with the token. */
+  refreshToken?: string;
+}
+
+const LEAST = {
+  timeout: 1,
+  retry: 0,
+  maxConcurrency: 1,
+  maxObjects: 0,
+  maxResponseBytes: 1,
+  refreshInterval: 0,
+};
+
+/** Throws if an option is of no use. */
+export function checkOptions(options: DataSourceOptions): void {
+  for (const [name, least] of Object.entries(LEAST)) {
+    const value = options[name as keyof typeof LEAST] ?? least;
+    if (typeof value !== "number" || !(value >= least)) {
+      throw badArgument(name, value, `a number from ${least}`);
+    }
+  }
+}
+
+/** The error for an argument of no use. */
+export function badArgument(
+  role: string,
+  value: unknown,
+  expected: string,
+): TypeError {
+  return new TypeError(
+    `Cannot use ${show(value)} as ${role}: expected ${expected}`,
+  );
+}
+
+/** Returns `value`, or throws if it is no array. */
+export function checkArray<Item>(
+  role: string,
+  value: readonly Item[],
+): readonly Item[] {
+  if (!Array.isArray(value)) throw badArgument(role, value, "an array");
+  return value;
+}

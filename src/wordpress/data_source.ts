@@ -1,0 +1,240 @@
+import type { Spec } from "../cache/query.ts";
+import { isRow } from "../cache/values.ts";
+import { type DataSourceError, requestError, statusOf } from "../http/error.ts";
+import { BaseDataSource } from "../source/data_source.ts";
+import type { DataSourceEvents } from "../source/events.ts";
+import type { LiveQuery } from "../source/live_query.ts";
+import {
+  badArgument,
+  type CallOptions,
+  checkArray,
+  type MultipleOptions,
+  type OneOptions,
+} from "../source/options.ts";
+import { baseOf } from "../source/urls.ts";
+import { nonceCredential, wordpressDialect } from "./dialect.ts";
+import { slugKey } from "./lookups.ts";
+import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
+import type { WordpressMedia } from "./records.ts";
+
+/**
+ * A caching client for the WordPress REST API.
+ *
+ * ```ts
+ * import {
+ *   WordpressDataSource,
+ *   type WordpressPost,
+ * } from "@abeyance/abeyance/wordpress";
+ *
+ * const site = new WordpressDataSource({
+ *   baseURL: "https://example.com/wp-json",
+ *   active: true,
+ * });
+ * const post = await site.fetchOne<WordpressPost>("/wp/v2/posts", "hello-world");
+ * console.log(post?.title.rendered);
+ * ```
+ */
+export class WordpressDataSource<
+  Events extends DataSourceEvents & { [Type in keyof Events]: Event } = DataSourceEvents,
+> extends BaseDataSource<Events, WordpressDeleteOptions> {
+  readonly #root: string;
+
+  /** Makes a source. It sends nothing until it is activated. */
+  constructor(options: WordpressOptions = {}) {
+    const { permalinks = true, nonce, nonceURL } = options;
+    let baseURL = baseOf(options.baseURL);
+    if (baseURL && !permalinks && !/\/wp-json(\/|$)/.test(baseURL)) {
+      baseURL = baseURL.replace(/(\/index\.php)?$/, "/wp-json");
+    }
+    const root = baseURL?.replace(/(\/wp-json)\/.*/, "$1") ?? "";
+    super(
+      { ...options, baseURL },
+      wordpressDialect(root, permalinks, () => this.core),
+    );
+    this.#root = root;
+    if (nonce || nonceURL) {
+      const [scope] = this.core.urls.scopes(this.#scope());
+      const url = nonceURL && new URL(nonceURL, scope).href;
+      this.core.access.grants.assign(
+        [scope!],
+        nonceCredential(nonce ?? "", url),
+      );
+    }
+  }
+
+  /** Reads an object by id or slug. A miss gives `null`. */
+  fetchOne<T = Record<string, unknown>>(
+    url: string,
+    idOrSlug: number | string,
+    options?: OneOptions<T>,
+  ): Promise<T | null>;
+  /** Reads a singleton such as `settings`, or a map such as `types`. */
+  fetchOne<T = Record<string, unknown>>(
+    url: string,
+    options?: OneOptions<T>,
+  ): Promise<T>;
+  // deno-lint-ignore require-await -- Wrong arguments have to reject.
+  async fetchOne(url: string, ...rest: unknown[]): Promise<unknown> {
+    return this.core.reader.read(...this.#one(url, rest));
+  }
+
+  /** Reads objects by id or slug, in the order asked. A miss gives `null`. */
+  async fetchMultiple<T = Record<string, unknown>>(
+    url: string,
+    idsOrSlugs: readonly (number | string)[],
+    options?: MultipleOptions<T>,
+  ): Promise<(T | null)[]> {
+    const specs = this.#lookups(url, idsOrSlugs, options);
+    return await this.core.reader.readMultiple(specs, options as object) as T[];
+  }
+
+  /** Watches an object by id or slug. */
+  watchOne<T = Record<string, unknown>>(
+    url: string,
+    idOrSlug: number | string,
+    options?: OneOptions<T>,
+  ): LiveQuery<T | null>;
+  /** Watches a singleton or a map. */
+  watchOne<T = Record<string, unknown>>(
+    url: string,
+    options?: OneOptions<T>,
+  ): LiveQuery<T>;
+  watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
+    return this.core.live.one(this.#one(url, rest)[0]);
+  }
+
+  /** Watches what `fetchMultiple` reads. */
+  watchMultiple<T = Record<string, unknown>>(
+    url: string,
+    idsOrSlugs: readonly (number | string)[],
+    options?: MultipleOptions<T>,
+  ): LiveQuery<(T | null)[]> {
+    return this.core.live.multiple(
+      this.#lookups(url, idsOrSlugs, options),
+      options?.minimum,
+    );
+  }
+
+  /** Makes stale what `fetchOne` reads with the same arguments. */
+  invalidateOne<T>(
+    url: string,
+    ...rest:
+      | [idOrSlug: number | string, options?: OneOptions<T>]
+      | [options?: OneOptions<T>]
+  ): boolean {
+    const [spec, options] = this.#one(url, rest);
+    return this.invalidateSpecs([spec], options);
+  }
+
+  /** Makes several objects stale. */
+  invalidateMultiple<T>(
+    url: string,
+    idsOrSlugs: readonly (number | string)[],
+    options?: MultipleOptions<T>,
+  ): boolean {
+    return this.invalidateSpecs(
+      this.#lookups(url, idsOrSlugs, options),
+      options,
+    );
+  }
+
+  /** Adds a file to the media library. It is never sent twice. */
+  async upload<T = WordpressMedia>(
+    file: File,
+    fields: Record<string, unknown> = {},
+    options?: CallOptions,
+  ): Promise<T> {
+    if (!(file instanceof Blob && file.name)) {
+      throw badArgument("file", file, "a File with a name");
+    }
+    const form = new FormData();
+    const append = (name: string, value: unknown): void => {
+      if (typeof value === "object" && value) {
+        for (const [key, inner] of Object.entries(value)) {
+          append(name ? `${name}[${key}]` : key, inner);
+        }
+      } else if (value != null) form.append(name, `${value}`);
+    };
+    append("", fields);
+    form.append("file", file);
+    return await this.insertOne(`${this.#root}/wp/v2/media`, form, options);
+  }
+
+  /** Checks an application password, and then uses it. */
+  authenticate(
+    credentials: { username: string; password: string },
+    options?: CallOptions,
+  ): Promise<boolean> {
+    const { access, dialect, session, urls } = this.core;
+    return this.core.call(async (call) => {
+      const { username, password } = credentials ?? {};
+      if (!username || !password) {
+        throw badArgument(
+          "credentials",
+          isRow(credentials) && credentials,
+          "{username,password}",
+        );
+      }
+      const bytes = new TextEncoder().encode(`${username}:${password}`);
+      const credential = dialect.credential(
+        btoa(String.fromCharCode(...bytes)),
+      );
+      const { url } = urls.address(`${this.#root}/wp/v2/users/me`);
+      // A wrong password is no error in itself: it makes the user anonymous.
+      await access.sendAs({ url }, call, credential).catch((error) => {
+        if (statusOf(error) !== 401) throw error;
+        const { status, code, body } = error as DataSourceError;
+        throw requestError(
+          { url },
+          "not logged in. Likely causes: a wrong username or application " +
+            "password (the login password does not work), a site without " +
+            "HTTPS, or a host that strips the Authorization header",
+          { status, code, body },
+        );
+      });
+      return session.logIn(credential, call, true, this.#scope());
+    }, options);
+  }
+
+  /** Uses a token that an `authorization` event gave, for the whole API. */
+  override authorize(
+    token: string | null | undefined,
+    allowURLs: readonly string[] = this.#scope(),
+    fresh?: boolean,
+    options?: CallOptions,
+  ): Promise<boolean> {
+    return super.authorize(token, allowURLs, fresh, options);
+  }
+
+  /** Forgets the password or nonce, and the user's data. */
+  revokeAuthorization(): Promise<void> {
+    return this.core.session.logOut(this.#scope());
+  }
+
+  #scope(): string[] {
+    return [this.#root || "/"];
+  }
+
+  #one(url: string, rest: unknown[]): [Spec, object | undefined] {
+    const isSingleton = !rest.length || isRow(rest[0]);
+    const options = rest[+!isSingleton] as object | undefined;
+    return [
+      isSingleton ? this.core.specs.one(url, options) : this.#lookups(url, [rest[0]], options)[0]!,
+      options,
+    ];
+  }
+
+  #lookups(url: string, keys: readonly unknown[], options?: object): Spec[] {
+    const { specs, urls } = this.core;
+    const folder = urls.address(url);
+    return checkArray("ids or slugs", keys).map((given) => {
+      const key = Number.isSafeInteger(given) && given as number >= 0
+        ? given as number
+        : given
+        ? slugKey(given)
+        : undefined;
+      if (key === undefined) throw badArgument("key", given, "an id or a slug");
+      return specs.one(urls.member(folder, key).url, options, key);
+    });
+  }
+}

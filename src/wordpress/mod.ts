@@ -1,0 +1,14 @@
+/**
+ * A caching data source for the WordPress REST API.
+ *
+ * @module
+ */
+
+export * from "../source/mod.ts";
+export {
+  WordpressDataSource,
+  WordpressDataSource as DataSource,
+  WordpressDataSource as default,
+} from "./data_source.ts";
+export type * from "./options.ts";
+export type * from "./records.ts";

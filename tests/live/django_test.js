@@ -1,0 +1,4 @@
+import { describeDjango } from "../contract/django.js";
+import { startDjango } from "../servers/django.js";
+
+describeDjango("real Django", startDjango);

@@ -1,0 +1,4 @@
+import { describeWordpress } from "../contract/wordpress.js";
+import { startWordpress } from "../servers/wordpress.js";
+
+describeWordpress("real WordPress", startWordpress);

@@ -1,0 +1,32 @@
+import { beside, connect, freePort, launch } from "./process.js";
+import { django } from "./seed.js";
+
+/** Starts the real Django site. `origins` may send it cookies. */
+export async function startDjango(origins = []) {
+  const folder = await Deno.makeTempDir({ prefix: "abeyance-django-" });
+  await Deno.writeTextFile(`${folder}/seed.json`, JSON.stringify({ ...django, origins }));
+  const port = freePort();
+  const origin = `http://127.0.0.1:${port}`;
+  const site = {
+    origin,
+    baseURL: `${origin}/api`,
+    async start() {
+      // Debian's packages belong to Debian's interpreter, not to any on PATH.
+      site.kill = await launch(
+        "/usr/bin/python3",
+        [beside(import.meta.url, "django_site.py"), folder, `${port}`],
+        () => connect(port),
+      );
+    },
+    async reset() {
+      const { status } = await fetch(`${origin}/reset/`, { method: "POST" });
+      if (status !== 204) throw new Error(`Cannot reset Django: ${status}`);
+    },
+    async stop() {
+      await site.kill();
+      await Deno.remove(folder, { recursive: true });
+    },
+  };
+  await site.start();
+  return site;
+}

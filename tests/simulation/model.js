@@ -1,0 +1,148 @@
+// A server whose every step the simulation takes by hand.
+
+export const PAGE_SIZE = 3;
+
+const page = (rows, number, size) => rows.slice((number - 1) * size, number * size);
+
+/** How each backend spells the model's one folder. */
+export const BACKENDS = {
+  django: {
+    folder: "/rows/",
+    one: (id) => [`/rows/${id}/`],
+    many: (ids) => [ids.map((id) => `/rows/${id}/`)],
+    list(rows, url) {
+      const number = +(url.searchParams.get("page") ?? 1);
+      if (number > 1 && !page(rows, number, PAGE_SIZE).length) {
+        return { status: 404, body: { detail: "Invalid page." } };
+      }
+      const link = (to) =>
+        to > 0 && page(rows, to, PAGE_SIZE).length ? `${url.origin}/rows/?page=${to}` : null;
+      return {
+        body: {
+          count: rows.length,
+          next: link(number + 1),
+          previous: link(number - 1),
+          results: page(rows, number, PAGE_SIZE),
+        },
+      };
+    },
+  },
+  wordpress: {
+    folder: `/rows?per_page=${PAGE_SIZE}`,
+    one: (id) => ["/rows", id],
+    many: (ids) => ["/rows", ids],
+    list(all, { searchParams }) {
+      const rows = all.filter(({ id }) =>
+        searchParams.get("include")?.split(",").includes(`${id}`) ?? true
+      );
+      const [number, size] = [+(searchParams.get("page") ?? 1), +searchParams.get("per_page")];
+      const pages = Math.ceil(rows.length / size);
+      if (rows.length && number > pages) return refusal(400, "rest_post_invalid_page_number");
+      return {
+        body: page(rows, number, size),
+        headers: { "x-wp-total": rows.length, "x-wp-totalpages": pages },
+      };
+    },
+  },
+};
+
+export const refusal = (status, code = "refused") => ({
+  status,
+  body: { code, message: code, detail: code },
+});
+
+export class Model {
+  /** Requests on their way there or back. */
+  exchanges = [];
+  /** Users by valid token. */
+  tokens = new Map();
+  faults = [];
+  #backend;
+  #version = 0;
+  #lastId = 8;
+  #applied = new Set();
+  #lastStamp = new Map();
+
+  constructor(backend) {
+    this.#backend = backend;
+    // Both users have the same ids, so that a mix-up cannot hide.
+    const rowsOf = (owner) =>
+      Array.from({ length: 8 }, (_, at) => ({ id: at + 1, owner, version: 0, stamp: 0 }));
+    this.tables = { a: rowsOf("a"), b: rowsOf("b") };
+  }
+
+  fetch = (url, init) =>
+    new Promise((resolve, reject) => {
+      const exchange = { url: new URL(url), init, resolve, reject };
+      this.exchanges.push(exchange);
+      // A write that its sender gave up on has arrived by now, or never will.
+      init.signal.addEventListener("abort", () => {
+        if (this.exchanges.indexOf(exchange) % 2) this.arrive(exchange);
+        this.#end(exchange);
+      });
+    });
+
+  arrive(exchange) {
+    const { url, init } = exchange;
+    const user = this.tokens.get(init.headers.authorization?.split(" ")[1]);
+    const method = url.searchParams.get("_method") ?? init.method;
+    exchange.reply ??= structuredClone(
+      this.#answer(user, method, url, JSON.parse(init.body ?? "{}")),
+    );
+  }
+
+  deliver(exchange, { status = 200, body, headers = {} } = exchange.reply) {
+    this.#end(exchange);
+    // Not a Response, whose streams would make a run depend on the event loop.
+    const bytes = new TextEncoder().encode(JSON.stringify(body) ?? "");
+    exchange.resolve({
+      status,
+      ok: status < 300,
+      statusText: "",
+      headers: new Headers(headers),
+      arrayBuffer: () => Promise.resolve(bytes),
+    });
+  }
+
+  drop(exchange) {
+    this.#end(exchange);
+    exchange.reject(new TypeError("The connection was lost"));
+  }
+
+  edit(row, fields) {
+    return Object.assign(row, fields, { version: ++this.#version });
+  }
+
+  #end(exchange) {
+    this.exchanges = this.exchanges.filter((other) => other !== exchange);
+  }
+
+  #answer(user, method, url, body) {
+    if (url.pathname === "/batch/v1") {
+      const responses = body.requests.map((it) => ({
+        status: 200,
+        ...this.#answer(user, it.method, new URL(it.path, url), it.body ?? {}),
+      }));
+      return { status: 207, body: structuredClone({ responses }) };
+    }
+    if (!user) return refusal(401);
+    const rows = this.tables[user];
+    const id = +url.pathname.split("/")[2];
+    if (!id && method === "GET") return this.#backend.list(rows, url);
+    const row = id ? rows.find((it) => it.id === id) : { id: ++this.#lastId, owner: user };
+    if (!row) return refusal(404, "rest_post_invalid_id");
+    if (method === "DELETE") {
+      rows.splice(rows.indexOf(row), 1);
+      return { status: 204 };
+    }
+    if (method === "GET") return { body: row };
+
+    const { stamp } = body;
+    if (this.#applied.has(stamp)) this.faults.push(`write ${stamp} was applied twice`);
+    if (this.#lastStamp.get(row) > stamp) this.faults.push(`write ${stamp} overtook another`);
+    this.#applied.add(stamp);
+    if (id) this.#lastStamp.set(row, stamp);
+    if (!id) rows.push(row);
+    return { body: { ...this.edit(row, { stamp }) } };
+  }
+}

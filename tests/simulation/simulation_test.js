@@ -1,0 +1,62 @@
+import { assert, assertEquals } from "@std/assert";
+import { describe, it } from "@std/testing/bdd";
+import { Cache } from "../../src/cache/cache.ts";
+import { Changes } from "../../src/cache/changes.ts";
+import { Gate } from "../../src/http/gate.ts";
+import { Transport } from "../../src/http/transport.ts";
+import { Grants } from "../../src/source/grants.ts";
+import { simulate } from "./simulate.js";
+
+const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
+const SEEDS = +(Deno.env.get("SEEDS") ?? 600);
+
+/** Each breaks one rule: the class, its method, a broken version, and the fault to expect. */
+const SABOTAGE = {
+  "reads that ignore later writes": [Changes, "since", () => () => [], /undone|is back/],
+  "lost invalidations": [Cache, "expire", () => () => {}, /but the server has/],
+  "data that outlives its user": [Grants, "assign", (assign) =>
+    function (...args) {
+      assign.apply(this, args);
+      return [];
+    }, /sees a row of/],
+  "a gate that stays shut": [Gate, "setOpen", (setOpen) =>
+    function (open) {
+      this.wasShut ||= !open;
+      setOpen.call(this, !this.wasShut);
+    }, /hangs/],
+  "writes that are retried": [Transport, "send", (send) =>
+    function (...args) {
+      return send.apply(this, args).catch(() => send.apply(this, args));
+    }, /applied twice/],
+  "lists that change in place": [Cache, "set", (set) =>
+    function (query, ...rest) {
+      if (Array.isArray(query.value)) query.value.pop();
+      return set.call(this, query, ...rest);
+    }, /was changed/],
+};
+
+describe("the simulation", () => {
+  it(`breaks no rule in ${SEEDS} seeds`, async () => {
+    const faults = [];
+    for (let seed = FIRST; seed < FIRST + SEEDS && faults.length < 3; seed++) {
+      await simulate(seed).catch((error) => faults.push(error.message));
+    }
+    assertEquals(faults.length, 0, faults.join("\n\n"));
+  });
+
+  for (const [name, [{ prototype }, method, sabotage, expected]] of Object.entries(SABOTAGE)) {
+    it(`notices ${name}`, async () => {
+      const real = prototype[method];
+      prototype[method] = sabotage(real);
+      let fault = "";
+      try {
+        for (let seed = 1; seed < 1000 && !expected.test(fault); seed++) {
+          await simulate(seed).catch((error) => fault = error.message.split("\n")[0]);
+        }
+      } finally {
+        prototype[method] = real;
+      }
+      assert(expected.test(fault), `Expected ${expected}, but the last fault was "${fault}"`);
+    });
+  }
+});
