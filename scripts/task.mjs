@@ -1,9 +1,10 @@
 // Runs a `deno task` from an npm script, installing the pinned Deno first if it is missing.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import process from "node:process";
 
 const DENO = "node_modules/deno/bin.cjs";
+const LINK = "node_modules/.bin/deno";
 
 function run(command, args, options) {
   const { status, error } = spawnSync(command, args, { stdio: "inherit", ...options });
@@ -14,6 +15,11 @@ function run(command, args, options) {
 if (!existsSync(DENO)) {
   const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   run("npm", ["ci", ...flags], { shell: process.platform === "win32" });
+}
+// Deno's installer points this link at the binary, which `deno task` then tries to run as JavaScript.
+if (process.platform !== "win32" && existsSync(LINK) && !readlinkSync(LINK).endsWith(".cjs")) {
+  rmSync(LINK);
+  symlinkSync("../deno/bin.cjs", LINK);
 }
 run(process.execPath, [DENO, "task", ...process.argv.slice(2)], {
   env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },

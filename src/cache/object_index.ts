@@ -3,8 +3,8 @@ import type { Key } from "./values.ts";
 
 interface Folder {
   readonly lists: Set<Query>;
- /** Queries for one object that have none: it was missing, or is on its way. */
- readonly vacant: Set<Query>;
+  /** Queries for one object that have none: it was missing, or is on its way. */
+  readonly vacant: Set<Query>;
   /** Most objects have one holder, and a Set for each would be costly. */
   readonly holders: Map<Key, Query | Set<Query>>;
 }
@@ -18,10 +18,10 @@ export class ObjectIndex {
   }
 
   vacant(folder: string): Iterable<Query> {
- return this.#folders.get(folder)?.vacant ?? [];
- }
+    return this.#folders.get(folder)?.vacant ?? [];
+  }
 
- holders(folder: string, key: Key | undefined): Iterable<Query> {
+  holders(folder: string, key: Key | undefined): Iterable<Query> {
     const found = this.#folders.get(folder)?.holders.get(key!);
     return found instanceof Set ? found : found ? [found] : [];
   }
@@ -38,8 +38,8 @@ export class ObjectIndex {
     const others = new Set<Query>();
     this.#folders.set(name, folder);
     if (!query.single) lists.add(query);
- else if (query.items.length) vacant.delete(query);
- else vacant.add(query);
+    else if (query.items.length) vacant.delete(query);
+    else vacant.add(query);
     for (const key of keys) {
       const found = holders.get(key);
       if (!found) holders.set(key, query);
@@ -64,8 +64,8 @@ export class ObjectIndex {
     query.rows = new Map();
     this.file(query, [], before.keys());
     const { lists, vacant, holders } = this.#folders.get(query.spec.folder)!;
- lists.delete(query);
- vacant.delete(query);
+    lists.delete(query);
+    vacant.delete(query);
     if (!lists.size && !holders.size) this.#folders.delete(query.spec.folder);
   }
 }

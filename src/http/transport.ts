@@ -155,7 +155,8 @@ export class Transport {
     }
     let body: unknown = text;
     try {
-      if (!request.text) body = text.trim() ? this.#format.parse(text) : null;
+      const json = text.trim();
+      if (!request.text) body = json ? this.#format.parse(json) : null;
     } catch (cause) {
       if (ok) throw fail((cause as Error).message, { status, body });
     }

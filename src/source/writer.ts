@@ -187,8 +187,8 @@ export class Writer {
     // A list may have shown a new object, and it been written, meanwhile.
     const later = method === "POST" ? changes.since(mark, folder) : [];
     const seeds = [];
- // The reply may be older than what an invalidation was about.
- const isOvertaken = cache.invalidatedTick > mark.tick;
+    // The reply may be older than what an invalidation was about.
+    const isOvertaken = cache.invalidatedTick > mark.tick;
     state.outdate(folder);
     for (const [at, job] of jobs.entries()) {
       if (job.folder !== folder) continue;
@@ -204,8 +204,10 @@ export class Writer {
         const wasRefused = status >= 400 && status < 500;
         if (wasRefused && ![404, 409, 410].includes(status)) continue;
         // Otherwise nobody knows what the server has now.
-        const lists = wasRefused ? [] : [...cache.index.lists(folder), ...cache.index.vacant(folder)];
- cache.invalidatedTick = cache.tick();
+        const lists = wasRefused
+          ? []
+          : [...cache.index.lists(folder), ...cache.index.vacant(folder)];
+        cache.invalidatedTick = cache.tick();
         if (method === "DELETE") { for (const list of lists) list.drift++; }
         for (const query of [...holding(cache, folder, key), ...lists]) {
           cache.expire(query);

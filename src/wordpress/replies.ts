@@ -4,8 +4,8 @@ import type { Failure } from "../http/transport.ts";
 
 /** A line that PHP prints for a notice, as HTML or as text. */
 const NOTICE = /^(\s|<br \/>)*(<b>|PHP )?(Warn|Noti|Depr).* on line (<b>)?\d+(<\/b><br \/>)?/;
-/** The start of an object or array, unlike `[0]` or `{main}` in prose. */
-const OPENING = /\{\s*["}]|\[\s*([[{"\]]|[-\w.+]+\s*,)/;
+/** The start of an object or array, unlike `[0] =>` or `{main}` in PHP's dumps. */
+const OPENING = /\{\s*["}]|\[\s*([[{"\]]|[-\w.+]+\s*(,|\](?! =>)))/;
 
 /**
  * Parses a reply that PHP or a plugin may have added to. It takes only the

@@ -384,7 +384,10 @@ export function describeWordpress(title, start) {
 
     it("does not repeat an upload after a 5xx", async () => {
       const wp = await logIn(create(quirks("upload-crash")));
-      assertEquals((await assertRejects(() => wp.upload(new File(["Sow in May"], "once.txt")))).status, 503);
+      assertEquals(
+        (await assertRejects(() => wp.upload(new File(["Sow in May"], "once.txt")))).status,
+        503,
+      );
       assertEquals((await wp.fetchList("/wp/v2/media")).length, 1);
     });
 

@@ -1,7 +1,7 @@
 // A stand-in for tests/servers/django_site.py. One contract suite runs on both.
 import { django } from "../servers/seed.js";
 import { Accounts } from "./django_auth.js";
-import { bodyOf, Refusal, reply, serve } from "./serve.js";
+import { bodyOf, Refusal, refused, reply, serve } from "./serve.js";
 
 const SIZE = 10;
 const REQUIRED = ["This field is required."];
@@ -148,8 +148,14 @@ async function handle(state, request) {
   return reply(show(rows[index]));
 }
 
+/** A new site, as a function from `Request` to `Response`. */
+export function djangoSite() {
+  const state = freshState();
+  return (request) => handle(state, request).catch(refused);
+}
+
 export function startDjango(port) {
-  let state = freshState();
-  const server = serve((request) => handle(state, request), port);
-  return { ...server, baseURL: `${server.origin}/api`, reset: () => state = freshState() };
+  let site = djangoSite();
+  const server = serve((request) => site(request), port);
+  return { ...server, baseURL: `${server.origin}/api`, reset: () => site = djangoSite() };
 }

@@ -5,6 +5,12 @@ export class Refusal {
   }
 }
 
+/** The response of a refusal. Any other error is a fault of the stand-in. */
+export function refused(error) {
+  if (error instanceof Refusal) return error.response;
+  throw error;
+}
+
 /** A string is HTML, `undefined` is nothing, and all else is JSON. */
 export function reply(body, status = 200, headers = {}) {
   if (body === undefined) return new Response(null, { status, headers });
@@ -29,13 +35,7 @@ export async function bodyOf(request) {
 /** Serves on loopback, with CORS. */
 export function serve(handle, port = 0) {
   const server = Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, async (request) => {
-    let response;
-    try {
-      response = request.method === "OPTIONS" ? reply() : await handle(request);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      response = error.response;
-    }
+    const response = request.method === "OPTIONS" ? reply() : await handle(request);
     for (
       const [name, value] of Object.entries({
         "allow-origin": request.headers.get("origin") ?? "*",

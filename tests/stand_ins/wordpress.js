@@ -43,6 +43,12 @@ async function handle(api, request, isPlain) {
   return reply(`${NOTICE}${JSON.stringify(result.body)}\n<!-- cached {"in": 0.2} -->`);
 }
 
+/** A new site, as a function from `Request` to `Response`. */
+export function wordpressSite() {
+  const api = new Api();
+  return (request) => handle(api, request, false);
+}
+
 export function startWordpress(port) {
   let api = new Api();
   const pretty = serve((request) => handle(api, request, false), port);

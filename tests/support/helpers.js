@@ -99,3 +99,27 @@ export async function readToEnd(list) {
   for (let longer; (longer = await list.more()) !== list;) list = longer;
   return list;
 }
+
+/** Gives the timers that `run` started and did not clear. */
+export async function leftTimers(run) {
+  const { setTimeout, clearTimeout } = globalThis;
+  const timers = new Set();
+  globalThis.setTimeout = (task, delay) => {
+    const timer = setTimeout(() => {
+      timers.delete(timer);
+      task();
+    }, delay);
+    timers.add(timer);
+    return timer;
+  };
+  globalThis.clearTimeout = (timer) => {
+    timers.delete(timer);
+    clearTimeout(timer);
+  };
+  try {
+    await run();
+  } finally {
+    Object.assign(globalThis, { setTimeout, clearTimeout });
+  }
+  return [...timers];
+}

@@ -1,0 +1,130 @@
+// Runs the benchmarks, each contender in a process of its own, and prints Markdown tables.
+import { cpus } from "node:os";
+import { installPackages } from "../scripts/command.ts";
+import { parseFlags } from "../scripts/flags.ts";
+import { CACHE_JOBS, CLIENTS } from "./cache_jobs.js";
+import { EMITTER_JOBS } from "./emitter_jobs.js";
+
+const flags = parseFlags({
+  only: "emitters,cache,scale,memory",
+  runtime: "node,deno",
+  listeners: "1,5,50",
+  rounds: "3",
+});
+const {
+  only = "emitters,cache,scale,memory",
+  runtime = "node,deno",
+  listeners = "1,5,50",
+  rounds = 3,
+} = flags;
+const COMMANDS = { node: ["node"], deno: [Deno.execPath(), "run", "-A", "--no-config"] };
+
+async function output([command, ...args]) {
+  const options = { args, cwd: "bench", stderr: "inherit" };
+  const { success, stdout } = await new Deno.Command(command, options).output();
+  if (!success) throw new Error(`Cannot go on: "${command} ${args.join(" ")}" failed`);
+  return new TextDecoder().decode(stdout).trim();
+}
+
+/** The median time of each case. Rounds alternate between cases, so that drift hits all alike. */
+async function race(on, cases) {
+  const times = cases.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, args] of cases.entries()) {
+      times[at].push(+await output([...COMMANDS[on], ...args]));
+    }
+  }
+  return times.map((each) => each.sort((a, b) => a - b)[each.length >> 1]);
+}
+
+function show(nanoseconds) {
+  const power = Math.min(Math.floor(Math.log10(nanoseconds) / 3), 2);
+  return `${+(nanoseconds / 1000 ** power).toPrecision(3)} ${["ns", "µs", "ms"][power]}`;
+}
+
+const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+function table(title, ...columns) {
+  console.log(`\n### ${title}\n`);
+  row(...columns);
+  row(...columns.map(() => "---"));
+}
+
+/** Our time, the best peer's over ours, and the peers' times. The first name is ours. */
+async function compare(on, names, argsOf) {
+  const [ours, ...times] = await race(on, names.map(argsOf));
+  const peers = times.map((time, at) => ({ time, name: names[at + 1] })).sort((a, b) =>
+    a.time - b.time
+  );
+  const best = peers.find(({ name }) => !name.endsWith("*"));
+  const list = peers.map(({ name, time }) => `${name.replace("*", "\\*")} ${show(time)}`);
+  return [show(ours), `${(best.time / ours).toFixed(2)}x`, list.join(", ")];
+}
+
+const SUITES = {
+  async emitters(on) {
+    table(`Emitters on ${on}`, "Job", "Listeners", "Abeyance", "Ratio", "Peers");
+    for (const [job, { contenders }] of Object.entries(EMITTER_JOBS)) {
+      for (const count of listeners.split(",")) {
+        row(
+          job,
+          count,
+          ...await compare(
+            on,
+            Object.keys(contenders),
+            (name) => ["emitters.js", job, name, count],
+          ),
+        );
+      }
+    }
+  },
+  async cache(on) {
+    table(`Cache on ${on}`, "Job", "Abeyance", "Ratio", "Peers");
+    for (const job of Object.keys(CACHE_JOBS)) {
+      row(job, ...await compare(on, Object.keys(CLIENTS), (name) => ["cache.js", job, name]));
+    }
+  },
+  async scale(on) {
+    table(`Scaling on ${on}`, "Job", "10,000", "100,000", "Growth");
+    for (
+      const job of [
+        "a cached read",
+        "a write, among single objects",
+        "a write, among the rows of one list",
+        "loading a list",
+        "adding and removing AsyncEmitter listeners",
+        "adding and removing EventEmitter listeners",
+      ]
+    ) {
+      const [small, large] = await race(
+        on,
+        ["10000", "100000"].map((size) => ["scale.js", job, size]),
+      );
+      row(job, show(small), show(large), `${(large / small).toFixed(1)}x`);
+    }
+  },
+  async memory(on) {
+    if (on !== "node") return;
+    table("Memory on node", "Job", "Result");
+    for (
+      const job of [
+        "a million distinct reads",
+        "iterating over a million rows",
+        "idling with 1,000 watched rows",
+      ]
+    ) {
+      row(job, JSON.parse(await output(["node", "--expose-gc", "memory.js", job])));
+    }
+  },
+};
+
+await installPackages("bench");
+console.log(
+  `${cpus().length} cores of ${cpus()[0].model}; Node ${await output([
+    "node",
+    "-v",
+  ])}; Deno ${Deno.version.deno}`,
+);
+for (const suite of only.split(",")) {
+  for (const on of runtime.split(",")) await SUITES[suite](on);
+}

@@ -1,0 +1,54 @@
+// How our own costs grow: scale.js JOB SIZE. Prints nanoseconds per operation, or per whole job.
+import process from "node:process";
+import { measure } from "mitata";
+import { AsyncEmitter, DjangoDataSource, EventEmitter } from "../dist/esm/mod.js";
+import { BASE, makeServer, rowOf } from "./server.js";
+
+const [job, size] = process.argv.slice(2);
+const count = +size;
+const BATCH = 1000;
+const fetchFunc = makeServer({ count });
+const open = () =>
+  new DjangoDataSource({ baseURL: BASE, fetchFunc, active: true, maxObjects: 1e6 });
+const listeners = Array.from({ length: count }, (_, index) => () => index);
+
+/** Repeats an operation on objects from all over a cache of `count` objects. */
+async function across(operate, fill) {
+  const source = open();
+  await fill(source);
+  let turn = 0;
+  return [async () => {
+    for (const end = turn + BATCH; turn < end; turn++) {
+      await operate(source, 1 + turn * 7919 % count);
+    }
+  }, BATCH];
+}
+
+async function asObjects(source) {
+  for (let id = 1; id <= count; id++) await source.fetchOne(`/rows/${id}/`);
+}
+
+const asList = (source) => source.fetchList("/rows/", { minimum: "100%" });
+const read = (source, id) => source.fetchOne(`/rows/${id}/`);
+const write = (source, id) =>
+  source.updateOne("/rows/", { ...rowOf(id), title: `${Math.random()}` });
+
+const [run, operations = 1] = await {
+  "a cached read": () => across(read, asObjects),
+  "a write, among single objects": () => across(write, asObjects),
+  "a write, among the rows of one list": () => across(write, asList),
+  "loading a list": () => [() => asList(open())],
+  "adding and removing AsyncEmitter listeners": () => [() => {
+    const emitter = new AsyncEmitter();
+    for (const listener of listeners) emitter.on("x", listener);
+    for (const listener of listeners) emitter.off("x", listener);
+  }],
+  "adding and removing EventEmitter listeners": () => [() => {
+    const emitter = new EventEmitter();
+    for (const listener of listeners) emitter.addEventListener("x", listener, true);
+    for (const listener of listeners) emitter.removeEventListener("x", listener);
+  }],
+}[job]();
+// The mean, so that garbage collection counts at both sizes.
+const { avg } = await measure(run, { min_cpu_time: 2000e6 });
+console.log(JSON.stringify(avg / operations));

@@ -1,0 +1,23 @@
+// Measures what an app's bundle gains from importing the root entry, minified and gzipped.
+import { deno } from "./command.ts";
+
+/** The most bytes that each import may take. */
+const LIMITS = {
+  "EventEmitter, GenericEvent": 2200,
+  "DjangoDataSource": 13_000,
+  "WordpressDataSource": 13_000,
+};
+
+const folder = await Deno.makeTempDir();
+let isOver = false;
+for (const [names, limit] of Object.entries(LIMITS)) {
+  const source = `export { ${names} } from "${import.meta.resolve("../mod.ts")}";`;
+  await Deno.writeTextFile(`${folder}/app.js`, source);
+  await deno("bundle", "-q", "--minify", "-o", `${folder}/out.js`, `${folder}/app.js`);
+  const { readable } = await Deno.open(`${folder}/out.js`);
+  const zipped = await new Response(readable.pipeThrough(new CompressionStream("gzip"))).bytes();
+  console.log(`${names}: ${zipped.length} bytes, limit ${limit}`);
+  isOver ||= zipped.length > limit;
+}
+await Deno.remove(folder, { recursive: true });
+if (isOver) Deno.exit(1);
