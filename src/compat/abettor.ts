@@ -5,8 +5,9 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { assertCallable, count, type Listener } from "../emitter/listeners.ts";
-import { type Callback, runInTurn, runTogether } from "../emitter/run.ts";
+import { type Callback, lineUp } from "../emitter/lines.ts";
+import { assertCallable, type Listener } from "../emitter/listeners.ts";
+import { Gathering, runInTurn } from "../emitter/run.ts";
 import { promised, Roster } from "./roster.ts";
 
 /** The defaults of an {@linkcode Abettor}. */
@@ -22,8 +23,6 @@ export interface AbettorOptions {
 interface EmitOptions extends AbettorOptions {
   done?: (error?: unknown) => void;
 }
-
-type Listeners = readonly Listener<Callback>[];
 
 /**
  * A mediator whose listeners run together, in turn, or blocking.
@@ -72,7 +71,7 @@ export class Abettor {
       // The half lets a listener that asks for this very place go before.
       priority: -(order ?? next + 0.5),
       onRemove: () => {
-        if (!count(this.#roster, event)) this.#nextOrder.delete(event);
+        if (!this.#roster.count(event)) this.#nextOrder.delete(event);
       },
     });
     return this;
@@ -112,7 +111,7 @@ export class Abettor {
     return (...more) => this.#remove(listeners, args[0] ?? more[0]);
   }
 
-  #remove(listeners: Listeners, which: unknown): void {
+  #remove(listeners: readonly Listener<Callback>[], which: unknown): void {
     if (typeof which !== "function") this.#check(which ?? 0, "index", "number");
     listeners.forEach(({ callback, remove }, index) => {
       if (which === undefined || which === index || which === callback) {
@@ -121,7 +120,7 @@ export class Abettor {
     });
   }
 
-  #emit(listeners: Listeners, args: unknown[]): Promise<void> {
+  #emit(listeners: Callback[], args: unknown[]): Promise<void> {
     const options: EmitOptions = isOptions(args.at(-1)) ? args.pop()! : {};
     this.#checkModes(options);
     const {
@@ -137,8 +136,8 @@ export class Abettor {
       return Promise.resolve();
     }
     const run = async
-      ? runTogether(listeners, this, args)
-      : this.#enqueue(() => runInTurn(promised(listeners), this, args, undefined, () => undefined));
+      ? new Gathering().run(lineUp(listeners), this, args)
+      : this.#enqueue(() => runInTurn(lineUp(promised(listeners)), this, args));
     const outcome = run.then(() => {});
     // With `done`, the error has a taker even if the promise is ignored.
     if (done) outcome.then(() => done(), done);
@@ -180,13 +179,13 @@ function isOptions(value: unknown): boolean {
 }
 
 function callNow(
-  listeners: Listeners,
+  listeners: Callback[],
   self: unknown,
   args: unknown[],
   stopAtError: boolean,
 ): unknown[] {
   const errors = [];
-  for (const { callback } of listeners) {
+  for (const callback of listeners) {
     try {
       callback.apply(self, args);
     } catch (error) {

@@ -5,8 +5,9 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { assertCallable, count } from "../emitter/listeners.ts";
-import { gather, isThenable, runInTurn } from "../emitter/run.ts";
+import { lineUp } from "../emitter/lines.ts";
+import { assertCallable } from "../emitter/listeners.ts";
+import { promiseOf, runInTurn } from "../emitter/run.ts";
 import { promised, Roster } from "./roster.ts";
 
 /** The optional first argument of {@linkcode EventsAsync.emit}. */
@@ -104,9 +105,7 @@ export class EventsAsync {
       ...this.eventNames().filter((each) => each !== "removeListener"),
       "removeListener",
     ];
-    for (const each of names) {
-      for (const { remove } of [...this.#roster.list(each)].reverse()) remove();
-    }
+    for (const each of names) this.#roster.remove(each);
     return this;
   }
 
@@ -118,7 +117,7 @@ export class EventsAsync {
   /** Like `listeners`, but one added by `once` is spent when it is called. */
   rawListeners(name: string | symbol): UntypedListener[] {
     const originals = this.listeners(name);
-    return this.#roster.snapshot(name).map(({ callback }, index) =>
+    return this.#roster.snapshot(name).map((callback, index) =>
       callback === originals[index]
         ? callback
         : Object.assign(callback.bind(this), { listener: originals[index] })
@@ -127,12 +126,12 @@ export class EventsAsync {
 
   /** Counts the listeners of a name, or the places of one of them. */
   listenerCount(name: string | symbol, listener?: UntypedListener): number {
-    return listener ? this.#roster.find(name, listener).length : count(this.#roster, name);
+    return listener ? this.#roster.find(name, listener).length : this.#roster.count(name);
   }
 
   /** The names that have listeners. */
   eventNames(): (string | symbol)[] {
-    return [...this.#roster.groups.keys()];
+    return this.#roster.names();
   }
 
   /** Keeps a number for `getMaxListeners`. No limit is enforced. */
@@ -172,17 +171,17 @@ export class EventsAsync {
   ): Promise<unknown> {
     const listeners = promised(
       this.#roster.snapshot(name),
-      (result) => isThenable(result) ? result : true,
+      (result) => promiseOf(result) ?? true,
     );
     if (listeners.length < 2) {
-      return listeners[0]?.callback.apply(this, args) ?? false;
+      return listeners[0]?.apply(this, args) ?? false;
     }
     if (!inSeries) {
-      return Promise.all(listeners.map((it) => it.callback.apply(this, args)));
+      return Promise.all(listeners.map((it) => it.apply(this, args)));
     }
     // In series, even the first listener runs after `emit` has returned.
     await null;
-    return (await runInTurn(listeners, this, args, [], gather)).flat();
+    return (await runInTurn(lineUp(listeners), this, args)).flat();
   }
 }
 

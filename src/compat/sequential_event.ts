@@ -5,7 +5,8 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { assertCallable, count, removeAll } from "../emitter/listeners.ts";
+import { lineUp } from "../emitter/lines.ts";
+import { assertCallable, removeAll } from "../emitter/listeners.ts";
 import { runInTurn } from "../emitter/run.ts";
 import { promised, Roster } from "./roster.ts";
 
@@ -32,20 +33,14 @@ export class SequentialEvent {
   readonly #roster = new Roster();
 
   /** Runs the handlers of a name, and resolves to the last one's result. */
-  emit(name: string, ...params: unknown[]): Promise<unknown> {
-    const handlers = promised(this.#roster.snapshot(name));
+  async emit(name: string, ...params: unknown[]): Promise<unknown> {
+    const handlers = lineUp(promised(this.#roster.snapshot(name)));
     const arity = params.length;
-    return runInTurn<unknown>(
-      handlers,
-      this,
-      params,
-      undefined,
-      (_, result) => {
-        params.length = arity;
-        if (result !== undefined) params.push(result);
-        return result;
-      },
-    );
+    const results = await runInTurn(handlers, this, params, (result) => {
+      params.length = arity;
+      if (result !== undefined) params.push(result);
+    });
+    return results.at(-1);
   }
 
   /** Adds handlers. */
@@ -62,16 +57,14 @@ export class SequentialEvent {
   off(events?: SequentialEvents, handlers?: SequentialHandlers): this {
     if (events === undefined) removeAll(this.#roster);
     for (const [name, handler] of pairs(events ?? {}, handlers)) {
-      if (!handler) removeAll(this.#roster, name);
-      const twins = this.#roster.find(name, handler!);
-      while (twins.length) twins.at(-1)!.remove();
+      this.#roster.remove(name, handler);
     }
     return this;
   }
 
   /** Whether a name has a handler. */
   has(name: string): boolean {
-    return count(this.#roster, name) > 0;
+    return this.#roster.count(name) > 0;
   }
 
   #add(

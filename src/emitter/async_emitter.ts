@@ -1,6 +1,7 @@
-import { assertCallable, claim, count, ListenerStore, type Name, removeAll } from "./listeners.ts";
+import { type Callback, isDue, LineStore } from "./lines.ts";
+import { assertCallable, type Name } from "./listeners.ts";
 import { type EventsOptions, queue } from "./queue.ts";
-import { type Callback, gather, runInTurn, runTogether } from "./run.ts";
+import { Gathering, runInTurn } from "./run.ts";
 import { wait, type WaitOptions } from "./wait.ts";
 
 /** Options of one subscription to an {@linkcode AsyncEmitter}. */
@@ -48,7 +49,8 @@ export class AsyncEmitter<
     [Key in keyof Signatures]: (...args: never[]) => unknown;
   } = Record<string | symbol, UntypedListener>,
 > {
-  readonly #listeners = new ListenerStore<Callback>();
+  readonly #listeners = new LineStore();
+  #gathering = new Gathering();
 
   /** Subscribes, and returns the function that unsubscribes. */
   on<Key extends keyof Signatures>(
@@ -61,7 +63,7 @@ export class AsyncEmitter<
       throw new TypeError(`Cannot use the priority ${priority}: not a number`);
     }
     const how = { once, signal, priority };
-    return this.#listeners.add(name as Name, listener as Callback, how);
+    return this.#listeners.add(name as Name, listener as Callback, how).remove;
   }
 
   /** Subscribes for one call, and returns the function that unsubscribes. */
@@ -78,14 +80,12 @@ export class AsyncEmitter<
     name: Key,
     listener?: AsyncListener<Signatures[Key]>,
   ): void {
-    if (!listener) return removeAll(this.#listeners, name as Name);
-    const twins = this.#listeners.find(name as Name, listener as Callback);
-    while (twins.length) twins.at(-1)!.remove();
+    this.#listeners.remove(name as Name, listener as Callback);
   }
 
   /** Counts the listeners, waiters and iterators of a name. */
   listenerCount(name: keyof Signatures): number {
-    return count(this.#listeners, name as Name);
+    return this.#listeners.count(name as Name);
   }
 
   /**
@@ -96,7 +96,8 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
-    return runTogether(this.#listeners.list(name as Name), this, args) as never;
+    if (this.#gathering.isBusy) this.#gathering = new Gathering();
+    return this.#gathering.run(this.#listeners.first(name as Name), this, args) as never;
   }
 
   /** Calls the listeners one after another, and stops at an error. */
@@ -104,20 +105,19 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
-    const listeners = this.#listeners.list(name as Name);
-    return runInTurn(listeners, this, args, [], gather) as never;
+    return runInTurn(this.#listeners.first(name as Name), this, args) as never;
   }
 
   /**
    * Calls the listeners one after another. Each result but `undefined`
    * replaces the first argument, and the last such value is the outcome.
    */
-  emitWaterfall<Key extends keyof Signatures>(
+  async emitWaterfall<Key extends keyof Signatures>(
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Parameters<Signatures[Key]>[0]> {
-    const listeners = this.#listeners.list(name as Name);
-    return runInTurn<unknown>(listeners, this, args, args[0], passOn) as never;
+    await runInTurn(this.#listeners.first(name as Name), this, args, passOn);
+    return args[0] as never;
   }
 
   /** Calls the listeners now, and says whether there were any. */
@@ -125,12 +125,12 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): boolean {
-    const listeners = this.#listeners.list(name as Name);
-    for (let index = 0; index < listeners.length; index++) {
-      const listener = listeners[index]!;
-      if (claim(listener)) listener.callback.apply(this, args);
+    const first = this.#listeners.first(name as Name);
+    for (let turn = first; turn !== undefined; turn = turn.next) {
+      // `isDue` begins with the same test, but here even its call shows in the time.
+      if (turn.isPlain === true || isDue(turn)) turn.callback.apply(this, args);
     }
-    return listeners.length > 0;
+    return first !== undefined;
   }
 
   /** Resolves with the arguments of the next emit. */
@@ -157,12 +157,12 @@ export class AsyncEmitter<
           name as Name,
           (...args) => push(args as never),
           how,
-        ),
+        ).remove,
       options,
     );
   }
 }
 
-function passOn(value: unknown, result: unknown, args: unknown[]): unknown {
-  return result === undefined ? value : args[0] = result;
+function passOn(result: unknown, args: unknown[]): void {
+  if (result !== undefined) args[0] = result;
 }

@@ -1,6 +1,6 @@
 import { dispatchPlain, type Handler } from "./dispatch.ts";
 import type { GenericEvent } from "./generic_event.ts";
-import { assertCallable, ListenerStore, removeAll } from "./listeners.ts";
+import { assertCallable, ListenerStore, STORE } from "./listeners.ts";
 import { Postponable } from "./postponable.ts";
 import { type EventsOptions, queue } from "./queue.ts";
 import { wait, type WaitOptions } from "./wait.ts";
@@ -48,8 +48,9 @@ export class EventEmitter<
     GenericEvent
   >,
 > extends EventTarget {
-  readonly #listeners = new ListenerStore<Handler>();
-  readonly #sharedWaits = new Map<string, Promise<Event>>();
+  /** @internal */
+  readonly [STORE]: ListenerStore<Handler> = new ListenerStore();
+  readonly #sharedWaits: Record<string, Promise<Event>> = Object.create(null);
   readonly #onError: EventEmitterOptions["onListenerError"];
   #topPriority = 0;
 
@@ -76,12 +77,11 @@ export class EventEmitter<
     listener: EventHandler<never> | null,
     options?: boolean | ListenerOptions,
   ): void {
-    const handler = listener as Handler;
-    if (listener == null || this.#listeners.find(type, handler).length) return;
+    if (listener == null || this[STORE].groups[type]?.all.has(listener)) return;
     if (typeof listener !== "object") assertCallable(type, listener);
-    const { once, signal, beginning = options === true } = (options ?? {}) as ListenerOptions;
+    const { once, signal, beginning = options === true }: ListenerOptions = Object(options);
     const priority = beginning ? ++this.#topPriority : 0;
-    this.#listeners.add(type, handler, { once, signal, priority });
+    this[STORE].add(type, listener as Handler, { once, signal, priority });
   }
 
   /** Removes a listener. */
@@ -99,7 +99,7 @@ export class EventEmitter<
     type: string,
     listener: EventHandler<never> | null,
   ): void {
-    this.#listeners.find(type, listener as Handler)[0]?.remove();
+    this[STORE].groups[type]?.all.get(listener)?.remove();
   }
 
   /** Sends an event, and says whether it had any listener or waiter. */
@@ -108,7 +108,7 @@ export class EventEmitter<
     if (typeof type !== "string") {
       throw new TypeError(`Cannot dispatch ${event}: it has no type`);
     }
-    const listeners = this.#listeners.list(type);
+    const listeners = this[STORE].list(type);
     if (event instanceof Postponable) {
       Postponable.dispatch(event, this, listeners, this.#onError);
     } else dispatchPlain(event as Event, this, listeners, this.#onError);
@@ -136,21 +136,19 @@ export class EventEmitter<
     type: Type,
     options?: number | WaitOptions,
   ): Promise<Events[Type]> {
-    const shared = options == null ? this.#sharedWaits : undefined;
+    const shared = options == null ? this.#sharedWaits : Object.create(null);
     let first: Promise<void> | undefined;
-    const promise = shared?.get(type) ?? wait<Handler, Event>(
-      this.#listeners,
+    return shared[type] ??= wait<Handler, Event>(
+      this[STORE],
       type,
-      typeof options === "object" ? options ?? {} : { timeout: options },
+      typeof options === "object" ? { ...options } : { timeout: options },
       (done) => (event) => {
         first ??= Postponable.decided(event).then(() => {
-          shared?.delete(type);
+          delete shared[type];
           done(event);
         });
       },
     );
-    shared?.set(type, promise);
-    return promise as Promise<Events[Type]>;
   }
 
   /** Waits for the next `change` event. */
@@ -164,14 +162,8 @@ export class EventEmitter<
     options?: EventsOptions,
   ): AsyncIterableIterator<Events[Type]> {
     return queue(
-      (push, how) => this.#listeners.add(type, push as Handler, how),
+      (push, how) => this[STORE].add(type, push as Handler, how).remove,
       options,
     );
-  }
-
-  /** Removes all listeners, rejects all waiters and ends all iterators. */
-  protected endListeners(): void {
-    this.#sharedWaits.clear();
-    removeAll(this.#listeners);
   }
 }

@@ -1,11 +1,14 @@
 /** What a listener is filed under. */
 export type Name = string | symbol;
 
+/** Where an `EventEmitter` keeps its store: hidden from users, but not from the data sources. */
+export const STORE: unique symbol = Symbol();
+
 /** One subscription. */
 export interface Listener<Callback> {
   readonly callback: Callback;
   readonly priority: number;
-  readonly once: boolean;
+  readonly once?: boolean;
   readonly remove: () => void;
   removed: boolean;
 }
@@ -20,57 +23,46 @@ export interface Subscription {
 }
 
 interface Group<Callback> {
-  readonly all: Set<Listener<Callback>>;
-  readonly byCallback: Map<Callback, Listener<Callback>[]>;
+  readonly all: Map<unknown, Listener<Callback>>;
   /** Built by the first emit after a change, so that changes cost O(1). */
   sorted: readonly Listener<Callback>[] | null;
 }
 
 /** The listeners of one emitter, by name. */
 export class ListenerStore<Callback> {
-  readonly groups: Map<Name, Group<Callback>> = new Map();
+  /** Quicker than a Map. With no prototype, any name is safe. */
+  readonly groups: Record<Name, Group<Callback>> = Object.create(null);
 
-  /** Adds a listener, and returns the function that removes it. */
+  /** Adds a listener under a key that its name does not have yet. */
   add(
     name: Name,
     callback: Callback,
-    { once = false, priority = 0, signal, onRemove }: Subscription = {},
-  ): () => void {
-    const group: Group<Callback> = this.groups.get(name) ??
-      { all: new Set(), byCallback: new Map(), sorted: null };
-    const twins = group.byCallback.get(callback) ?? [];
+    { once, priority = 0, signal, onRemove }: Subscription,
+    key: unknown = callback,
+  ): Listener<Callback> {
+    const group = this.groups[name] ??= { all: new Map(), sorted: null };
     const remove = (): void => {
       if (listener.removed) return;
       listener.removed = true;
       group.sorted = null;
-      group.all.delete(listener);
-      twins.splice(twins.lastIndexOf(listener), 1);
-      if (!twins.length) group.byCallback.delete(callback);
-      if (!group.all.size) this.groups.delete(name);
+      group.all.delete(key);
+      if (!group.all.size) delete this.groups[name];
       signal?.removeEventListener("abort", remove);
       onRemove?.();
     };
     const listener = { callback, priority, once, remove, removed: false };
-    signal?.addEventListener("abort", remove);
-    twins.push(listener);
     group.sorted = null;
-    group.all.add(listener);
-    group.byCallback.set(callback, twins);
-    this.groups.set(name, group);
+    group.all.set(key, listener);
+    signal?.addEventListener("abort", remove);
     if (signal?.aborted) remove();
-    return remove;
-  }
-
-  /** The subscriptions of one callback, oldest first. */
-  find(name: Name, callback: Callback): readonly Listener<Callback>[] {
-    return this.groups.get(name)?.byCallback.get(callback) ?? [];
+    return listener;
   }
 
   /** The listeners in calling order. The array is never changed afterwards. */
   list(name: Name): readonly Listener<Callback>[] {
-    const group = this.groups.get(name);
+    const group = this.groups[name];
     if (!group) return [];
-    return group.sorted ??= [...group.all].sort((a, b) => b.priority - a.priority);
+    return group.sorted ??= [...group.all.values()].sort((a, b) => b.priority - a.priority);
   }
 }
 
@@ -81,23 +73,16 @@ export function claim(listener: Listener<unknown>): boolean {
   return true;
 }
 
-/** Removes the listeners of one name, or of all. */
-export function removeAll(store: ListenerStore<unknown>, name?: Name): void {
-  for (const each of name === undefined ? store.groups.keys() : [name]) {
-    for (const listener of store.list(each)) listener.remove();
+/** Removes all listeners, which also rejects the waiters and ends the iterators. */
+export function removeAll(store: ListenerStore<unknown>): void {
+  for (const name of Reflect.ownKeys(store.groups)) {
+    for (const { remove } of store.list(name)) remove();
   }
-}
-
-/** Counts the listeners of one name. */
-export function count(store: ListenerStore<unknown>, name: Name): number {
-  return store.groups.get(name)?.all.size ?? 0;
 }
 
 /** Throws unless `callback` is a function. */
 export function assertCallable(name: Name, callback: unknown): void {
   if (typeof callback !== "function") {
-    throw new TypeError(
-      `Cannot listen to "${String(name)}": ${String(callback)} is no function`,
-    );
+    throw new TypeError(`Cannot listen to "${String(name)}": ${String(callback)} is no function`);
   }
 }

@@ -21,19 +21,17 @@ const OWN_TARGET = 4;
 
 /** The class behind `GenericEvent`. Its static members are for emitters. */
 class GenericEvent extends Event {
-  #target: EventTarget | null;
-  #currentTarget: EventTarget | null = null;
-  #flags: number;
+  #target: EventTarget | null | undefined;
+  #currentTarget: EventTarget | undefined;
+  #flags = 0;
   #postponement: Postponement | undefined;
 
   constructor(type: string, target?: object | null, props?: object) {
     super(type, CANCELABLE);
-    this.#target = target as EventTarget ?? null;
-    this.#flags = target ? OWN_TARGET : 0;
+    this.#target = target as EventTarget;
+    if (target) this.#flags = OWN_TARGET;
     for (const name in props) {
-      if (name in this) {
-        throw new TypeError(`Cannot give "${type}" the reserved prop ${name}`);
-      }
+      if (name in this) throw new TypeError(`Cannot use the reserved prop ${name}`);
       this[name as never] = props[name as never];
     }
   }
@@ -64,41 +62,35 @@ class GenericEvent extends Event {
   }
 
   postponeDefault(until: PromiseLike<unknown> | (() => unknown)): void {
-    const action = `Cannot postpone "${this.type}"`;
     if (typeof until !== "function" && !until?.then) {
-      throw new TypeError(`${action}: ${until} is no promise`);
+      throw new TypeError(`Cannot postpone "${this.type}": ${until} is no promise`);
     }
     // Not `eventPhase` alone: Node resets it after a target's first listener.
     if (this.#flags & DECIDED && !this.eventPhase) {
-      throw new Error(
-        `${action} after its dispatch: call this before any await`,
-      );
+      throw new Error(`Cannot postpone "${this.type}" after its dispatch: do it before any await`);
     }
     const state = this.#postponement ??= { holds: [], errors: [] };
-    const veto = (): void => {
-      this.preventDefault();
-      this.stopImmediatePropagation();
-    };
+
     state.holds.push(
-      new Promise((resolve) => resolve(typeof until === "function" ? until() : until)).then(
-        (proceed) => {
-          if (proceed === false) veto();
-        },
-        (error) => {
+      new Promise((resolve) => resolve(typeof until === "function" ? until() : until))
+        .catch((error) => {
           state.errors.push(error);
-          veto();
-        },
-      ),
+          return false;
+        })
+        .then((proceed) => {
+          if (proceed !== false) return;
+          this.preventDefault();
+          this.stopImmediatePropagation();
+        }),
     );
     state.decision ??= this.#settle(state);
   }
 
   async waitForDecision(): Promise<void> {
-    if (!this.eventPhase && !this.#postponement) this.#flags |= DECIDED;
     // A listener may be the caller: let the others have their turn first.
-    else if (!this.#postponement) await null;
+    if (this.eventPhase) await null;
     const state = this.#postponement;
-    if (!state) return;
+    if (!state) return void (this.#flags |= DECIDED);
     state.awaited = true;
     await state.decision;
     if (state.errors.length) throw state.errors[0];
@@ -108,27 +100,21 @@ class GenericEvent extends Event {
     while (state.holds.length) {
       await state.holds[0];
       state.holds.shift();
-      if (!state.holds.length) state.resume?.();
+      state.resume?.();
     }
     this.#flags |= DECIDED;
-    for (const error of state.errors.slice(state.awaited ? 1 : 0)) {
-      report(error, state.onError);
-    }
+    for (const error of state.errors.slice(state.awaited ? 1 : 0)) report(error, state.onError);
   }
 
   /** Calls listeners until one postpones, and the rest when it is done. */
-  #run(
-    listeners: readonly Listener<Handler>[],
-    index: number,
-    onError?: Reporter,
-  ): void {
-    for (; !this.#postponement?.holds.length; index++) {
+  #run(listeners: readonly Listener<Handler>[], index: number, onError?: Reporter): void {
+    while (!this.#postponement?.holds.length) {
       if (index >= listeners.length || this.#flags & STOPPED) {
-        this.#currentTarget = null;
+        this.#currentTarget = undefined;
         this.#flags |= DECIDED;
         return;
       }
-      deliver(listeners[index]!, this, this.#currentTarget!, onError);
+      deliver(listeners[index++]!, this, this.#currentTarget!, onError);
     }
     this.#postponement.onError = onError;
     this.#postponement.resume = this.#run.bind(this, listeners, index, onError);

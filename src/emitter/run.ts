@@ -1,119 +1,124 @@
-import { claim, type Listener } from "./listeners.ts";
+import { type Callback, isDue, type Turn } from "./lines.ts";
 
-/** A listener of an async emitter. */
-export type Callback = (...args: unknown[]) => unknown;
+type Line = Turn | undefined;
 
-type Listeners = readonly Listener<Callback>[];
-
-/** Whether a value has to be awaited. */
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then ===
-    "function";
+/** A result as a promise, if it has to be awaited. */
+export function promiseOf(result: unknown): Promise<unknown> | undefined {
+  if (result instanceof Promise) return result;
+  // A foreign thenable may call back twice, or at once; a promise cannot.
+  if (typeof (result as PromiseLike<unknown>)?.then === "function") return Promise.resolve(result);
 }
 
 /** Calls with a fixed arity where it can, which engines do much faster. */
-export function call(
-  callback: Callback,
-  self: unknown,
-  args: readonly unknown[],
-): unknown {
+function call(callback: Callback, self: unknown, args: unknown[]): unknown {
   if (args.length === 1) return callback.call(self, args[0]);
   if (args.length === 2) return callback.call(self, args[0], args[1]);
-  return callback.apply(self, args as unknown[]);
-}
-
-/** Calls every listener now, and waits for all of them, failed or not. */
-export function runTogether(
-  listeners: Listeners,
-  self: unknown,
-  args: readonly unknown[],
-): Promise<unknown[]> {
-  return new Promise((resolve, reject) => {
-    const results: unknown[] = new Array(listeners.length);
-    let failed: number[] | undefined;
-    let called = 0;
-    let pending = 1;
-    const finish = (): void => {
-      if (--pending) return;
-      if (!failed) return resolve(results);
-      const errors = failed.sort((a, b) => a - b).map((at) => results[at]);
-      reject(
-        errors.length > 1
-          ? new AggregateError(errors, `${errors.length} listeners failed`)
-          : errors[0],
-      );
-    };
-    for (let index = 0; index < listeners.length; index++) {
-      const listener = listeners[index]!;
-      if (!claim(listener)) continue;
-      const at = called++;
-      try {
-        const result = results[at] = call(listener.callback, self, args);
-        if (!isThenable(result)) continue;
-        adopt(result).then((value) => {
-          results[at] = value;
-          finish();
-        }, (error) => {
-          results[at] = error;
-          (failed ??= []).push(at);
-          finish();
-        });
-        pending++;
-      } catch (error) {
-        results[at] = error;
-        (failed ??= []).push(at);
-      }
-    }
-    if (called < results.length) results.length = called;
-    finish();
-  });
+  return callback.apply(self, args);
 }
 
 /**
- * Calls the listeners one after another. Each result goes to `take`, which
- * may change `args` for the next; the promise resolves to what `take`
- * returned last, or to `initial`.
+ * Calls every listener now, and waits for all of them, failed or not. One that is not busy can
+ * serve another emit, which saves making a callback for each listener.
  */
-export function runInTurn<Outcome>(
-  listeners: Listeners,
+export class Gathering {
+  isBusy = false;
+  #results: unknown[] | undefined;
+  #pending = 0;
+  #resolve: ((results: unknown[]) => void) | undefined;
+  #reject: ((error: unknown) => void) | undefined;
+  readonly #keepers: ((value: unknown) => void)[] = [];
+
+  readonly #fail = (): void => {
+    if (this.#reject) errorOf(this.#results!).then(this.#reject);
+    this.#reject = undefined;
+  };
+
+  run(first: Line, self: unknown, args: unknown[]): Promise<unknown[]> {
+    const results = this.#results = new Array(first?.left ?? 0);
+    const outcome = new Promise<unknown[]>((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    let called = 0;
+    this.isBusy = true;
+    for (let turn = first; turn !== undefined; turn = turn.next) {
+      if (!isDue(turn)) continue;
+      const at = called++;
+      let promise;
+      try {
+        promise = promiseOf(results[at] = call(turn.callback, self, args));
+      } catch (error) {
+        promise = Promise.reject(error);
+      }
+      if (promise === undefined) continue;
+      results[at] = promise;
+      this.#pending++;
+      promise.then(this.#keepers[at] ??= this.#keeper(at), this.#fail);
+    }
+    if (called < results.length) results.length = called;
+    if (this.#pending === 0) this.#finish();
+    return outcome;
+  }
+
+  #keeper(at: number): (value: unknown) => void {
+    return (value) => {
+      this.#results![at] = value;
+      if (--this.#pending === 0) this.#finish();
+    };
+  }
+
+  #finish(): void {
+    this.#resolve!(this.#results!);
+    this.#results = this.#resolve = this.#reject = undefined;
+    this.isBusy = false;
+  }
+}
+
+async function errorOf(results: unknown[]): Promise<unknown> {
+  const errors = (await Promise.allSettled(results)).flatMap((it) =>
+    "reason" in it ? [it.reason] : []
+  );
+  return errors.length > 1
+    ? new AggregateError(errors, `${errors.length} listeners failed`)
+    : errors[0];
+}
+
+/**
+ * Calls the listeners one after another, and resolves to their results. `take` sees each result,
+ * and may change `args` for the next listener.
+ */
+export function runInTurn(
+  first: Line,
   self: unknown,
   args: unknown[],
-  initial: Outcome,
-  take: (outcome: Outcome, result: unknown, args: unknown[]) => Outcome,
-): Promise<Outcome> {
+  take?: (result: unknown, args: unknown[]) => void,
+): Promise<unknown[]> {
   return new Promise((resolve, reject) => {
-    let outcome = initial;
-    let index = 0;
+    const results: unknown[] = new Array(first?.left ?? 0);
+    let called = 0;
+    let next = first;
     // One continuation serves the whole emit: cheaper than an await each.
-    const proceed = (previous: unknown): void => {
+    const proceed = (result?: unknown): void => {
       try {
-        if (index) outcome = take(outcome, previous, args);
-        while (index < listeners.length) {
-          const listener = listeners[index++]!;
-          if (!claim(listener)) continue;
-          const result = call(listener.callback, self, args);
-          if (isThenable(result)) {
-            adopt(result).then(proceed, reject);
-            return;
+        for (;;) {
+          if (called > 0) {
+            results[called - 1] = result;
+            take?.(result, args);
           }
-          outcome = take(outcome, result, args);
+          let turn = next;
+          while (turn !== undefined && !isDue(turn)) turn = turn.next;
+          if (turn === undefined) break;
+          next = turn.next;
+          called++;
+          const promise = promiseOf(result = call(turn.callback, self, args));
+          if (promise !== undefined) return void promise.then(proceed, reject);
         }
-        resolve(outcome);
+        if (called < results.length) results.length = called;
+        resolve(results);
       } catch (error) {
         reject(error);
       }
     };
-    proceed(undefined);
+    proceed();
   });
-}
-
-/** A `take` for {@linkcode runInTurn} that gathers the results. */
-export function gather(results: unknown[], result: unknown): unknown[] {
-  results.push(result);
-  return results;
-}
-
-/** A foreign thenable may call back twice, or at once; a promise cannot. */
-function adopt(result: PromiseLike<unknown>): Promise<unknown> {
-  return result instanceof Promise ? result : Promise.resolve(result);
 }

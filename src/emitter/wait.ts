@@ -21,24 +21,25 @@ export function wait<Callback, Value>(
     // Longer delays overflow, and would fire at once.
     const timer = timeout < 2 ** 31
       ? setTimeout(() => {
-        reject(
-          new DOMException(`${action} over ${timeout} ms`, "TimeoutError"),
-        );
+        reject(new DOMException(`${action} over ${timeout} ms`, "TimeoutError"));
         remove();
       }, timeout)
       : undefined;
-    const callback = listen((value) => {
-      resolve(value);
-      remove();
-    });
-    const remove = store.add(name, callback, {
-      signal,
-      // First in line, so that no listener can keep the event from a waiter.
-      priority: Infinity,
-      onRemove() {
-        clearTimeout(timer);
-        reject(signal?.reason ?? new DOMException(action, "AbortError"));
+    const { remove } = store.add(
+      name,
+      listen((value) => {
+        resolve(value);
+        remove();
+      }),
+      {
+        signal,
+        // First in line, so that no listener can keep the event from a waiter.
+        priority: Infinity,
+        onRemove() {
+          clearTimeout(timer);
+          reject(signal?.reason ?? new DOMException(action, "AbortError"));
+        },
       },
-    });
+    );
   });
 }

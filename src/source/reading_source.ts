@@ -1,6 +1,7 @@
 import { invalidate, matching } from "../cache/invalidation.ts";
 import type { Spec } from "../cache/query.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
+import { removeAll, STORE } from "../emitter/listeners.ts";
 import { abortError } from "../http/cancellation.ts";
 import { Core } from "./core.ts";
 import type { Dialect } from "./dialect.ts";
@@ -49,7 +50,7 @@ export abstract class ReadingSource<
   /** Rejects every call, ends every listener and watcher, and empties the cache. */
   dispose(): void {
     const { cache, lifetime } = this.core;
-    this.endListeners();
+    removeAll(this[STORE]);
     lifetime.cancel(abortError("The data source is disposed"));
     for (const query of cache.all()) cache.clear(query);
     cache.flush();
