@@ -25,6 +25,7 @@ async function readAll() {
 const client = open(fetchFunc);
 if (job.isCached) await readEach(client);
 const options = { min_samples: 3, min_cpu_time: 1500e6, warmup_samples: 1 };
-const { p50 } = await measure(job.isCached ? () => readEach(client) : readAll, options);
-console.log(JSON.stringify(job.isCached ? p50 / job.count : p50));
+// The mean: a median would leave out the garbage collection that comes every few runs.
+const { avg } = await measure(job.isCached ? () => readEach(client) : readAll, options);
+console.log(JSON.stringify(job.isCached ? avg / job.count : avg));
 process.exit();

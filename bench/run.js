@@ -17,7 +17,10 @@ const {
   listeners = "1,5,50",
   rounds = 3,
 } = flags;
-const COMMANDS = { node: ["node"], deno: [Deno.execPath(), "run", "-A", "--no-config"] };
+const COMMANDS = {
+  node: ["node", "--no-warnings"],
+  deno: [Deno.execPath(), "run", "-A", "--no-config"],
+};
 
 async function output([command, ...args]) {
   const options = { args, cwd: "bench", stderr: "inherit" };
@@ -61,6 +64,14 @@ async function compare(on, names, argsOf) {
   return [show(ours), `${(best.time / ours).toFixed(2)}x`, list.join(", ")];
 }
 
+async function grow(title, on, sizes, jobs) {
+  table(title, "Job", ...sizes.map((size) => size.toLocaleString("en")), "Growth");
+  for (const job of jobs) {
+    const [small, large] = await race(on, sizes.map((size) => ["scale.js", job, `${size}`]));
+    row(job, show(small), show(large), `${(large / small).toFixed(1)}x`);
+  }
+}
+
 const SUITES = {
   async emitters(on) {
     table(`Emitters on ${on}`, "Job", "Listeners", "Abeyance", "Ratio", "Peers");
@@ -85,23 +96,18 @@ const SUITES = {
     }
   },
   async scale(on) {
-    table(`Scaling on ${on}`, "Job", "10,000", "100,000", "Growth");
-    for (
-      const job of [
-        "a cached read",
-        "a write, among single objects",
-        "a write, among the rows of one list",
-        "loading a list",
-        "adding and removing AsyncEmitter listeners",
-        "adding and removing EventEmitter listeners",
-      ]
-    ) {
-      const [small, large] = await race(
-        on,
-        ["10000", "100000"].map((size) => ["scale.js", job, size]),
-      );
-      row(job, show(small), show(large), `${(large / small).toFixed(1)}x`);
-    }
+    await grow(`Cache size on ${on}`, on, [10_000, 100_000], [
+      "a cached read, of 100 objects in turn",
+      "a cached read, of every object in turn",
+      "a plain Map of the same objects, each in turn",
+      "a write, among single objects",
+      "a write, among the rows of one list",
+      "loading a list",
+    ]);
+    await grow(`Listener count on ${on}`, on, [100_000, 200_000], [
+      "adding and removing AsyncEmitter listeners",
+      "adding and removing EventEmitter listeners",
+    ]);
   },
   async memory(on) {
     if (on !== "node") return;

@@ -12,14 +12,14 @@ const open = () =>
   new DjangoDataSource({ baseURL: BASE, fetchFunc, active: true, maxObjects: 1e6 });
 const listeners = Array.from({ length: count }, (_, index) => () => index);
 
-/** Repeats an operation on objects from all over a cache of `count` objects. */
-async function across(operate, fill) {
+/** Repeats an operation on `spread` objects from all over a cache of `count`. */
+async function across(operate, fill, spread = count) {
   const source = open();
   await fill(source);
   let turn = 0;
   return [async () => {
     for (const end = turn + BATCH; turn < end; turn++) {
-      await operate(source, 1 + turn * 7919 % count);
+      await operate(source, 1 + turn % spread * 7919 % count);
     }
   }, BATCH];
 }
@@ -34,7 +34,14 @@ const write = (source, id) =>
   source.updateOne("/rows/", { ...rowOf(id), title: `${Math.random()}` });
 
 const [run, operations = 1] = await {
-  "a cached read": () => across(read, asObjects),
+  "a cached read, of 100 objects in turn": () => across(read, asObjects, 100),
+  "a cached read, of every object in turn": () => across(read, asObjects),
+  async "a plain Map of the same objects, each in turn"() {
+    const map = new Map();
+    return await across((_, id) => map.get(`/rows/${id}/`), async (source) => {
+      for (let id = 1; id <= count; id++) map.set(`/rows/${id}/`, await read(source, id));
+    });
+  },
   "a write, among single objects": () => across(write, asObjects),
   "a write, among the rows of one list": () => across(write, asList),
   "loading a list": () => [() => asList(open())],
@@ -50,5 +57,5 @@ const [run, operations = 1] = await {
   }],
 }[job]();
 // The mean, so that garbage collection counts at both sizes.
-const { avg } = await measure(run, { min_cpu_time: 2000e6 });
+const { avg } = await measure(run, { min_cpu_time: 2000e6, min_samples: 5 });
 console.log(JSON.stringify(avg / operations));

@@ -1,3 +1,4 @@
+import { KeyMap } from "./key_map.ts";
 import { ObjectIndex } from "./object_index.ts";
 import { Query, type Spec } from "./query.ts";
 import { equal, type Key, sameItems } from "./values.ts";
@@ -15,6 +16,16 @@ export interface CacheHost {
   /** Hears, after each operation, what it touched. */
   notify(touched: Set<Query>, changed: boolean): void;
   report(error: unknown): void;
+}
+
+/** What a query is given to hold. */
+export interface Contents {
+  rows: readonly unknown[];
+  total?: number;
+  /** The rows go after those that the query has. */
+  append?: boolean;
+  /** The rows as `enter()` has filed them, which saves a first load doing that again. */
+  byKey?: KeyMap<unknown>;
 }
 
 /** Holds queries and their objects, and evicts the least recently used. */
@@ -51,11 +62,16 @@ export class Cache {
 
   /** Finds a query and counts that as a use. Its newest hooks are kept. */
   find(spec: Spec): Query | undefined {
-    const query = this.#queries.get(spec.id)?.get(spec.variant);
-    if (query) {
-      query.spec.options = spec.options;
-      if (!query.pins) query.link(this.#ring);
+    const { shortcut } = spec;
+    let { query } = shortcut;
+    if (query?.spec.variant !== spec.variant) {
+      query = this.#queries.get(spec.id)?.get(spec.variant);
+      if (!query) return;
+      // Only its own shortcut, which is the one that eviction clears.
+      if (query.spec.shortcut === shortcut) shortcut.query = query;
     }
+    if (spec.variant !== spec.kind) query.spec.options = spec.options;
+    if (!query.pins) query.link(this.#ring);
     return query;
   }
 
@@ -67,7 +83,7 @@ export class Cache {
       const variants = this.#queries.get(spec.id) ?? new Map();
       this.#queries.set(spec.id, variants.set(spec.variant, query));
       this.#objects++;
-      this.set(query, undefined);
+      this.set(query, {});
     }
     return query;
   }
@@ -96,33 +112,32 @@ export class Cache {
     this.touch(query);
   }
 
+  /** Files a row under its key and its alias, unless it is a duplicate. Says whether it is new. */
+  enter(rows: KeyMap<unknown>, key: Key | undefined, row: unknown): boolean {
+    if (key === undefined) return true;
+    if (rows.has(key)) return false;
+    rows.set(key, row);
+    const alias = this.host.aliasOf?.(row);
+    if (alias && !rows.has(alias)) rows.set(alias, row);
+    return true;
+  }
+
   /**
-   * Gives a query its objects, or with `append` more of them. Duplicates are
-   * left out, and what is equal to the old keeps its identity. Returns the
-   * other queries that hold any of the objects.
+   * Gives a query its objects, or with `append` more of them. Duplicates are left out, and what is
+   * equal to the old keeps its identity. Says whether other queries may hold any of the objects.
    */
-  set(
-    query: Query,
-    given: readonly unknown[] | undefined,
-    total?: number,
-    append?: boolean,
-  ): Set<Query> {
+  set(query: Query, { rows: given, total, append, byKey }: Partial<Contents>): boolean {
     const { spec, items: oldItems, rows: oldRows } = query;
-    const { keyOf, aliasOf } = this.host;
-    const items = append ? [...oldItems] : [];
-    const rows = append ? oldRows : new Map<Key, unknown>();
-    for (let row of given ?? []) {
-      const key = keyOf(row, spec.folder);
-      if (rows.has(key!)) continue;
+    const isReady = byKey && !query.loaded;
+    const items = isReady ? given as unknown[] : append ? [...oldItems] : [];
+    const rows = isReady ? byKey : append ? oldRows : new KeyMap<unknown>();
+    for (let row of isReady ? [] : given ?? []) {
+      const key = this.host.keyOf(row, spec.folder);
       const old = key === undefined ? oldItems[items.length] : oldRows.get(key);
       if (equal(old, row)) row = old;
-      items.push(row);
-      if (key === undefined) continue;
-      rows.set(key, row);
-      const alias = aliasOf?.(row);
-      if (alias && !rows.has(alias)) rows.set(alias, row);
+      if (this.enter(rows, key, row)) items.push(row);
     }
-    if (query.single && !rows.has(spec.key!)) rows.set(spec.key!, undefined);
+    if (query.single && !rows.has(spec.key)) rows.set(spec.key!, null);
 
     if (!given) query.value = undefined;
     else if (
@@ -137,21 +152,21 @@ export class Cache {
     query.total = total;
     this.touch(query);
     if (given) this.#settle(query);
-    return this.index.file(query, rows.keys(), oldRows.keys());
+    return this.index.file(query, oldRows);
   }
 
   /** Takes away what a query holds. Unless it is pinned, it goes too. */
   clear(query: Query): void {
     this.changed ||= query.loaded;
     query.position = query.failure = undefined;
-    this.set(query, undefined);
+    this.set(query, {});
     this.#settle(query);
   }
 
   /** A fresh query that holds, whole, the object that `spec` asks for. */
   lender(spec: Spec, notBefore = 0): Query | undefined {
     for (const query of this.index.holders(spec.folder, spec.key)) {
-      const row = query.rows.get(spec.key!);
+      const row = query.rows.get(spec.key);
       if (
         row && query.faithful && query.spec.shape === spec.shape &&
         !query.spec.options.abbreviated && query.tick >= notBefore &&
@@ -172,7 +187,7 @@ export class Cache {
       query.tick = lender.tick;
       query.seenTick = lender.seenTick;
       query.failure = query.outdated = undefined;
-      this.set(query, [lender.rows.get(spec.key!)]);
+      this.set(query, { rows: [lender.rows.get(spec.key)] });
     }
     return query;
   }
@@ -203,7 +218,8 @@ export class Cache {
   }
 
   #remove(query: Query): void {
-    const { id, variant } = query.spec;
+    const { id, variant, shortcut } = query.spec;
+    shortcut.query = undefined;
     const variants = this.#queries.get(id)!;
     variants.delete(variant);
     if (!variants.size) this.#queries.delete(id);

@@ -1,4 +1,4 @@
-import type { Cache } from "./cache.ts";
+import type { Cache, Contents } from "./cache.ts";
 import { type Change, overwrite, rowsFor, runHook } from "./hooks.ts";
 import type { Position, Query } from "./query.ts";
 import { equal, type Key } from "./values.ts";
@@ -17,12 +17,8 @@ export interface Mark {
 }
 
 /** What a read brought. */
-export interface Loaded {
-  rows: readonly unknown[];
-  total?: number;
+export interface Loaded extends Contents {
   position?: Position;
-  /** The rows go after those that the query has. */
-  append?: boolean;
 }
 
 /** Brings writes and replies into the cache, so that neither undoes the other. */
@@ -51,14 +47,15 @@ export class Changes {
   write(change: Change): void {
     const { index, host } = this.#cache;
     const aliases = change.shapes.get("")!.map((row) => host.aliasOf?.(row));
-    const holders = [...change.keys.keys(), ...aliases].flatMap((key) => [
-      ...index.holders(change.folder, key),
-    ]);
+    const holders = [...change.keys.keys(), ...aliases].flatMap((key) =>
+      index.holders(change.folder, key)
+    );
     this.#log(change);
     for (const query of index.lists(change.folder)) this.#apply(query, change);
     for (const query of new Set(holders)) {
       if (!query.single) continue;
-      const isHeld = [...query.rows.keys()].some((key) => change.keys.has(key));
+      const isHeld = change.keys.has(query.spec.key) ||
+        change.keys.has(host.keyOf(query.items[0], change.folder) ?? "");
       if (isHeld && change.hook !== "afterInsert") this.#apply(query, change);
       // It missed this object, or found another under the same alias.
       else this.#cache.expire(query);
@@ -103,8 +100,8 @@ export class Changes {
     query.seenTick = Math.max(query.seenTick, mark.tick);
     query.landedTick = cache.tick();
     query.position = position;
-    const others = cache.set(query, rows, total, append);
-    if (others.size && query.faithful && !query.spec.options.abbreviated) {
+    const isShared = cache.set(query, rows === loaded.rows ? loaded : { rows, total, append });
+    if (isShared && query.faithful && !query.spec.options.abbreviated) {
       this.#share(query, rows, mark.tick, echoing);
     }
   }
@@ -122,7 +119,7 @@ export class Changes {
     for (const row of rows) {
       const key = cache.host.keyOf(row, folder);
       for (const only of cache.index.holders(folder, key)) {
-        const held = only.rows.get(key!);
+        const held = only.rows.get(key);
         if (
           only === source || !held || only.spec.shape !== shape ||
           !only.faithful || covers(row, held, only)
@@ -169,10 +166,10 @@ export class Changes {
       outcome = overwrite(cache, query, items, change);
     }
     if (Array.isArray(outcome)) {
-      cache.set(query, outcome, total);
+      cache.set(query, { rows: outcome, total });
       const growth = query.items.length - items.length;
       if (growth && total !== undefined) {
-        cache.set(query, query.items, total + growth);
+        cache.set(query, { rows: query.items, total: total + growth });
       }
       if (growth < 0 && !moves) query.drift -= growth;
       isStale ||= faithful && !query.faithful;

@@ -88,7 +88,7 @@ export function runHook(
   // Rows without a key cannot be found, so only the server can say.
   if (hook !== "replace" && hook !== "remove") return true;
   if (query.rows.size < query.items.length) return true;
-  return [...change.keys.keys()].some((key) => query.rows.has(key!)) &&
+  return [...change.keys.keys()].some((key) => query.rows.has(key)) &&
     overwrite(cache, query, items, change);
 }
 

@@ -1,3 +1,4 @@
+import { KeyMap } from "./key_map.ts";
 import type { Key } from "./values.ts";
 
 /** The moments at which a query's hooks run. */
@@ -7,6 +8,11 @@ export type HookName = "afterInsert" | "afterUpdate" | "afterDelete";
 export interface QueryOptions extends Partial<Record<HookName, unknown>> {
   minimum?: number | string;
   abbreviated?: boolean;
+}
+
+/** Where the cache notes the query that it found last for a URL. */
+export interface Shortcut {
+  query: Query | undefined;
 }
 
 /** What a query asks for. */
@@ -27,6 +33,8 @@ export interface Spec {
   key?: Key;
   page?: number;
   options: QueryOptions;
+  /** Shared by the specs of one URL. It saves a repeated read two look-ups in large maps. */
+  shortcut: Shortcut;
 }
 
 /** How to compute the URLs of further pages. */
@@ -63,8 +71,8 @@ export class Query {
   value: unknown;
   /** The objects in `value`. */
   items: readonly unknown[] = [];
-  /** The objects by key and by alias. A key asked for is here even if absent. */
-  rows: Map<Key, unknown> = new Map();
+  /** The objects by key and by alias. A key asked for is here even if absent, as `null`. */
+  rows: KeyMap<unknown> = new KeyMap();
   /** Keys whose object here is known to be outdated. */
   outdated: Set<Key> | undefined;
   total: number | undefined;
@@ -109,7 +117,7 @@ export class Query {
 
   /** Whether it holds just what the folder does, unlike `/users/me/`. */
   get faithful(): boolean {
-    return !this.single || !!this.rows.get(this.spec.key!);
+    return !this.single || !!this.rows.get(this.spec.key);
   }
 
   /** Takes it out of the ring of recently used queries. */

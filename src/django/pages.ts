@@ -16,7 +16,9 @@ export function readPage(
   const follow = (link: unknown): URL | undefined => {
     if (!link || typeof link !== "string") return;
     // Behind a proxy, only the path and the parameters can be trusted.
-    const { pathname, search } = new URL(link, here);
+    const linked = new URL(link, url);
+    const { origin, pathname, search } = linked;
+    if (origin === here.origin && pathname === here.pathname) return linked;
     const isSamePath = here.pathname.endsWith(pathname);
     return new URL(
       here.origin + (isSamePath ? here.pathname : pathname) + search,

@@ -1,4 +1,4 @@
-import type { Cancellation } from "./cancellation.ts";
+import { type Cancellation, ignore } from "./cancellation.ts";
 
 /** Reads a reply as text, by its byte-order mark or its declared charset. */
 export async function readText(
@@ -9,9 +9,7 @@ export async function readText(
   const reader = response.body?.getReader?.();
   // Some replacements for fetch() have no Web streams.
   const bytes = reader
-    ? await cancellation.race(readBytes(reader, maxBytes), () => {
-      reader.cancel().catch(() => {});
-    })
+    ? await readBytes(reader, maxBytes, cancellation)
     : new Uint8Array(await cancellation.race(response.arrayBuffer()));
   if (!bytes || bytes.length > maxBytes) return;
   const charset = bytes[0] === 0xEF
@@ -31,13 +29,19 @@ export async function readText(
 async function readBytes(
   reader: ReadableStreamDefaultReader<Uint8Array>,
   maxBytes: number,
+  cancellation: Cancellation,
 ): Promise<Uint8Array | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
+  let isOver = false;
+  // This also ends a read that is pending.
+  cancellation.onCancel(() => isOver || reader.cancel().catch(ignore));
   for (let step; !(step = await reader.read()).done;) {
     if ((size += step.value.length) > maxBytes) return;
     chunks.push(step.value);
   }
+  isOver = true;
+  cancellation.throwIfCancelled();
   if (chunks.length === 1) return chunks[0];
   const bytes = new Uint8Array(size);
   for (let chunk; (chunk = chunks.pop());) {

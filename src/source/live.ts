@@ -113,7 +113,7 @@ export class Live {
     const { cache, writer } = this.#core;
     const shown = new Map<unknown, unknown>();
     for (const { key, edit } of writer.previews.get(spec.folder) ?? []) {
-      const row = rows.get(key!);
+      const row = rows.get(key);
       const before = shown.has(row) ? shown.get(row) : row;
       if (before) shown.set(row, edit!(before));
     }

@@ -1,5 +1,6 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Loaded } from "../cache/changes.ts";
+import { KeyMap } from "../cache/key_map.ts";
 import type { Query } from "../cache/query.ts";
 import { requestError } from "../http/error.ts";
 import type { Dialect, Page, Send } from "./dialect.ts";
@@ -75,7 +76,7 @@ export async function loadList(
   }
 
   const rows: unknown[] = [];
-  const keys = new Set();
+  const byKey = new KeyMap<unknown>();
   let page: Page, missing: number;
   let barren = 0;
   let isLonger = !more;
@@ -85,10 +86,10 @@ export async function loadList(
     barren++;
     for (const row of page.rows) {
       const key = cache.host.keyOf(row, folder);
-      if (key !== undefined && keys.size === keys.add(key).size) continue;
+      if (!cache.enter(byKey, key, row)) continue;
       rows.push(row);
       barren = 0;
-      isLonger ||= !query.rows.has(key!);
+      isLonger ||= !query.rows.has(key);
     }
     const { total } = page;
     const size = walk.stride?.size || page.rows.length || 1;
@@ -112,7 +113,7 @@ export async function loadList(
   const total = page.total ?? (next ? undefined : count);
   // Others have deleted rows, so that some may have slipped past.
   if (append && total! < query.total!) cache.expire(query);
-  return { rows, total, position: { pages, next, stride }, append };
+  return { rows, total, position: { pages, next, stride }, append, byKey };
 }
 
 function tooLong(url: string): Error {

@@ -50,7 +50,7 @@ export class Specs {
 
 function build(
   kind: Spec["kind"],
-  { url, id }: Address,
+  address: Address,
   folder: string,
   shape: string,
   given?: QueryOptions,
@@ -83,5 +83,6 @@ function build(
       variant += ` ${name} ${hook}`;
     }
   }
-  return { kind, url, id, variant, folder, shape, key, options };
+  const { url, id } = address;
+  return { kind, url, id, variant, folder, shape, key, options, shortcut: address };
 }

@@ -111,7 +111,7 @@ export class State {
       query.drift = saved.drift ?? 0;
       query.failure = undefined;
       if (saved.stale) query.staleTick = cache.tick();
-      cache.set(query, saved.rows, saved.total);
+      cache.set(query, { rows: saved.rows, total: saved.total });
     }
     cache.flush();
   }

@@ -1,7 +1,8 @@
+import type { Shortcut } from "../cache/query.ts";
 import { type Key, toKey } from "../cache/values.ts";
 
 /** A URL, taken apart. */
-export interface Address {
+export interface Address extends Shortcut {
   /** What to request. */
   url: string;
   /** With sorted parameters and no trailing slash. */
@@ -88,6 +89,7 @@ export class URLs {
         search,
         parent: path.slice(0, cut),
         key: toKey(decode(path.slice(cut + 1)))!,
+        query: undefined,
       };
       if (this.#known.size > this.#capacity) this.#known.clear();
       this.#known.set(url, address);

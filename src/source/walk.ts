@@ -3,7 +3,7 @@ import { ignore } from "../http/cancellation.ts";
 import { DataSourceError, requestError } from "../http/error.ts";
 import type { Reply } from "../http/transport.ts";
 import type { Dialect, Page, Send } from "./dialect.ts";
-import { paramsOf, withParam } from "./urls.ts";
+import { decode } from "./urls.ts";
 
 /** Reads a list page by page, with later pages on their way where it can. */
 export class Walk {
@@ -77,7 +77,10 @@ export class Walk {
   #urlAfter(pages: number): string {
     if (!pages) return this.next!;
     const { param, by } = this.stride!;
-    const value = +paramsOf(this.next!).get(param)! + pages * by;
-    return withParam(this.next!, param, value);
+    return this.next!.replace(
+      /([?&])([^=&]*)=(\d+)/g,
+      (pair, lead, name, value) =>
+        decode(name) === param ? `${lead}${name}=${+value + pages * by}` : pair,
+    );
   }
 }

@@ -89,7 +89,7 @@ export class Watchers {
     cache.resolve(spec);
     const hasFailed = query.failure && query.failure.tick >= query.staleTick;
     if (!hasFailed && (!query.loaded || cache.isStale(query))) {
-      const isComing = [...cache.index.holders(spec.folder, spec.key)].some(
+      const isComing = cache.index.holders(spec.folder, spec.key).some(
         (list) =>
           !list.single && list.flights.length &&
           list.spec.shape === spec.shape && !list.spec.options.abbreviated,

@@ -92,7 +92,7 @@ export class Writer {
       key,
     };
     if (method !== "DELETE") {
-      const copies = [...cache.index.holders(folder, key)].map((query) => query.rows.get(key!));
+      const copies = cache.index.holders(folder, key).map((query) => query.rows.get(key));
       job.body = encodeBody(
         !isForm && dialect.writable?.(fields, copies) || given,
       );
