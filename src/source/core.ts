@@ -10,6 +10,7 @@ import type { Dialect } from "./dialect.ts";
 import { DataSourceEvent, type DataSourceEvents } from "./events.ts";
 import { Live } from "./live.ts";
 import { type CallOptions, checkOptions, type DataSourceOptions } from "./options.ts";
+import { Previews } from "./previews.ts";
 import { Reader } from "./reader.ts";
 import { attach } from "./results.ts";
 import { Session } from "./session.ts";
@@ -35,6 +36,7 @@ export class Core {
   readonly cache: Cache;
   readonly changes: Changes;
   readonly access: Access;
+  readonly previews: Previews;
   readonly session: Session = new Session(this);
   readonly reader: Reader = new Reader(this);
   readonly writer: Writer = new Writer(this);
@@ -72,6 +74,7 @@ export class Core {
       report: (error) => report(error, options.onListenerError),
     });
     this.changes = new Changes(this.cache);
+    this.previews = new Previews(this.cache);
   }
 
   /** Runs a public call, which its signal or the source's end cancels. */

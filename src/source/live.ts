@@ -1,5 +1,5 @@
 import type { Query, Spec } from "../cache/query.ts";
-import { equal, sameItems } from "../cache/values.ts";
+import { sameItems } from "../cache/values.ts";
 import { queue } from "../emitter/queue.ts";
 import type { Core } from "./core.ts";
 import type { LiveQuery, Snapshot } from "./live_query.ts";
@@ -16,8 +16,6 @@ const LOADING: Snapshot<never> = {
 export class Live {
   readonly #core: Core;
   readonly #snapshots = new WeakMap<Query, Snapshot<unknown>>();
-  /** The last preview of each object and array, to keep its identity. */
-  readonly #previews = new WeakMap<object, unknown>();
 
   constructor(core: Core) {
     this.#core = core;
@@ -95,43 +93,17 @@ export class Live {
   }
 
   #snapshot(spec: Spec): Snapshot<unknown> {
-    const { cache } = this.#core;
+    const { cache, previews } = this.#core;
     const query = cache.resolve(spec);
     if (!query?.loaded && !query?.failure) return LOADING;
     const snapshot = reuse(this.#snapshots.get(query) ?? LOADING, {
-      data: this.#previewed(query),
+      data: previews.over(query),
       error: query.failure?.error as Error,
       loading: false,
       stale: query.loaded && cache.isStale(query),
     });
     this.#snapshots.set(query, snapshot);
     return snapshot;
-  }
-
-  /** A query's value, with the optimistic writes laid over it. */
-  #previewed({ spec, value, items, rows, total, single }: Query): unknown {
-    const { cache, writer } = this.#core;
-    const shown = new Map<unknown, unknown>();
-    for (const { key, edit } of writer.previews.get(spec.folder) ?? []) {
-      const row = rows.get(key);
-      const before = shown.has(row) ? shown.get(row) : row;
-      if (before) shown.set(row, edit!(before));
-    }
-    if (!shown.size) return value;
-    for (const [row, preview] of shown) {
-      shown.set(row, this.#stable(row!, preview));
-    }
-    if (single) return shown.get(value);
-    const list = items.flatMap((row) => !shown.has(row) ? [row] : shown.get(row) ?? []);
-    const count = total && total + list.length - items.length;
-    return this.#stable(value!, cache.host.present(spec, list, count));
-  }
-
-  #stable(original: object, preview: unknown): unknown {
-    const known = this.#previews.get(original) ?? original;
-    if (equal(known, preview)) return known;
-    this.#previews.set(original, preview);
-    return preview;
   }
 }
 

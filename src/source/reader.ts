@@ -1,7 +1,7 @@
 import type { Loaded } from "../cache/changes.ts";
 import type { Flight, Query, Spec } from "../cache/query.ts";
 import { sameItems } from "../cache/values.ts";
-import { abortError, type Cancellation } from "../http/cancellation.ts";
+import type { Cancellation } from "../http/cancellation.ts";
 import { statusOf } from "../http/error.ts";
 import { SharedTask } from "../http/shared_task.ts";
 import type { Core } from "./core.ts";
@@ -10,7 +10,6 @@ import { loadList, loadPage } from "./loaders.ts";
 import { wantedRows } from "./minimum.ts";
 import type { CallOptions, MultipleOptions, ReadOptions } from "./options.ts";
 import { unwrap } from "./outcomes.ts";
-import { Walk } from "./walk.ts";
 
 interface Read extends Flight {
   task: SharedTask<void>;
@@ -100,36 +99,6 @@ export class Reader {
       }
       return query.value ?? this.#fetch(spec, call);
     }, options);
-  }
-
-  async *iterate(url: string, options?: CallOptions): AsyncGenerator<unknown> {
-    const { access, dialect, lifetime, urls } = this.#core;
-    const start = urls.address(url).url;
-    const call = lifetime.child(options?.signal);
-    let isSameUser: (() => boolean) | undefined;
-    const send: Send = async (request) => {
-      const reply = await access.send(request, call);
-      isSameUser ??= reply.isSameUser;
-      return reply;
-    };
-    try {
-      const walk = new Walk(
-        dialect,
-        send,
-        dialect.bulkURL?.(start, Infinity) ?? start,
-      );
-      while (walk.next) {
-        const { rows } = await walk.step();
-        walk.readAhead(2);
-        for (const row of rows) {
-          call.throwIfCancelled();
-          if (!isSameUser!()) throw abortError("The user has changed");
-          yield row;
-        }
-      }
-    } finally {
-      call.cancel();
-    }
   }
 
   /** Loads a query with nobody waiting, unless that is under way. */

@@ -6,6 +6,7 @@ import { abortError } from "../http/cancellation.ts";
 import { Core } from "./core.ts";
 import type { Dialect } from "./dialect.ts";
 import type { DataSourceEvents } from "./events.ts";
+import { iterate } from "./iterate.ts";
 import type { LiveQuery } from "./live_query.ts";
 import {
   badArgument,
@@ -97,7 +98,7 @@ export abstract class ReadingSource<
     url: string,
     options?: CallOptions,
   ): AsyncIterableIterator<T> {
-    return this.core.reader.iterate(url, options) as AsyncIterableIterator<T>;
+    return iterate(this.core, url, options?.signal) as AsyncIterableIterator<T>;
   }
 
   /** Whether a query has this URL, or a fresh list holds this object whole. */

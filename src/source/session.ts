@@ -99,13 +99,11 @@ export class Session {
   }
 
   #drop(scopes: string[]): void {
-    const { cache, state, writer } = this.#core;
+    const { cache, previews, state } = this.#core;
     if (!scopes.length) return;
     this.departures++;
     state.outdate();
-    for (const folder of writer.previews.keys()) {
-      if (isWithin(folder, ...scopes)) writer.previews.delete(folder);
-    }
+    previews.drop(scopes);
     for (const query of this.#core.queriesIn(scopes)) {
       for (const flight of query.flights) flight.abandon();
       cache.clear(query);

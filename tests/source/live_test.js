@@ -181,6 +181,14 @@ describeBoth("optimistic writes", (backend) => {
     assertEquals([...new Set(list.seen.slice(1).map(({ data }) => titleOf(data[0])))], ["Hoped"]);
   });
 
+  it("do not show in a list that ignores them", async () => {
+    const { source, save } = await watching();
+    await source.fetchList(folder, { afterUpdate: "ignore" });
+    const { seen } = watch(source.watchList(folder, { afterUpdate: "ignore" }));
+    await save("Hoped");
+    assertEquals(seen.length, 1);
+  });
+
   it("take back the failed change only", async () => {
     const { before, save, list, script, hold } = await watching();
     script(400);

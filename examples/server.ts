@@ -1,0 +1,34 @@
+const TYPES: Record<string, string> = {
+  html: "text/html; charset=utf-8",
+  css: "text/css",
+  js: "text/javascript",
+  map: "application/json",
+};
+
+/** Where the examples find their APIs. */
+export interface Backends {
+  django: string;
+  wordpress: string;
+}
+
+/** Serves the examples and the browser bundle on loopback, under a strict content policy. */
+export function serveExamples(backends: Backends, port = 0): Deno.HttpServer<Deno.NetAddr> {
+  const origins = Object.values(backends).map((url) => new URL(url).origin).join(" ");
+  const policy = `default-src 'self'; img-src data:; connect-src ${origins}`;
+
+  return Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, async ({ url }) => {
+    const path = new URL(url).pathname.replace(/\/$/, "/index.html");
+    const type = TYPES[/^[\w/]+(?:\.js)?\.(\w+)$/.exec(path)?.[1]!];
+    const file = new URL(
+      path.startsWith("/abeyance.") ? `../dist/browser${path}` : `.${path}`,
+      import.meta.url,
+    );
+    const body = path === "/backends.js"
+      ? `export default ${JSON.stringify(backends)};`
+      : type && await Deno.readTextFile(file).catch(() => undefined);
+    if (!type || !body) return new Response("Not found", { status: 404 });
+    return new Response(body, {
+      headers: { "content-type": type, "content-security-policy": policy },
+    });
+  });
+}

@@ -1,0 +1,210 @@
+// Chromium drives the examples against the real servers, each on an origin of its own.
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
+import { serveExamples } from "../../examples/server.ts";
+import { WordpressDataSource } from "../../mod.ts";
+import { startDjango } from "../servers/django.js";
+import { freePort } from "../servers/process.js";
+import { MARKUP, PASSWORD, wordpress } from "../servers/seed.js";
+import { startWordpress } from "../servers/wordpress.js";
+import { launchBrowser, openPage } from "../support/browser.js";
+import { until } from "../support/client.js";
+import { deferred } from "../support/helpers.js";
+
+describe("in Chromium", () => {
+  const port = freePort();
+  const origin = `http://127.0.0.1:${port}`;
+  let django, site, server, browser, page;
+
+  beforeAll(async () => {
+    django = await startDjango([origin]);
+    site = await startWordpress();
+    server = serveExamples({ django: django.baseURL, wordpress: site.baseURL }, port);
+    browser = await launchBrowser();
+  });
+  afterEach(async () => {
+    await page.close();
+    await Promise.all([django.reset(), site.reset()]);
+    assertEquals(page.problems, []);
+  });
+  afterAll(async () => {
+    await browser?.close();
+    await Promise.all([server?.shutdown(), django?.stop(), site?.stop()]);
+  });
+
+  const visit = async (path) => page = await openPage(browser, origin + path);
+  const sees = (selector, text) =>
+    page.locator(selector).filter({ hasText: text }).first().waitFor();
+  const screenshot = (name) => {
+    const folder = Deno.env.get("SCREENSHOTS");
+    return folder && page.screenshot({ path: `${folder}/${name}.png` });
+  };
+  async function signIn(username = "demo", password = PASSWORD) {
+    await page.fill("[name=username]", username);
+    await page.fill("[name=password]", password);
+    await page.click("#login button");
+  }
+  async function add(title) {
+    await page.fill("[name=title]", title);
+    await page.click("#add button");
+  }
+
+  it("the policy forbids eval", async () => {
+    await visit("/");
+    const policy = (await page.reload()).headers()["content-security-policy"];
+    assert(policy.startsWith("default-src 'self';") && !policy.includes("unsafe"));
+  });
+
+  it("the to-do app asks for a login, and shows errors beside their fields", async () => {
+    await visit("/todo/");
+    await signIn("demo", "");
+    await sees("[data-field=password]", "may not be blank");
+    await signIn("demo", "wrong");
+    await sees("#login [data-field='']", "Unable to log in");
+    await screenshot("login");
+    await signIn();
+    await sees("#count", "of 45");
+    await add("");
+    await sees("[data-field=title]", "may not be blank");
+    await screenshot("todo");
+    await add(MARKUP);
+    await sees("#count", "of 46");
+    assertEquals(await page.locator("li span").first().textContent(), MARKUP);
+    assertEquals([
+      await page.locator("li img, li b").count(),
+      await page.textContent("[data-field=title]"),
+    ], [0, ""]);
+
+    await page.click("#sign-out");
+    await page.locator("dialog[open]").waitFor();
+    assertEquals(await page.locator("li").count(), 0);
+    await page.keyboard.press("Escape");
+    await sees("#problem", "401");
+    await page.click("#retry");
+    await signIn("other");
+    await sees("#count", "of 45");
+  });
+
+  it("the to-do app scrolls to the end, skipping nothing after a delete", async () => {
+    await visit("/todo/");
+    await signIn();
+    await page.locator("li button").first().click();
+    await until(async () => {
+      await page.mouse.wheel(0, 2000);
+      return await page.textContent("#count") === "44 of 44 loaded";
+    });
+    assertEquals(new Set(await page.locator("li span").allTextContents()).size, 44);
+  });
+
+  it("the to-do app ticks at once, and takes a refused tick back", async () => {
+    await visit("/todo/");
+    await signIn();
+    const boxes = page.locator("li input");
+    const saved = page.waitForResponse((it) => it.request().method() === "PATCH");
+    await boxes.nth(0).check();
+    assertEquals((await (await saved).json()).done, true);
+
+    const gate = deferred();
+    await page.route(
+      "**/my-todos/102/",
+      (route) => gate.promise.then(() => route.continue({ postData: '{"title":""}' })),
+    );
+    await boxes.nth(1).check();
+    // Another write draws the whole list anew, which must keep the tick.
+    await add("Meanwhile");
+    await sees("li", "Meanwhile");
+    assertEquals(await boxes.nth(2).isChecked(), true);
+    gate.resolve();
+    await sees("#problem", "400");
+    assertEquals([await boxes.nth(1).isChecked(), await boxes.nth(2).isChecked()], [true, false]);
+  });
+
+  it("the reader shows ten posts with authors and categories in three requests", async () => {
+    await visit("/reader/");
+    await page.locator("article .pill").nth(9).waitFor();
+    await sees("article:last-child .author", "desk");
+    assertEquals(await page.textContent("#requests"), "3 requests");
+    await screenshot("reader");
+    await page.click("article:nth-child(2) a");
+    await until(async () => await page.locator("article").count() === 1);
+    assertEquals([page.url().split("#")[1], await page.textContent("#requests")], [
+      "/post-230",
+      "3 requests",
+    ]);
+    await page.goBack();
+    await page.click("#more");
+    await page.locator("article .pill").nth(19).waitFor();
+    assertEquals(await page.textContent("#requests"), "4 requests");
+  });
+
+  it("the reader routes by slug, and keeps markup in a title as text", async () => {
+    using wp = new WordpressDataSource({ baseURL: site.baseURL, active: true });
+    await wp.authenticate({ username: "admin", password: wordpress.password });
+    await wp.insertOne("/wp/v2/posts", {
+      title: MARKUP,
+      content: `<p>${MARKUP}</p>`,
+      slug: "markup",
+      status: "publish",
+    });
+    await visit("/reader/#/markup");
+    assertEquals([
+      await page.textContent("article h2"),
+      await page.locator("main img, main b").count(),
+    ], [MARKUP, 0]);
+    await page.goto(`${origin}/reader/#/сад-日本`);
+    await sees("article h2", wordpress.posts[0].title);
+    await page.goto(`${origin}/reader/#/nothing`);
+    await sees("#status", "no such post");
+  });
+
+  it("a cookie session reads its CSRF token from the page's cookies", async () => {
+    await visit("/");
+    const outcome = await page.evaluate(async ([baseURL, password]) => {
+      const { DjangoDataSource } = await import("/abeyance.js");
+      const options = { baseURL, active: true, credentials: "include" };
+      const api = new DjangoDataSource({ ...options, needsLogin: () => !api.isAuthorized() });
+      api.addEventListener("authentication", (event) => {
+        event.postponeDefault(api.authenticate("/auth/session/", { username: "demo", password }));
+      });
+      const insert = (source) => source.insertOne("/session-todos/", { title: "By cookie" });
+      const { title } = await insert(api);
+      const refusal = await insert(new DjangoDataSource({ ...options, csrfToken: () => null }))
+        .catch(String);
+      await api.revokeAuthorization("/auth/session/logout/");
+      return [
+        title,
+        refusal,
+        await insert(new DjangoDataSource(options)).catch((error) => error.status),
+      ];
+    }, [django.baseURL, PASSWORD]);
+    assertEquals([outcome[0], outcome[2]], ["By cookie", 403]);
+    assertStringIncludes(outcome[1], "CSRF");
+  });
+
+  it("stale watched queries try again when the page is online or visible again", async () => {
+    await visit("/");
+    await page.evaluate(async (baseURL) => {
+      const { DjangoDataSource } = await import("/abeyance.js");
+      globalThis.api = new DjangoDataSource({ baseURL, active: true, retry: 0 });
+      api.watchList("/todos/").subscribe(({ error, stale, loading }) => {
+        document.querySelector("h1").textContent = error
+          ? "failed"
+          : stale || loading
+          ? "waiting"
+          : "fresh";
+      });
+    }, django.baseURL);
+    await sees("h1", "fresh");
+    await page.context().setOffline(true);
+    await page.evaluate(() => api.invalidate());
+    await sees("h1", "failed");
+    await page.context().setOffline(false);
+    await sees("h1", "fresh");
+
+    await page.route("**/todos/", (route) => route.abort(), { times: 1 });
+    await page.evaluate(() => api.invalidate());
+    await sees("h1", "failed");
+    await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+    await sees("h1", "fresh");
+  });
+});

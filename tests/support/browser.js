@@ -1,0 +1,32 @@
+import { run } from "../servers/process.js";
+import { requireTool } from "./tools.js";
+
+/** Starts the Chromium on PATH. It can reach loopback only. */
+export async function launchBrowser() {
+  return requireTool("playwright-core").chromium.launch({
+    executablePath: (await run("sh", ["-c", "command -v chromium"])).trim(),
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  });
+}
+
+/** Opens a page whose `problems` are its uncaught errors, alerts and policy violations. */
+export async function openPage(browser, url, options) {
+  const page = await browser.newPage({ viewport: { width: 700, height: 640 }, ...options });
+  page.problems = [];
+  page.setDefaultTimeout(20_000);
+  page.on("pageerror", (error) => page.problems.push(error.stack));
+  page.on("dialog", (dialog) => page.problems.push("alert") && dialog.dismiss());
+  page.on(
+    "console",
+    (line) => /Content.Security.Policy|CORS/.test(line.text()) && page.problems.push(line.text()),
+  );
+  await page.goto(url);
+  return page;
+}
