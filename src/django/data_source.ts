@@ -26,8 +26,8 @@ import type { DjangoOptions } from "./options.ts";
  *   baseURL: "https://example.com/api",
  *   active: true,
  * });
- * const todos = await api.fetchList<{ id: number }>("/todos/");
- * await api.patchOne("/todos/", { id: todos[0]?.id, done: true });
+ * const todos = await api.fetchList<{ title: string }>("/todos/");
+ * console.log(todos[0]?.title, todos.total);
  * ```
  */
 export class DjangoDataSource<

@@ -89,7 +89,7 @@ export function lineUp(
     listener: listeners?.[at],
     next,
     left: callbacks.length - at,
-    isPlain: !listeners?.[at]!.once,
+    isPlain: !listeners?.[at]?.once,
   }), undefined);
 }
 

@@ -3,7 +3,6 @@ import { statusOf } from "../http/error.ts";
 import type { Core } from "./core.ts";
 import type { Credential } from "./dialect.ts";
 import { DataSourceEvent } from "./events.ts";
-import { isWithin } from "./urls.ts";
 
 /** Logs users in and out, and keeps their data apart. */
 export class Session {

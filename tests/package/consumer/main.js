@@ -1,0 +1,19 @@
+// main.js import|require BASE_URL: runs the main job on the installed package, and lists its exports.
+import { createRequire } from "node:module";
+import process from "node:process";
+import { mainJob } from "./job.js";
+
+const [way, baseURL] = process.argv.slice(2);
+const load = way === "import" ? (name) => import(name) : createRequire(import.meta.url);
+const root = await load("abeyance");
+const rootNames = new Map(Object.entries(root).map(([name, value]) => [value, name]));
+const defaults = {};
+for (
+  const entry of ["emitter", "django", "wordpress", "sequential-event", "events-async", "abettor"]
+) {
+  const exported = await load(`abeyance/${entry}`);
+  const strangers = Object.keys(exported).filter((name) => !rootNames.has(exported[name]));
+  if (strangers.length) throw new Error(`${entry} has its own ${strangers}`);
+  defaults[entry] = rootNames.get(exported.default);
+}
+console.log(JSON.stringify({ job: await mainJob(root, baseURL), defaults }));

@@ -1,0 +1,43 @@
+// Never run: it passes if it compiles, and each expected error is one.
+import { type DataSourceEvents, DataSourceProxy, type GenericEvent } from "@abeyance/abeyance";
+import DjangoDataSource from "@abeyance/abeyance/django";
+import { WordpressDataSource, type WordpressPost } from "@abeyance/abeyance/wordpress";
+
+interface Todo {
+  id: number;
+  title: string;
+}
+
+class Api extends DjangoDataSource<DataSourceEvents & { offline: GenericEvent<{ since: Date }> }> {}
+
+export async function django(api: Api): Promise<void> {
+  const todos = await api.fetchList<Todo>("/todos/", {
+    afterInsert: (rows, added) => [...added, ...rows],
+  });
+  (await todos.more()).total satisfies number | undefined;
+  await api.fetchMultiple<Todo>(["/todos/1/"]) satisfies Todo[];
+  await api.deleteOne("/todos/", todos[0]!, { optimistic: true }) satisfies Todo;
+  await new DataSourceProxy(api).fetchOne<Todo>("/todos/1/") satisfies Todo;
+  api.watchOne<Todo>("/todos/1/").getSnapshot().data satisfies Todo | undefined;
+  api.addEventListener("authorization", (event) => event.token.trim());
+  api.addEventListener("offline", (event) => event.since.getTime());
+  // @ts-expect-error: with a minimum, some may be null.
+  await api.fetchMultiple<Todo>(["/todos/1/"], { minimum: 0 }) satisfies Todo[];
+  // @ts-expect-error: no such hook.
+  api.fetchList("/todos/", { afterInsert: "replace" });
+  // @ts-expect-error: no such event.
+  api.addEventListener("login", () => {});
+}
+
+interface Recipe extends WordpressPost {
+  acf: { servings: number };
+}
+
+export async function wordpress(): Promise<void> {
+  using wp = new WordpressDataSource({ permalinks: false });
+  const recipe = await wp.fetchOne<Recipe>("/wp/v2/recipes", "soup");
+  recipe?.acf.servings satisfies number | undefined;
+  await wp.deleteOne("/wp/v2/tags", { id: 1 }, { force: true });
+  // @ts-expect-error: a miss is null.
+  recipe.title;
+}
