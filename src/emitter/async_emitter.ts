@@ -21,14 +21,13 @@ export type UntypedListener = {
 }["listener"];
 
 /** A listener of a signature, which may give its result through a promise. */
-export type AsyncListener<Signature extends (...args: never[]) => unknown> =
-  | Signature
-  | ((
+export type AsyncListener<Signature extends (...args: never[]) => unknown> = {
+  // As a method, for the same reason as above.
+  listener(
     ...args: Parameters<Signature>
-  ) => void extends Awaited<ReturnType<Signature>> ? unknown
-    :
-      | Awaited<ReturnType<Signature>>
-      | PromiseLike<Awaited<ReturnType<Signature>>>);
+  ): void extends Awaited<ReturnType<Signature>> ? unknown
+    : Awaited<ReturnType<Signature>> | PromiseLike<Awaited<ReturnType<Signature>>>;
+}["listener"];
 
 /**
  * An emitter that waits for its listeners and gives back their results.

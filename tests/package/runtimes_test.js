@@ -27,8 +27,9 @@ describe("other runtimes", () => {
     const files = [...Deno.readDirSync(projectPath("tests/emitter"))].filter((file) =>
       file.name !== "platform_test.js"
     );
+    // Dynamic, since a bundler drops bare imports from a package without side effects.
     const imports = files.map((file) =>
-      `import "${import.meta.resolve(`../emitter/${file.name}`)}";`
+      `await import("${import.meta.resolve(`../emitter/${file.name}`)}");`
     );
     await Deno.writeTextFile(`${folder}/tests.js`, imports.join("\n"));
     await run(Deno.execPath(), [

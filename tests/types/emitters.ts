@@ -8,7 +8,7 @@ interface EditorEvents {
 class Editor<Events extends EditorEvents & Record<keyof Events, Event> = EditorEvents>
   extends EventEmitter<Events> {}
 
-class RichEditor extends Editor<EditorEvents & { paste: CustomEvent<string> }> {
+export class RichEditor extends Editor<EditorEvents & { paste: CustomEvent<string> }> {
   listen(): void {
     this.addEventListener("paste", (event) => event.detail.trim());
     // @ts-expect-error: no such event.
@@ -39,7 +39,7 @@ interface Signatures {
   saved(): void;
 }
 
-class Shop extends AsyncEmitter<Signatures> {
+export class Shop extends AsyncEmitter<Signatures> {
   quote(): Promise<number[]> {
     // @ts-expect-error: a wrong payload.
     this.emit("price", "1", "EUR");
@@ -62,4 +62,9 @@ export async function asyncEmitter(shop: Shop): Promise<void> {
   shop.on("price", (net: string) => net.length);
   // @ts-expect-error: a missing argument.
   shop.emitSerial("price", 1);
+}
+
+export function untyped(emitter: AsyncEmitter): Promise<unknown[]> {
+  emitter.on("anything", (text: string) => text.length);
+  return emitter.emit("anything", "text");
 }

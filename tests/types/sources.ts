@@ -8,7 +8,8 @@ interface Todo {
   title: string;
 }
 
-class Api extends DjangoDataSource<DataSourceEvents & { offline: GenericEvent<{ since: Date }> }> {}
+export class Api
+  extends DjangoDataSource<DataSourceEvents & { offline: GenericEvent<{ since: Date }> }> {}
 
 export async function django(api: Api): Promise<void> {
   const todos = await api.fetchList<Todo>("/todos/", {
