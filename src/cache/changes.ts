@@ -96,6 +96,9 @@ export class Changes {
       query.time = mark.time;
       query.outdated = query.failure = undefined;
       query.echoing = false;
+    } else if (query.staleTick > mark.tick) {
+      // A quicker refresh may have mended the other pages, but not this one.
+      cache.expire(query);
     }
     query.seenTick = Math.max(query.seenTick, mark.tick);
     query.landedTick = cache.tick();

@@ -26,6 +26,8 @@ class Run {
   constructor(seed, time) {
     this.random = seeded(seed);
     this.time = time;
+    this.isUnfair = !this.random(2);
+    this.invalidationWays = 2 + this.random(2);
     this.backend = seed % 2 ? BACKENDS.django : BACKENDS.wordpress;
     this.model = new Model(this.backend);
     this.faults = this.model.faults;
@@ -169,7 +171,7 @@ class Run {
     const row = random.pick(this.model.tables[this.user] ?? []);
     if (!row) return;
     this.model.edit(row);
-    const how = random(3);
+    const how = random(this.invalidationWays);
     this.trace.push(`  row ${row.id}, way ${how}`);
     if (how === 0) source.invalidate();
     else if (how === 1) source.invalidateFolder("/rows");
@@ -206,7 +208,10 @@ class Run {
 
   network() {
     const { model, random } = this;
-    const exchange = random.pick(model.exchanges);
+    // On an unfair network, an answered request may linger while later ones overtake it.
+    const exchange = random.pick(
+      this.isUnfair && random(4) ? model.exchanges.slice(-1) : model.exchanges,
+    );
     if (!exchange) return this.time.tick(1);
     const fate = random(24);
     this.trace.push(
@@ -219,6 +224,11 @@ class Run {
       model.deliver(exchange, refusal(exchange.reply ? 502 : random.pick([400, 429, 500, 503])));
     } else if (exchange.reply) model.deliver(exchange);
     else model.arrive(exchange);
+  }
+
+  async warmUp() {
+    range(6).forEach(() => this.read());
+    await this.drain();
   }
 
   /** Lets a healthy network finish all that is under way. */
@@ -298,7 +308,16 @@ class Run {
           rows.slice((args[1] - 1) * PAGE_SIZE, args[1] * PAGE_SIZE),
         );
       }
-      if (kind === "List") this.same("watchList", data?.toSorted((a, b) => a.id - b.id), rows);
+      if (kind === "List") {
+        // A refresh covers the pages that were loaded, which may leave out a row that was pushed.
+        const pages = Math.ceil(data?.length / PAGE_SIZE);
+        this.same(
+          "watchList",
+          data?.toSorted((a, b) => a.id - b.id),
+          rows.slice(0, Math.max(pages, 1) * PAGE_SIZE),
+        );
+        this.same("its total", data?.total, rows.length);
+      }
     }
     for (const [value, json] of this.handedOut) {
       this.expect(JSON.stringify([value, value.total]) === json, `${json} was changed`);
@@ -306,8 +325,7 @@ class Run {
   }
 }
 
-const ACTIONS = Object.entries({
-  network: 30,
+const WEIGHTS = {
   read: 7,
   more: 4,
   write: 6,
@@ -318,7 +336,15 @@ const ACTIONS = Object.entries({
   switchUser: 1,
   toggle: 1,
   wait: 2,
-}).flatMap(([name, weight]) => Array(weight).fill(name));
+};
+
+/** Each seed leaves some actions out and stresses others, which finds more than one mix does. */
+function mixOf(random) {
+  const actions = Object.entries(WEIGHTS).flatMap(([name, weight]) =>
+    Array(weight * random.pick([0, 1, 1, 3])).fill(name)
+  );
+  return [...actions, ...Array(1 + actions.length * random.pick([1, 1, 2])).fill("network")];
+}
 
 /** Throws at the first broken rule, with the seed and the steps that led there. */
 export async function simulate(seed) {
@@ -334,8 +360,10 @@ export async function simulate(seed) {
   globalThis.addEventListener("unhandledrejection", onUnhandled);
   try {
     await flush();
+    if (run.random(2)) await run.warmUp();
+    const actions = mixOf(run.random);
     for (let step = 0; step < STEPS && !run.faults.length; step++) {
-      const action = run.random.pick(ACTIONS);
+      const action = run.random.pick(actions);
       run.trace.push(action);
       run[action]();
       await flush();

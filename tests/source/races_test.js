@@ -63,6 +63,20 @@ describeBoth("races", (backend) => {
     }
   });
 
+  it("an invalidation during more() is not lost when the refresh is quicker", async () => {
+    const { source, hold, edit } = stage(backend);
+    const list = await source.fetchList(folder);
+    const release = hold();
+    const longer = list.more();
+    await quiet();
+    await edit(11, "Edited");
+    source.invalidate();
+    await source.fetchList(folder, fresh);
+    await release();
+    await longer;
+    assertEquals(titleOf((await source.fetchList(folder, fresh))[10]), "Edited");
+  });
+
   it("an invalidation during a write is not lost", async () => {
     const { source, hold, edit } = stage(backend);
     await source.fetchOne(...one(1));
