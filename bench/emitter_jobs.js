@@ -34,29 +34,40 @@ const hookable = (method) => async () => {
 
 const ours = (method) => calling(async () => (await abeyance()).AsyncEmitter, method);
 
-export const EMITTER_JOBS = {
-  "create and trigger an event": {
+function triggering(hasPayload) {
+  const generic = (load) => async () => {
+    const module = await load();
+    const { EventEmitter, GenericEvent } = module.GenericEvent ? module : module.default;
+    const emitter = new EventEmitter();
+    return targeting(
+      emitter,
+      hasPayload
+        ? (name, detail) => emitter.triggerEvent(new GenericEvent(name, emitter, { detail }))
+        : (name) => emitter.triggerEvent(new GenericEvent(name, emitter)),
+    );
+  };
+  function platform() {
+    const target = new EventTarget();
+    return targeting(
+      target,
+      hasPayload
+        ? (name, detail) =>
+          target.dispatchEvent(new CustomEvent(name, { cancelable: true, detail }))
+        : (name) => target.dispatchEvent(new Event(name, { cancelable: true })),
+    );
+  }
+  return {
     contenders: {
-      async abeyance() {
-        const { EventEmitter, GenericEvent } = await abeyance();
-        const emitter = new EventEmitter();
-        return targeting(emitter, (name) => emitter.triggerEvent(new GenericEvent(name, emitter)));
-      },
-      EventTarget() {
-        const target = new EventTarget();
-        return targeting(
-          target,
-          (name) => target.dispatchEvent(new Event(name, { cancelable: true })),
-        );
-      },
-      async "relaks-event-emitter"() {
-        const module = await import("relaks-event-emitter");
-        const { EventEmitter, GenericEvent } = module.GenericEvent ? module : module.default;
-        const emitter = new EventEmitter();
-        return targeting(emitter, (name) => emitter.triggerEvent(new GenericEvent(name, emitter)));
-      },
+      abeyance: generic(abeyance),
+      EventTarget: platform,
+      "relaks-event-emitter": generic(() => import("relaks-event-emitter")),
     },
-  },
+  };
+}
+
+export const EMITTER_JOBS = {
+  "create and trigger an event": triggering(false),
+  "the same with a payload": triggering(true),
   emitSync: {
     contenders: {
       abeyance: ours("emitSync"),

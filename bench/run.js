@@ -19,7 +19,7 @@ const {
 } = flags;
 const COMMANDS = {
   node: ["node", "--no-warnings"],
-  deno: [Deno.execPath(), "run", "-A", "--no-config"],
+  deno: [Deno.execPath(), "run", "-A"],
 };
 
 async function output([command, ...args]) {

@@ -1,4 +1,4 @@
-import { claim, type Listener } from "./listeners.ts";
+import type { Listener } from "./listeners.ts";
 import { report, type Reporter } from "./report.ts";
 
 /** A listener as `addEventListener` stores it. */
@@ -13,13 +13,15 @@ export function deliver(
   target: EventTarget,
   onError?: Reporter,
 ): void {
-  if (!claim(listener)) return;
+  // Exact tests are quicker, as an engine cannot know these types.
+  if (listener.removed === true) return;
+  if (listener.once === true) listener.remove();
   const { callback } = listener;
   try {
     const result = typeof callback === "function"
       ? callback.call(target, event)
       : callback.handleEvent(event);
-    if (result) reportRejection(result, onError);
+    if (result !== undefined) reportRejection(result, onError);
   } catch (error) {
     report(error, onError);
   }

@@ -1,4 +1,4 @@
-import { claim, type Listener, ListenerStore, type Name, type Subscription } from "./listeners.ts";
+import { type Listener, ListenerStore, type Name, type Subscription } from "./listeners.ts";
 
 /** A listener of an async emitter. */
 export type Callback = (...args: unknown[]) => unknown;
@@ -95,5 +95,8 @@ export function lineUp(
 
 /** Says whether a turn's listener may be called, and spends it if it is `once`. */
 export function isDue(turn: Turn): boolean {
-  return turn.isPlain === true || claim(turn.listener!);
+  if (turn.isPlain === true) return true;
+  const { removed, once, remove } = turn.listener!;
+  if (once) remove();
+  return !removed;
 }

@@ -8,7 +8,7 @@ export const STORE: unique symbol = Symbol();
 export interface Listener<Callback> {
   readonly callback: Callback;
   readonly priority: number;
-  readonly once?: boolean;
+  readonly once: boolean;
   readonly remove: () => void;
   removed: boolean;
 }
@@ -50,7 +50,7 @@ export class ListenerStore<Callback> {
       signal?.removeEventListener("abort", remove);
       onRemove?.();
     };
-    const listener = { callback, priority, once, remove, removed: false };
+    const listener = { callback, priority, once: !!once, remove, removed: false };
     group.sorted = null;
     group.all.set(key, listener);
     signal?.addEventListener("abort", remove);
@@ -64,13 +64,6 @@ export class ListenerStore<Callback> {
     if (!group) return [];
     return group.sorted ??= [...group.all.values()].sort((a, b) => b.priority - a.priority);
   }
-}
-
-/** Says whether a listener may be called, and spends it if it is `once`. */
-export function claim(listener: Listener<unknown>): boolean {
-  if (listener.removed) return false;
-  if (listener.once) listener.remove();
-  return true;
 }
 
 /** Removes all listeners, which also rejects the waiters and ends the iterators. */

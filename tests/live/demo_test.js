@@ -1,0 +1,40 @@
+import { assertRejects, assertStringIncludes } from "@std/assert";
+import { it } from "@std/testing/bdd";
+import { startDjango } from "../servers/django.js";
+import { run } from "../servers/process.js";
+import { startWordpress } from "../servers/wordpress.js";
+import { projectPath } from "../support/tools.js";
+
+const demo = (...args) =>
+  run(Deno.execPath(), ["run", "--allow-net=127.0.0.1", projectPath("scripts/demo.ts"), ...args]);
+
+it("the demo reads any list of a real Django", async () => {
+  const site = await startDjango();
+  try {
+    for (
+      const [route, expected] of [["todos", "20 rows"], ["cursor-todos/", "20 rows"], [
+        "all-todos/",
+        "45 rows",
+      ]]
+    ) {
+      assertStringIncludes(
+        await demo("--django", `${site.baseURL}/${route}`),
+        `more(): ${expected}`,
+      );
+    }
+    await assertRejects(() => demo("--django", `${site.baseURL}/my-todos/`), Error, "401");
+  } finally {
+    await site.stop();
+  }
+});
+
+it("the demo reads a real WordPress, with either kind of permalinks", async () => {
+  const site = await startWordpress();
+  try {
+    for (const url of [site.origin, `${site.baseURL}/`, site.plainOrigin]) {
+      assertStringIncludes(await demo("--wordpress", url), "10 of 231 posts");
+    }
+  } finally {
+    await site.stop();
+  }
+});
