@@ -18,14 +18,18 @@ const {
   rounds = 3,
 } = flags;
 const COMMANDS = {
-  node: ["node", "--no-warnings"],
+  node: ["node"],
   deno: [Deno.execPath(), "run", "-A"],
 };
 
 async function output([command, ...args]) {
-  const options = { args, cwd: "bench", stderr: "inherit" };
-  const { success, stdout } = await new Deno.Command(command, options).output();
-  if (!success) throw new Error(`Cannot go on: "${command} ${args.join(" ")}" failed`);
+  const options = { args, cwd: "bench" };
+  const { success, stdout, stderr } = await new Deno.Command(command, options).output();
+  if (!success) {
+    throw new Error(
+      `Cannot go on: "${command} ${args.join(" ")}" failed:\n${new TextDecoder().decode(stderr)}`,
+    );
+  }
   return new TextDecoder().decode(stdout).trim();
 }
 
