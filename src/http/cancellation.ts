@@ -6,11 +6,14 @@ export class Cancellation {
   cancelled = false;
   reason: unknown;
   readonly #listeners = new Set<(reason: unknown) => void>();
+  #relays: WeakMap<AbortSignal, Cancellation> | undefined;
+  #release: (() => void) | undefined;
 
   cancel(reason?: unknown): void {
     if (this.cancelled) return;
     this.cancelled = true;
     this.reason = reason;
+    this.#release?.();
     for (const listener of this.#listeners) listener(reason);
   }
 
@@ -44,15 +47,28 @@ export class Cancellation {
   /** A cancellation that follows this one and `signal`, until it is ended. */
   child(signal?: AbortSignal): Cancellation {
     const child = new Cancellation();
-    const follow = (): void => child.cancel(this.cancelled ? this.reason : signal?.reason);
-    signal?.addEventListener("abort", follow);
-    this.#listeners.add(follow);
-    child.onCancel(() => {
-      signal?.removeEventListener("abort", follow);
-      this.#listeners.delete(follow);
-    });
-    if (this.cancelled || signal?.aborted) follow();
+    for (const parent of signal ? [this, this.#relay(signal)] : [this]) {
+      const follow = (): void => child.cancel(parent.reason);
+      parent.onCancel(follow);
+      child.onCancel(() => {
+        parent.#listeners.delete(follow);
+        // The last call on a signal releases it.
+        if (parent !== this && !parent.#listeners.size) parent.cancel();
+      });
+    }
     return child;
+  }
+
+  /** One listener serves all calls on a signal, since Node warns of a leak at eleven. */
+  #relay(signal: AbortSignal): Cancellation {
+    let relay = this.#relays?.get(signal);
+    if (relay && !relay.cancelled) return relay;
+    (this.#relays ??= new WeakMap()).set(signal, relay = new Cancellation());
+    const abort = (): void => relay.cancel(signal.reason);
+    signal.addEventListener("abort", abort);
+    relay.#release = () => signal.removeEventListener("abort", abort);
+    if (signal.aborted) abort();
+    return relay;
   }
 
   /** Runs a task under a child, and cancels what the task leaves behind. */

@@ -12,7 +12,7 @@ export interface ListResult<T> extends PageResult<T> {
   more(options?: CallOptions): Promise<ListResult<T>>;
 }
 
-/** Adds properties that comparisons, spreads and JSON do not see. */
+/** Adds properties that spreads, loops and JSON do not see. */
 export function attach<Target extends object>(
   target: Target,
   properties: object,

@@ -6,38 +6,18 @@ import {
   assertStrictEquals,
   assertStringIncludes,
 } from "@std/assert";
-import { afterAll, afterEach, beforeAll, beforeEach, describe, it } from "@std/testing/bdd";
+import { describe, it } from "@std/testing/bdd";
 import { DataSourceError, DjangoDataSource } from "../../mod.ts";
 import { django, PASSWORD } from "../servers/seed.js";
-import { makeClient } from "../support/client.js";
 import { ids, range, readToEnd, record } from "../support/helpers.js";
+import { useSite } from "./site.js";
 
 const DEMO = { username: "demo", password: PASSWORD };
 const PAGED = ["/todos/", "/offset-todos/", "/cursor-todos/", "/renamed-todos/"];
 
 export function describeDjango(title, start) {
   describe(title, () => {
-    let site, client, sources;
-    beforeAll(async () => void (site = await start()));
-    afterAll(() => site?.stop());
-    beforeEach(async () => {
-      await site.reset();
-      client = makeClient();
-      sources = [];
-    });
-    afterEach(() => sources.forEach((source) => source.dispose()));
-
-    const open = (options) => {
-      sources.push(
-        new DjangoDataSource({
-          baseURL: site.baseURL,
-          fetchFunc: client.fetch,
-          active: true,
-          ...options,
-        }),
-      );
-      return sources.at(-1);
-    };
+    const { site, client, open } = useSite(DjangoDataSource, start);
     const loggedIn = async (options) => {
       const api = open(options);
       await api.authenticate("/auth/token/", DEMO);
@@ -67,7 +47,7 @@ export function describeDjango(title, start) {
         assertEquals(ids(await open().fetchPage(url, 5)), range(5, 41));
         if (url === "/todos/") {
           await assertRejects(() => open().fetchPage(url, 9), DataSourceError, "404");
-        } else assertEquals(await open().fetchPage(url, 9), []);
+        } else assertEquals(ids(await open().fetchPage(url, 9)), []);
       });
 
       it(`skips no row of ${url} after its own deletes and inserts`, async () => {
@@ -153,6 +133,21 @@ export function describeDjango(title, start) {
       assertEquals(await api.get(`/todos/${made.id}/`), expected);
       assertEquals(await api.deleteOne("/todos/", made), made);
       assertEquals((await assertRejects(() => api.fetchOne(`/todos/${made.id}/`))).status, 404);
+    });
+
+    it("writes several objects at once, with no folder if they have URLs", async () => {
+      const api = await loggedIn();
+      const made = await api.insertMultiple("/linked-todos/", [{ title: "A" }, { title: "B" }]);
+      const read = () => api.fetchMultiple(made.map(({ url }) => url));
+      assertEquals(await read(), made);
+      await api.updateMultiple(made.map((todo) => ({ ...todo, title: `${todo.title}!` })));
+      await api.patchMultiple(made.map(({ url }) => ({ url, done: true })));
+      assertEquals((await read()).map(({ title, done }) => [title, done]), [["A!", true], [
+        "B!",
+        true,
+      ]]);
+      assertEquals([await api.deleteMultiple(made), client.spent()], [made, 8]);
+      assertEquals((await assertRejects(read)).errors.map(({ status }) => status), [404, 404]);
     });
 
     it("finds objects by UUID", async () => {

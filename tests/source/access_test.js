@@ -173,6 +173,29 @@ describe("authorization", () => {
     }
   });
 
+  it("from a login covers its allowURLs", async () => {
+    const { source } = visit();
+    await source.authenticate(LOGIN, DEMO, [MINE]);
+    assertEquals([source.isAuthorized(), source.isAuthorized(`${MINE}101/`)], [false, true]);
+  });
+
+  it("fires events that a listener can keep from the next", async () => {
+    const { source } = visit();
+    const heard = ["authentication", "authorization", "change", "deauthorization"].map((type) => {
+      source.addEventListener(type, (event) => event.stopImmediatePropagation());
+      const later = record(source, type);
+      return source.waitForEvent(type).then((
+        event,
+      ) => [event.target === source, event.propagationStopped, later.length]);
+    });
+    const read = source.fetchList(MINE);
+    await heard[0];
+    await source.authenticate(LOGIN, DEMO);
+    await read;
+    await source.revokeAuthorization(LOGOUT);
+    assertEquals(await Promise.all(heard), Array(4).fill([true, true, 0]));
+  });
+
   it("is taken from some URLs by cancelAuthorization, with no event", async () => {
     const { source, changes } = visit();
     await source.authenticate(LOGIN, DEMO);

@@ -1,7 +1,15 @@
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { it } from "@std/testing/bdd";
 import { FakeTime } from "@std/testing/time";
-import { ids, range, readToEnd, record, stateOf, warnings } from "../support/helpers.js";
+import {
+  countingSignal,
+  ids,
+  range,
+  readToEnd,
+  record,
+  stateOf,
+  warnings,
+} from "../support/helpers.js";
 import { describeBoth, quiet, stage } from "../support/stage.js";
 
 describeBoth("reads", (backend) => {
@@ -126,6 +134,25 @@ describeBoth("reads", (backend) => {
       () => source.fetchList(folder, { signal: AbortSignal.abort() }),
       DOMException,
     );
+  });
+
+  it("put one listener on a signal that many share, and release it", async () => {
+    const { source, hold } = stage(backend);
+    const { signal, listeners, abort } = countingSignal();
+    const readPages = (pages) => pages.map((page) => source.fetchPage(folder, page, { signal }));
+    const reads = readPages([1, 2]);
+    assertEquals(listeners.size, 1);
+    await Promise.all(reads);
+    assertEquals(listeners.size, 0);
+
+    hold();
+    hold();
+    const outcomes = Promise.allSettled(readPages([3, 4]));
+    abort("Enough");
+    assertEquals([(await outcomes).map(({ reason }) => reason), listeners.size], [[
+      "Enough",
+      "Enough",
+    ], 0]);
   });
 
   it("answer a stale query at once, and fire change only if the refresh differs", async () => {

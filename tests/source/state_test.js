@@ -47,7 +47,7 @@ describeBoth("saved state", (backend) => {
     source.hydrate(state);
     const values = await readAll(source);
     await quiet();
-    assertEquals([state.version, values, spent()], [1, await readAll(other), 0]);
+    assertEquals([state.version, values.flat(), spent()], [1, (await readAll(other)).flat(), 0]);
     assertEquals(ids(await values[0].more()), range(20).map(id));
   });
 

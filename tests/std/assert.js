@@ -2,8 +2,25 @@
 import nodeAssert from "node:assert";
 
 export const assert = (value, message) => nodeAssert.ok(value, message);
-export const assertEquals = (a, b, message) => nodeAssert.deepStrictEqual(a, b, message);
+
 export const assertStrictEquals = (a, b, message) => nodeAssert.strictEqual(a, b, message);
+
+export function assertEquals(a, b, message) {
+  nodeAssert.deepStrictEqual(a, b, message);
+  assertSameHidden(a, b, message);
+}
+
+/** Unlike Node, std also compares properties that are not enumerable, such as a list's `total`. */
+function assertSameHidden(a, b, message) {
+  if (a === b || typeof a !== "object") return;
+  nodeAssert.deepStrictEqual(Reflect.ownKeys(a).sort(), Reflect.ownKeys(b).sort(), message);
+  for (const name of Reflect.ownKeys(a)) {
+    const compare = Object.prototype.propertyIsEnumerable.call(a, name)
+      ? assertSameHidden
+      : assertEquals;
+    compare(a[name], b[name], message);
+  }
+}
 
 export function assertStringIncludes(text, part) {
   assert(text.includes(part), `Expected "${text}" to include "${part}"`);
