@@ -70,6 +70,7 @@ export class Cache {
       // Only its own shortcut, which is the one that eviction clears.
       if (query.spec.shortcut === shortcut) shortcut.query = query;
     }
+    // A bare variant has no options.
     if (spec.variant !== spec.kind) query.spec.options = spec.options;
     if (!query.pins) query.link(this.#ring);
     return query;

@@ -1,5 +1,8 @@
 import { type Cancellation, ignore } from "./cancellation.ts";
 
+/** Charsets by the first byte of their byte-order mark. */
+const MARKS: Record<number, string> = { 0xEF: "utf-8", 0xFE: "utf-16be", 0xFF: "utf-16le" };
+
 /** Reads a reply as text, by its byte-order mark or its declared charset. */
 export async function readText(
   response: Response,
@@ -12,13 +15,8 @@ export async function readText(
     ? await readBytes(reader, maxBytes, cancellation)
     : new Uint8Array(await cancellation.race(response.arrayBuffer()));
   if (!bytes || bytes.length > maxBytes) return;
-  const charset = bytes[0] === 0xEF
-    ? "utf-8"
-    : bytes[0] === 0xFF
-    ? "utf-16le"
-    : bytes[0] === 0xFE
-    ? "utf-16be"
-    : /charset="?([\w-]+)/i.exec(response.headers.get("content-type")!)?.[1];
+  const charset = MARKS[bytes[0]!] ??
+    /charset="?([\w-]+)/i.exec(response.headers.get("content-type")!)?.[1];
   try {
     return new TextDecoder(charset).decode(bytes);
   } catch {

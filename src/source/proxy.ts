@@ -17,23 +17,26 @@ export type DataSourceProxy<Source> = Source & { readonly dataSource: Source };
  */
 export const DataSourceProxy: new <Source extends object>(
   source: Source,
-) => DataSourceProxy<Source> = class DataSourceProxy {
-  readonly dataSource: object;
+) => DataSourceProxy<Source> = /* @__PURE__ */ defineProxy();
 
-  constructor(source: object) {
-    this.dataSource = source;
-    // On the prototype, so that a subclass can override and call `super`.
-    const shared = DataSourceProxy.prototype;
-    for (let from = source; (from = Object.getPrototypeOf(from));) {
-      for (const name of Object.getOwnPropertyNames(from)) {
-        if (name in shared) continue;
-        Reflect.set(shared, name, function (this: typeof shared, ...args: []) {
-          return Reflect.get(this.dataSource, name).apply(
-            this.dataSource,
-            args,
-          );
-        });
-      }
+function defineProxy(): never {
+  class DataSourceProxy {
+    readonly dataSource: object;
+
+    constructor(source: object) {
+      this.dataSource = source;
     }
   }
-} as never;
+  // Behind the prototype, so that a subclass can override a method and call `super`.
+  const forwarder = new Proxy({}, {
+    get(plain, name, proxy: DataSourceProxy): unknown {
+      if (name in plain || !Object.hasOwn(proxy, "dataSource")) {
+        return Reflect.get(plain, name, proxy);
+      }
+      const member = Reflect.get(proxy.dataSource, name);
+      return typeof member === "function" ? member.bind(proxy.dataSource) : member;
+    },
+  });
+  Object.setPrototypeOf(DataSourceProxy.prototype, forwarder);
+  return DataSourceProxy as never;
+}

@@ -77,9 +77,7 @@ export class Lookups {
       params.set("per_page", "100");
       if (byId) params.set("include", `${keys}`);
       // One parameter each, or commas and spaces would split a slug.
-      else {for (const key of keys) {
-          params.append("slug[]", `${key}`.slice(SLUG.length));
-        }}
+      for (const key of byId ? [] : keys) params.append("slug[]", `${key}`.slice(SLUG.length));
       const walk = new Walk(dialect, send, `${folder}?${params}`);
       do {
         const { rows } = await walk.step();

@@ -231,6 +231,16 @@ describeBoth("DataSourceProxy", (backend) => {
       10,
       true,
     ]);
-    assert(proxy.dataSource === source && proxy !== new DataSourceProxy(source));
+    assert(proxy.dataSource === source && proxy instanceof DataSourceProxy);
+  });
+
+  it("has what its own source has, and nothing of another's", () => {
+    class Site extends backend.Source {
+      get title() {
+        return "Mine";
+      }
+    }
+    const [site, other] = [new Site(), new DjangoDataSource()].map((it) => new DataSourceProxy(it));
+    assertEquals([site.title, other.title, other.upload], ["Mine", undefined, undefined]);
   });
 });
