@@ -1,6 +1,6 @@
 import type { Key } from "./values.ts";
 
-const BLOCK_SIZE = 16;
+const BLOCK_SIZE = 64;
 
 /**
  * A map by key, whose values are never `undefined`. Neighbouring ids share a small array, so a
@@ -60,7 +60,10 @@ export class KeyMap<Value> {
   #add(key: Key): (Value | undefined)[] {
     if (this.#block) this.#blocks ??= new Map([[this.#start!, this.#block]]);
     this.#start = startOf(key);
-    this.#block = new Array(typeof key === "number" ? BLOCK_SIZE : 1);
+    // Full size only where the ids come in a run. A short block grows if it has to.
+    const isInRun = typeof key === "number" &&
+      this.#blocks?.has(this.#start as number - BLOCK_SIZE);
+    this.#block = new Array(isInRun ? BLOCK_SIZE : slotOf(key) + 1);
     this.#blocks?.set(this.#start, this.#block);
     return this.#block;
   }

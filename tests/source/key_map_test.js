@@ -4,7 +4,7 @@ import { KeyMap } from "../../src/cache/key_map.ts";
 import { range, seeded } from "../support/helpers.js";
 
 const KEYS = [
-  ...range(40, -20),
+  ...range(40, -20).map((n) => n * 7),
   1.5,
   -0.5,
   2 ** 32,
