@@ -17,12 +17,10 @@ export function readPage(
     if (!link || typeof link !== "string") return;
     // Behind a proxy, only the path and the parameters can be trusted.
     const linked = new URL(link, url);
-    const { origin, pathname, search } = linked;
-    if (origin === here.origin && pathname === here.pathname) return linked;
+    const { pathname, search } = linked;
     const isSamePath = here.pathname.endsWith(pathname);
-    return new URL(
-      here.origin + (isSamePath ? here.pathname : pathname) + search,
-    );
+    const href = here.origin + (isSamePath ? here.pathname : pathname) + search;
+    return href === linked.href ? linked : new URL(href);
   };
   const next = follow(body.next);
   const asked = here.searchParams.get(pageParam);

@@ -138,6 +138,21 @@ describe("URLs and options", () => {
     assertEquals(spent(), 2);
   });
 
+  it("take only the path and parameters from a next link", async () => {
+    for (
+      const start of ["http://127.0.0.1", "http://me:secret@127.0.0.1", "https://127.0.0.2:81"]
+    ) {
+      const source = sourceOn(({ href, search }) => ({
+        next: search ? null : `${start}/api/rows/?cursor=x#end`,
+        results: [{ id: href }],
+      }));
+      assertEquals(
+        (await source.fetchList("/rows/", { minimum: 2 }))[1].id,
+        `${DJANGO.baseURL}/rows/?cursor=x`,
+      );
+    }
+  });
+
   it("keep a key to one path segment", async () => {
     const { url } = await sourceOn(echo).updateOne("/rows/", { id: "../a b?c#d" });
     assertEquals(url, "http://127.0.0.1/api/rows/..%2Fa%20b%3Fc%23d/");
