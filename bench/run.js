@@ -110,6 +110,7 @@ const SUITES = {
     ]);
     await grow(`Listener count on ${on}`, on, [100_000, 200_000], [
       "adding and removing AsyncEmitter listeners",
+      "the same with one function, oldest first",
       "adding and removing EventEmitter listeners",
     ]);
   },

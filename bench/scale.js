@@ -50,6 +50,10 @@ const [run, operations = 1] = await {
     for (const listener of listeners) emitter.on("x", listener);
     for (const listener of listeners) emitter.off("x", listener);
   }],
+  "the same with one function, oldest first": () => [() => {
+    const emitter = new AsyncEmitter();
+    for (const unsubscribe of listeners.map(() => emitter.on("x", listeners[0]))) unsubscribe();
+  }],
   "adding and removing EventEmitter listeners": () => [() => {
     const emitter = new EventEmitter();
     for (const listener of listeners) emitter.addEventListener("x", listener, true);

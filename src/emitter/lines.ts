@@ -14,25 +14,35 @@ export interface Turn {
   isPlain: boolean;
 }
 
+/** The subscriptions of one callback. Removed ones are swept out later, as a splice is O(n). */
+interface Twins {
+  listeners: Listener<Callback>[];
+  live: number;
+}
+
 /** The store of the async emitters, where a callback may subscribe several times. */
 export class LineStore extends ListenerStore<Callback> {
   readonly #lines: Record<Name, Turn | undefined> = Object.create(null);
-  readonly #twins = new Map<Name, Map<Callback, Listener<Callback>[]>>();
+  readonly #twins = new Map<Name, Map<Callback, Twins>>();
 
   override add(name: Name, callback: Callback, how: Subscription): Listener<Callback> {
     if (how.signal?.aborted) return super.add(name, callback, how, {});
-    const byCallback = this.#twins.get(name) ?? new Map<Callback, Listener<Callback>[]>();
+    const byCallback = this.#twins.get(name) ?? new Map<Callback, Twins>();
     const onRemove = (): void => {
       const twins = byCallback.get(callback)!;
-      if (twins.length > 1) twins.splice(twins.lastIndexOf(listener), 1);
-      else byCallback.delete(callback);
+      if (!--twins.live) byCallback.delete(callback);
+      else if (twins.live * 2 < twins.listeners.length) sweep(twins);
       if (!byCallback.size) this.#twins.delete(name);
       this.#dissolve(name);
       how.onRemove?.();
     };
     const { once, priority, signal } = how;
     const listener = super.add(name, callback, { once, priority, signal, onRemove }, onRemove);
-    if (!byCallback.get(callback)?.push(listener)) byCallback.set(callback, [listener]);
+    const twins = byCallback.get(callback);
+    if (twins) {
+      twins.listeners.push(listener);
+      twins.live++;
+    } else byCallback.set(callback, { listeners: [listener], live: 1 });
     this.#twins.set(name, byCallback);
     this.#dissolve(name);
     return listener;
@@ -40,7 +50,8 @@ export class LineStore extends ListenerStore<Callback> {
 
   /** The subscriptions of one callback, oldest first. */
   find(name: Name, callback: Callback): readonly Listener<Callback>[] {
-    return this.#twins.get(name)?.get(callback) ?? [];
+    const twins = this.#twins.get(name)?.get(callback);
+    return twins ? sweep(twins) : [];
   }
 
   /** Removes the subscriptions of one callback, or without one all of the name. */
@@ -77,6 +88,15 @@ export class LineStore extends ListenerStore<Callback> {
     }
     delete this.#lines[name];
   }
+}
+
+function sweep(twins: Twins): Listener<Callback>[] {
+  // The newest usually goes first, and that needs no copy.
+  while (twins.listeners.at(-1)!.removed) twins.listeners.pop();
+  if (twins.listeners.length > twins.live) {
+    twins.listeners = twins.listeners.filter(({ removed }) => !removed);
+  }
+  return twins.listeners;
 }
 
 /** Links callbacks into a line. Without their listeners, all are called whatever happens. */

@@ -166,6 +166,17 @@ describe("AsyncEmitter", () => {
     assertEquals(counts, [4, 4, 2, 0]);
   });
 
+  it("keeps the other subscriptions of a listener, whichever ones end", () => {
+    const listener = () => {};
+    const emitter = new AsyncEmitter();
+    const unsubscribers = range(8).map(() => emitter.on("x", listener));
+    for (const at of [0, 3, 7, 1, 5]) unsubscribers[at]();
+    emitter.on("x", listener);
+    assertEquals(emitter.listenerCount("x"), 4);
+    emitter.off("x", listener);
+    assertEquals(emitter.listenerCount("x"), 0);
+  });
+
   it("names a wrong listener or priority", () => {
     assertThrows(() => new AsyncEmitter().on("x", "fn"), TypeError, "fn is no function");
     assertThrows(
