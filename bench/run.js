@@ -1,42 +1,29 @@
 // Runs the benchmarks, each contender in a process of its own, and prints Markdown tables.
 import { cpus } from "node:os";
-import { installPackages } from "../scripts/command.ts";
+import { installPackages, outputOf } from "../scripts/command.ts";
 import { parseFlags } from "../scripts/flags.ts";
 import { CACHE_JOBS, CLIENTS } from "./cache_jobs.js";
 import { EMITTER_JOBS } from "./emitter_jobs.js";
 
-const flags = parseFlags({
+const DEFAULTS = {
   only: "emitters,cache,scale,memory",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
-});
-const {
-  only = "emitters,cache,scale,memory",
-  runtime = "node,deno",
-  listeners = "1,5,50",
-  rounds = 3,
-} = flags;
+};
+const { only, runtime, listeners, rounds } = { ...DEFAULTS, ...parseFlags(DEFAULTS) };
 const COMMANDS = {
   node: ["node"],
   deno: [Deno.execPath(), "run", "-A"],
 };
 
-async function output([command, ...args]) {
-  const options = { args, cwd: "bench" };
-  const { success, stdout, stderr } = await new Deno.Command(command, options).output();
-  if (!success) {
-    throw new Error(
-      `Cannot go on: "${command} ${args.join(" ")}" failed:\n${new TextDecoder().decode(stderr)}`,
-    );
-  }
-  return new TextDecoder().decode(stdout).trim();
-}
+const output = async ([command, ...args]) =>
+  (await outputOf(command, args, { cwd: "bench" })).trim();
 
 /** The median time of each case. Rounds alternate between cases, so that drift hits all alike. */
 async function race(on, cases) {
   const times = cases.map(() => []);
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < +rounds; round++) {
     for (const [at, args] of cases.entries()) {
       times[at].push(+await output([...COMMANDS[on], ...args]));
     }

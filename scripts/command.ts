@@ -8,6 +8,19 @@ export async function run(
   if (!success) throw new Error(`Cannot go on: "${command} ${args.join(" ")}" failed`);
 }
 
+/** Runs a command to its end, and gives its output or throws with it. */
+export async function outputOf(
+  command: string,
+  args: string[],
+  options: Deno.CommandOptions = {},
+): Promise<string> {
+  const { success, stdout, stderr } = await new Deno.Command(command, { args, ...options })
+    .output();
+  const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+  if (!success) throw new Error(`${command} ${args.join(" ")} failed:\n${out}${err}`);
+  return out!;
+}
+
 /** Runs the Deno that runs this script. */
 export function deno(...args: string[]): Promise<void> {
   return run(Deno.execPath(), args);

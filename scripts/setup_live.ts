@@ -1,5 +1,5 @@
 // Installs what the live and package tests need: servers and Chromium from Debian, tools from npm.
-import { installPackages, run } from "./command.ts";
+import { installPackages, outputOf, run } from "./command.ts";
 
 const PACKAGES = [
   "python3-djangorestframework",
@@ -15,26 +15,19 @@ const PACKAGES = [
   "chromium",
 ];
 
-async function outputOf(command: string, ...args: string[]): Promise<string | undefined> {
-  try {
-    const { success, stdout } = await new Deno.Command(command, { args }).output();
-    return success ? new TextDecoder().decode(stdout) : undefined;
-  } catch {
-    return undefined;
-  }
-}
+/** The output of a command, or nothing if it is missing or fails. */
+const ask = (command: string, ...args: string[]): Promise<string | undefined> =>
+  outputOf(command, args).catch(() => undefined);
 
 const missing = [];
 for (const name of PACKAGES) {
-  const status = await outputOf("dpkg-query", "-W", "-f=${db:Status-Status}", name);
+  const status = await ask("dpkg-query", "-W", "-f=${db:Status-Status}", name);
   if (status !== "installed") missing.push(name);
 }
 
 if (missing.length) {
-  const asRoot = Deno.uid() === 0
-    ? "env"
-    : await outputOf("sudo", "-n", "true") !== undefined && "sudo";
-  if (!asRoot || !await outputOf("apt-get", "--version")) {
+  const asRoot = Deno.uid() === 0 ? "env" : await ask("sudo", "-n", "true") !== undefined && "sudo";
+  if (!asRoot || !await ask("apt-get", "--version")) {
     console.error(
       `The live tests need these Debian packages:\n  sudo apt-get install ${missing.join(" ")}`,
     );

@@ -21,7 +21,6 @@ function call(callback: Callback, self: unknown, args: unknown[]): unknown {
  * serve another emit, which saves making a callback for each listener.
  */
 export class Gathering {
-  isBusy = false;
   #results: unknown[] | undefined;
   #pending = 0;
   #resolve: ((results: unknown[]) => void) | undefined;
@@ -33,6 +32,10 @@ export class Gathering {
     this.#reject = undefined;
   };
 
+  get isBusy(): boolean {
+    return this.#results !== undefined;
+  }
+
   run(first: Line, self: unknown, args: unknown[]): Promise<unknown[]> {
     const results = this.#results = new Array(first?.left ?? 0);
     const outcome = new Promise<unknown[]>((resolve, reject) => {
@@ -40,7 +43,7 @@ export class Gathering {
       this.#reject = reject;
     });
     let called = 0;
-    this.isBusy = true;
+
     for (let turn = first; turn !== undefined; turn = turn.next) {
       if (!isDue(turn)) continue;
       const at = called++;
@@ -70,7 +73,6 @@ export class Gathering {
   #finish(): void {
     this.#resolve!(this.#results!);
     this.#results = this.#resolve = this.#reject = undefined;
-    this.isBusy = false;
   }
 }
 

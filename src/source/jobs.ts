@@ -35,11 +35,10 @@ export function planJob(
     key = within && cache.host.keyOf(object, within.path);
     if (key !== undefined) place = urls.member(within!, key);
     else if (typeof link === "string") place = urls.address(link);
-    else {throw badArgument(
-        "object",
-        object,
-        within ? "a key that is exact" : "its own URL, or a folder",
-      );}
+    else {
+      const needs = within ? "a key that is exact" : "its own URL, or a folder";
+      throw badArgument("object", object, needs);
+    }
     key ??= cache.host.keyOf(object, place.parent) ?? place.key;
   }
   const folder = key === undefined ? place.path : place.parent;

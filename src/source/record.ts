@@ -52,7 +52,8 @@ export function recordWrites(core: Core, writes: Finished[], mark: Mark): void {
     changes.land(cache.open(spec), changes.mark(), { rows: [row] });
     cache.changed = true;
   }
-  for (const key of isOvertaken ? change.keys.keys() : []) {
+  if (!isOvertaken) return;
+  for (const key of change.keys.keys()) {
     for (const query of cache.index.holders(folder, key)) cache.expire(query);
   }
 }

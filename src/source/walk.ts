@@ -77,6 +77,7 @@ export class Walk {
   #urlAfter(pages: number): string {
     if (!pages) return this.next!;
     const { param, by } = this.stride!;
+    // Not withParam(): parsing the URL for each page shows in the time of a long list.
     return this.next!.replace(
       /([?&])([^=&]*)=(\d+)/g,
       (pair, lead, name, value) =>

@@ -1,12 +1,17 @@
 import { assertRejects, assertStringIncludes } from "@std/assert";
 import { it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { startWordpress } from "../servers/wordpress.js";
 import { projectPath } from "../support/tools.js";
 
 const demo = (...args) =>
-  run(Deno.execPath(), ["run", "--allow-net=127.0.0.1", projectPath("scripts/demo.ts"), ...args]);
+  outputOf(Deno.execPath(), [
+    "run",
+    "--allow-net=127.0.0.1",
+    projectPath("scripts/demo.ts"),
+    ...args,
+  ]);
 
 it("the demo reads any list of a real Django", async () => {
   const site = await startDjango();

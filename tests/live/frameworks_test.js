@@ -2,7 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { DEMO } from "../support/stage.js";
 import { DjangoDataSource } from "../../mod.ts";
 import { launchBrowser, openPage } from "../support/browser.js";
@@ -51,7 +51,7 @@ const SVELTE = `
 
 describe("the framework recipes", () => {
   let folder, django, server, browser, page, requests;
-  const deno = (...args) => run(Deno.execPath(), args, { cwd: folder });
+  const deno = (...args) => outputOf(Deno.execPath(), args, { cwd: folder });
 
   async function build() {
     const files = { "rows.jsx": THOUSAND_ROWS, "svelte.js": SVELTE };

@@ -1,5 +1,5 @@
 import { arch } from "node:process";
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { toolPath } from "../support/tools.js";
 
 /** What consumer/job.js gives on a fresh site. */
@@ -7,7 +7,7 @@ export const JOB_RESULT = [20, true, "Saved", "change", 5];
 
 /** The Node on PATH, which is 20 in CI, and Node 22. */
 export const NODES = {
-  [`Node ${(await run("node", ["-v"])).trim()}`]: "node",
+  [`Node ${(await outputOf("node", ["-v"])).trim()}`]: "node",
   "Node 22": toolPath(`node-linux-${arch}/bin/node`),
 };
 

@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { afterAll, beforeAll, describe, it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { projectPath, toolPath } from "../support/tools.js";
 import { BUN, JOB_RESULT, NODES } from "./expected.js";
 
@@ -18,11 +18,11 @@ const DEFAULTS = {
 describe("the npm package", () => {
   let folder, django;
   const tool = (name, args, cwd = folder) =>
-    run("node", [toolPath(`.bin/${name}`), ...args], { cwd });
+    outputOf("node", [toolPath(`.bin/${name}`), ...args], { cwd });
 
   beforeAll(async () => {
     folder = await Deno.makeTempDir({ prefix: "abeyance-install-" });
-    const packed = await run("npm", ["pack", "--silent", "--pack-destination", folder], {
+    const packed = await outputOf("npm", ["pack", "--silent", "--pack-destination", folder], {
       cwd: projectPath(),
     });
     await Deno.rename(`${folder}/${packed.trim().split("\n").at(-1)}`, `${folder}/abeyance.tgz`);
@@ -34,9 +34,11 @@ describe("the npm package", () => {
       ]]
     ) {
       const cwd = `${folder}/${name}`;
-      await run("cp", ["-r", projectPath("tests/package/consumer"), cwd]);
+      await outputOf("cp", ["-r", projectPath("tests/package/consumer"), cwd]);
       await Deno.writeTextFile(`${cwd}/package.json`, '{ "type": "module" }');
-      await run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", spec], { cwd });
+      await outputOf("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", spec], {
+        cwd,
+      });
     }
     django = await startDjango();
   });
@@ -51,7 +53,7 @@ describe("the npm package", () => {
         it(`from ${install} runs the main job on ${name}, by ${way}`, async () => {
           await django.reset();
           const options = { cwd: `${folder}/${install}`, signal: AbortSignal.timeout(30_000) };
-          const output = await run(command, ["main.js", way, django.baseURL], options);
+          const output = await outputOf(command, ["main.js", way, django.baseURL], options);
           assertEquals(JSON.parse(output), { job: JOB_RESULT, defaults: DEFAULTS });
         });
       }

@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { afterAll, beforeAll, describe, it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { projectPath } from "../support/tools.js";
 import { JOB_RESULT, NODES } from "./expected.js";
@@ -32,7 +32,7 @@ describe("other runtimes", () => {
       `await import("${import.meta.resolve(`../emitter/${file.name}`)}");`
     );
     await Deno.writeTextFile(`${folder}/tests.js`, imports.join("\n"));
-    await run(Deno.execPath(), [
+    await outputOf(Deno.execPath(), [
       "bundle",
       "--import-map",
       projectPath(importMap),
@@ -58,7 +58,7 @@ describe("other runtimes", () => {
   for (const [name, node] of Object.entries(NODES)) {
     it(`the emitter tests pass on ${name}`, async () => {
       await bundleTests("node.mjs", "tests/std/import_map.json");
-      const report = await run(node, ["--test", "--test-reporter=tap", `${folder}/node.mjs`]);
+      const report = await outputOf(node, ["--test", "--test-reporter=tap", `${folder}/node.mjs`]);
       assert(/^# pass (\d+)/m.exec(report)[1] > 80, report);
     });
   }
@@ -85,7 +85,7 @@ describe("other runtimes", () => {
        console.log(JSON.stringify(await mainJob(abeyance, "${django.baseURL}")));`,
     );
     const args = ["run", "--allow-import=127.0.0.1", "--allow-net=127.0.0.1", "main.js"];
-    const output = await run(Deno.execPath(), args, {
+    const output = await outputOf(Deno.execPath(), args, {
       cwd: folder,
       env: { DENO_DIR: `${folder}/cache` },
       signal: AbortSignal.timeout(30_000),

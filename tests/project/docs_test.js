@@ -2,7 +2,7 @@
 import { assert } from "@std/assert";
 import { afterAll, beforeAll, describe, it } from "@std/testing/bdd";
 import config from "../../deno.json" with { type: "json" };
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { snippetsOf } from "../support/snippets.js";
 import { projectPath } from "../support/tools.js";
 import { pages, sourceFiles } from "./files.js";
@@ -19,7 +19,7 @@ const programs = [
 describe("the examples", () => {
   let folder;
   const deno = (...args) =>
-    run(Deno.execPath(), args, { cwd: folder, signal: AbortSignal.timeout(60_000) });
+    outputOf(Deno.execPath(), args, { cwd: folder, signal: AbortSignal.timeout(60_000) });
   const fileOf = (name) => `${name.replace(/\W/g, "_")}.ts`;
 
   beforeAll(async () => {

@@ -1,14 +1,5 @@
 import { delay } from "@std/async";
 
-/** Runs a command to its end, and gives its output or throws with it. */
-export async function run(command, args, options = {}) {
-  const { success, stdout, stderr } = await new Deno.Command(command, { args, ...options })
-    .output();
-  const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
-  if (!success) throw new Error(`${command} ${args.join(" ")} failed:\n${out}${err}`);
-  return out;
-}
-
 /** Starts a server, waits until `isReady`, and returns what kills it. */
 export async function launch(command, args, isReady, env = {}) {
   // Its own process group, so that its workers can be ended with it.

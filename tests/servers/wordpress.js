@@ -1,4 +1,5 @@
-import { beside, connect, freePort, launch, run } from "./process.js";
+import { outputOf } from "../../scripts/command.ts";
+import { beside, connect, freePort, launch } from "./process.js";
 import { wordpress } from "./seed.js";
 
 /** Starts a real WordPress on a private MariaDB, with and without permalinks. */
@@ -6,7 +7,7 @@ export async function startWordpress() {
   const folder = await Deno.makeTempDir({ prefix: "abeyance-wp-" });
   const root = `${folder}/site`;
   // A few of the package's links dangle, which cp reports as a failure.
-  await run("sh", ["-c", 'cp -rL /usr/share/wordpress "$0"; test -f "$0/wp-load.php"', root]);
+  await outputOf("sh", ["-c", 'cp -rL /usr/share/wordpress "$0"; test -f "$0/wp-load.php"', root]);
   await Deno.mkdir(`${root}/wp-content/mu-plugins`);
   for (const name of ["wp-config.php", "install.php", "router.php", "plugin.php"]) {
     const to = name === "plugin.php" ? `${root}/wp-content/mu-plugins` : root;
@@ -20,7 +21,7 @@ export async function startWordpress() {
     ...Deno.uid() === 0 ? ["--user=root"] : [],
   ];
   const socket = `--socket=${folder}/mysql.sock`;
-  await run("mariadb-install-db", [...database, "--skip-test-db"]);
+  await outputOf("mariadb-install-db", [...database, "--skip-test-db"]);
   const killDatabase = await launch(
     "/usr/sbin/mariadbd",
     [
@@ -30,7 +31,7 @@ export async function startWordpress() {
       "--skip-grant-tables",
       "--innodb-flush-log-at-trx-commit=0",
     ],
-    () => run("mariadb", ["--no-defaults", socket, "-e", "CREATE DATABASE wordpress"]),
+    () => outputOf("mariadb", ["--no-defaults", socket, "-e", "CREATE DATABASE wordpress"]),
   );
 
   const ports = [freePort(), freePort()];
@@ -80,7 +81,7 @@ export async function startWordpress() {
     },
   };
   try {
-    await run("php", [`${root}/install.php`], { env: { SITE_URL: origin } });
+    await outputOf("php", [`${root}/install.php`], { env: { SITE_URL: origin } });
     await site.start();
   } catch (error) {
     await site.stop();

@@ -154,8 +154,8 @@ export function djangoSite() {
   return (request) => handle(state, request).catch(refused);
 }
 
-export function startDjango(port) {
+export function startDjango() {
   let site = djangoSite();
-  const server = serve((request) => site(request), port);
+  const server = serve((request) => site(request));
   return { ...server, baseURL: `${server.origin}/api`, reset: () => site = djangoSite() };
 }

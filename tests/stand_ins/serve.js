@@ -33,8 +33,8 @@ export async function bodyOf(request) {
 }
 
 /** Serves on loopback, with CORS. */
-export function serve(handle, port = 0) {
-  const server = Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, async (request) => {
+export function serve(handle) {
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
     const response = request.method === "OPTIONS" ? reply() : await handle(request);
     for (
       const [name, value] of Object.entries({

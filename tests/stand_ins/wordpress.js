@@ -49,9 +49,9 @@ export function wordpressSite() {
   return (request) => handle(api, request, false);
 }
 
-export function startWordpress(port) {
+export function startWordpress() {
   let api = new Api();
-  const pretty = serve((request) => handle(api, request, false), port);
+  const pretty = serve((request) => handle(api, request, false));
   const plain = serve((request) => handle(api, request, true));
   return {
     origin: pretty.origin,

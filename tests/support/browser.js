@@ -1,10 +1,10 @@
-import { run } from "../servers/process.js";
+import { outputOf } from "../../scripts/command.ts";
 import { requireTool } from "./tools.js";
 
 /** Starts the Chromium on PATH. It can reach loopback only. */
 export async function launchBrowser() {
   return requireTool("playwright-core").chromium.launch({
-    executablePath: (await run("sh", ["-c", "command -v chromium"])).trim(),
+    executablePath: (await outputOf("sh", ["-c", "command -v chromium"])).trim(),
     args: [
       "--disable-gpu",
       "--disable-quic",
@@ -17,8 +17,8 @@ export async function launchBrowser() {
 }
 
 /** Opens a page whose `problems` are its uncaught errors, alerts and policy violations. */
-export async function openPage(browser, url, options) {
-  const page = await browser.newPage({ viewport: { width: 700, height: 640 }, ...options });
+export async function openPage(browser, url) {
+  const page = await browser.newPage({ viewport: { width: 700, height: 640 } });
   page.problems = [];
   page.setDefaultTimeout(20_000);
   page.on("pageerror", (error) => page.problems.push(error.stack));
