@@ -1,6 +1,7 @@
-import type { Cache } from "./cache.ts";
-import type { HookName, Query } from "./query.ts";
-import { isRow, type Key } from "./values.ts";
+import { isRow } from "../base/values.ts";
+import type { Change, Changed } from "./change_log.ts";
+import type { Query } from "./query.ts";
+import type { HookName } from "./spec.ts";
 
 /** The predefined hooks that each moment accepts. */
 export const PREDEFINED: Record<HookName, readonly string[]> = {
@@ -9,95 +10,80 @@ export const PREDEFINED: Record<HookName, readonly string[]> = {
   afterDelete: ["refresh", "ignore", "remove"],
 };
 
-/** Shows a write on an object; `undefined` is its deletion. */
-export type Edit = (row: unknown) => unknown;
+/** What a hook makes of a query: its new rows, or what to do with it. */
+export type Verdict = unknown[] | "keep" | "refresh" | "remove";
 
-/** Objects of one folder that were written, or read anew. */
-export interface Change {
-  hook: HookName;
-  folder: string;
-  /** The place of each object in the arrays of `shapes`. */
-  keys: Map<Key | undefined, number>;
-  /** The objects, in each shape that is known. */
-  shapes: Map<string, unknown[]>;
-  /** The previews of an optimistic write, which must not flicker back. */
-  edits?: (Edit | undefined)[];
-  /** When its request began. */
-  since: number;
-  /** Set if it comes from a read, and so concerns this query alone. */
-  only?: Query;
+/** A query's hook for a moment, or the default. */
+export function hookOf({ spec, single }: Query, name: HookName): unknown {
+  const isRemoved = name === "afterDelete" && spec.kind !== "page";
+  return spec.options[name] ?? (isRemoved ? "remove" : single ? "replace" : "refresh");
 }
 
-/** The changed objects as a query would hold them, if that is known. */
-export function rowsFor(query: Query, change: Change): unknown[] | undefined {
-  if (change.hook === "afterDelete") return change.shapes.get("");
-  return query.faithful ? change.shapes.get(query.spec.shape) : undefined;
+/** A changed object as a query would hold it, if that is known. */
+export function copyFor(query: Query, change: Change, object?: Changed): unknown {
+  if (change.hook === "afterDelete") return object?.shapes.get("");
+  return query.faithful ? object?.shapes.get(query.spec.shape) : undefined;
 }
 
 /** Replaces or removes the changed objects, whatever the hooks say. */
-export function overwrite(
-  cache: Cache,
-  query: Query,
-  items: readonly unknown[],
-  change: Change,
-): unknown[] {
-  const rows = change.shapes.get(query.spec.shape);
+export function overwrite(query: Query, items: readonly unknown[], change: Change): unknown[] {
   return items.flatMap((row) => {
-    const key = cache.host.keyOf(row, change.folder);
-    const at = key === undefined ? key : change.keys.get(key);
-    if (at === undefined) return [row];
+    const object = change.byKey.get(query.rows.keyOf(row));
+    if (!object) return [row];
     if (change.hook === "afterDelete") return [];
-    return [rows?.[at] ?? change.edits?.[at]?.(row) ?? row];
+    return [object.shapes.get(query.spec.shape) ?? object.edit?.(row) ?? row];
   });
 }
 
-/**
- * Runs a query's hook on `items`. Gives the new items, `false` for no change,
- * `true` for a refresh, or `null` to remove the query.
- */
+/** Runs a query's hook on `items`. A function that throws is reported, and means a refresh. */
 export function runHook(
-  cache: Cache,
   query: Query,
   items: readonly unknown[],
   change: Change,
-): unknown[] | boolean | null {
-  const { single, spec } = query;
-  const deleting = change.hook === "afterDelete";
-  const hook = spec.options[change.hook] ??
-    (deleting && spec.kind !== "page" ? "remove" : single ? "replace" : "refresh");
-  if (hook === "ignore") return false;
-  if (single && !items.length) return !deleting;
-  const rows = rowsFor(query, change);
-  if (!rows) return true;
-  if (typeof hook === "function") {
-    try {
-      const outcome = single
-        ? hook(items[0], rows[placeOf(cache, query, change)!])
-        : hook([...items], [...rows]);
-      if (outcome === false) return false;
-      if (!single) return Array.isArray(outcome) ? outcome : true;
-      if (isRow(outcome)) return [outcome];
-    } catch (error) {
-      cache.host.report(error);
-      return true;
-    }
+  onError: (error: unknown) => void,
+): Verdict {
+  const hook = hookOf(query, change.hook);
+  if (hook === "ignore") return "keep";
+  try {
+    if (query.single) return judgeObject(query, items[0], change, hook);
+    return judgeList(query, items, change, hook);
+  } catch (error) {
+    onError(error);
+    return "refresh";
   }
-  if (single && deleting) return null;
-  if (hook === "push") return [...items, ...rows];
-  if (hook === "unshift") return [...rows].reverse().concat(items);
-  // Rows without a key cannot be found, so only the server can say.
-  if (hook !== "replace" && hook !== "remove") return true;
-  if (query.rows.size < query.items.length) return true;
-  return [...change.keys.keys()].some((key) => query.rows.has(key)) &&
-    overwrite(cache, query, items, change);
 }
 
-/** Which of the changed objects a single query is about. */
-function placeOf(
-  cache: Cache,
+function judgeObject(query: Query, held: unknown, change: Change, hook: unknown): Verdict {
+  const isDelete = change.hook === "afterDelete";
+  if (held === undefined) return isDelete ? "keep" : "refresh";
+  const copy = copyFor(query, change, change.byKey.get(query.rows.keyOf(held) ?? query.spec.key));
+  if (!copy && !isDelete) return "refresh";
+  if (typeof hook === "function") {
+    const outcome = hook(held, copy);
+    if (outcome === false) return "keep";
+    if (isRow(outcome)) return [outcome];
+  }
+  if (isDelete) return "remove";
+  return hook === "replace" ? [copy] : "refresh";
+}
+
+function judgeList(
   query: Query,
+  items: readonly unknown[],
   change: Change,
-): number | undefined {
-  const key = cache.host.keyOf(query.items[0], change.folder);
-  return change.keys.get(key ?? query.spec.key);
+  hook: unknown,
+): Verdict {
+  const copies = change.objects.map((object) => copyFor(query, change, object));
+  if (hook === "refresh" || copies.includes(undefined)) return "refresh";
+  if (typeof hook === "function") {
+    const outcome = hook([...items], copies);
+    if (outcome === false) return "keep";
+    return Array.isArray(outcome) ? outcome : "refresh";
+  }
+  if (hook === "push") return [...items, ...copies];
+  if (hook === "unshift") return copies.reverse().concat(items);
+  // Rows without a key cannot be found, so only the server can say.
+  if (query.rows.hasKeyless) return "refresh";
+  const isHeld = change.objects.some(({ key }) => query.rows.get(key));
+  return isHeld ? overwrite(query, items, change) : "keep";
 }

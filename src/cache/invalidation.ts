@@ -1,41 +1,71 @@
+import type { Key } from "../base/key.ts";
 import type { Cache } from "./cache.ts";
-import type { Query, Spec } from "./query.ts";
-import type { Key } from "./values.ts";
+import { findOrBorrow } from "./lending.ts";
+import type { Query } from "./query.ts";
+import type { Spec } from "./spec.ts";
 
-/** Makes queries stale, and says whether that was news for any. */
-export function invalidate(cache: Cache, queries: Iterable<Query>): boolean {
-  let isNews = false;
-  cache.invalidatedTick = cache.tick();
-  for (const query of queries) {
-    isNews ||= query.staleTick <= query.tick || query.flights.length > 0;
-    cache.expire(query);
+/** Makes queries stale because the app, or a write of unknown outcome, says so. */
+export class Invalidation {
+  readonly #cache: Cache;
+  #lastTick = 0;
+
+  constructor(cache: Cache) {
+    this.#cache = cache;
   }
-  cache.changed = isNews;
-  cache.flush();
-  return isNews;
-}
 
-/** The queries at a spec's URL: its own, or those with any options. */
-export function matching(cache: Cache, spec: Spec, exactly: boolean): Query[] {
-  const held = cache.resolve(spec);
-  const queries = cache.at(spec.id).filter((query) =>
-    exactly ? query === held : query.single === (spec.key !== undefined) &&
-      query.spec.page === spec.page
-  );
-  if (spec.key === undefined) return queries;
-  // No copy that is here now, or on its way, may answer for the object.
-  for (const holder of cache.index.holders(spec.folder, spec.key)) {
-    const key = cache.host.keyOf(holder.rows.get(spec.key), spec.folder);
-    (holder.outdated ??= new Set()).add(key!);
+  /** Whether anything was found to be out of date after a tick. */
+  hasHappenedSince(tick: number): boolean {
+    return this.#lastTick > tick;
   }
-  return [...queries, ...loading(cache, spec.folder)];
-}
 
-/** The queries that hold an object, or may be about to. */
-export function holding(cache: Cache, folder: string, key?: Key): Query[] {
-  return [...cache.index.holders(folder, key), ...loading(cache, folder)];
-}
+  /** Makes queries stale, and says whether that was news for any. */
+  invalidate(queries: Query[]): boolean {
+    const isNews = queries.some((query) => !query.isExpired || query.isLoading);
+    this.#expire(queries);
+    this.#cache.setChanged(isNews);
+    this.#cache.flush();
+    return isNews;
+  }
 
-function loading(cache: Cache, folder: string): Query[] {
-  return [...cache.index.lists(folder)].filter((list) => list.flights.length);
+  /** The same for the queries at some specs' URLs: their own, or those with any options. */
+  invalidateSpecs(specs: Spec[], exactly: boolean): boolean {
+    return this.invalidate(specs.flatMap((spec) => this.#matching(spec, exactly)));
+  }
+
+  /** Makes stale the queries that hold an object, or may be about to. */
+  doubtObject(folder: string, key: Key | undefined): void {
+    this.#expire([...this.#cache.index.holders(folder, key), ...this.#loadingLists(folder)]);
+  }
+
+  /** Makes stale the queries that an object may have joined or left. */
+  doubtMembers(folder: string, mayHaveLeft: boolean): void {
+    const { index } = this.#cache;
+    const queries = [...index.lists(folder), ...index.vacant(folder)];
+    if (mayHaveLeft) queries.forEach((query) => query.slip(1));
+    this.#expire(queries);
+  }
+
+  #expire(queries: Query[]): void {
+    this.#lastTick = this.#cache.tick();
+    for (const query of queries) this.#cache.expire(query);
+  }
+
+  #matching(spec: Spec, exactly: boolean): Query[] {
+    const cache = this.#cache;
+    const own = findOrBorrow(cache, spec);
+    const isSingle = spec.key !== undefined;
+    const queries = cache.at(spec.id).filter((query) =>
+      exactly ? query === own : query.single === isSingle && query.spec.page === spec.page
+    );
+    if (!isSingle) return queries;
+    // No copy that is here now, or on its way, may answer for the object.
+    for (const holder of cache.index.holders(spec.folder, spec.key)) {
+      holder.setOutdated(holder.rows.keyOf(holder.rows.get(spec.key)), true);
+    }
+    return [...queries, ...this.#loadingLists(spec.folder)];
+  }
+
+  #loadingLists(folder: string): Query[] {
+    return [...this.#cache.index.lists(folder)].filter((list) => list.isLoading);
+  }
 }

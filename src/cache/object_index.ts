@@ -1,6 +1,7 @@
-import { KeyMap } from "./key_map.ts";
+import type { Key } from "../base/key.ts";
+import { KeyMap } from "../base/key_map.ts";
+import type { RowSet } from "../base/row_set.ts";
 import type { Query } from "./query.ts";
-import type { Key } from "./values.ts";
 
 interface Folder {
   readonly lists: Set<Query>;
@@ -12,7 +13,7 @@ interface Folder {
   readonly holders: KeyMap<Query | Set<Query>>;
 }
 
-/** Finds the lists of a folder, and the queries that hold an object. */
+/** Finds the lists of a folder, and the queries that hold an object or ask for it. */
 export class ObjectIndex {
   readonly #folders = new Map<string, Folder>();
 
@@ -28,51 +29,68 @@ export class ObjectIndex {
     const { main, holders } = this.#folders.get(folder) ?? {};
     const found = holders?.get(key);
     const queries = found instanceof Set ? [...found] : found ? [found] : [];
-    return main?.rows.has(key) ? [main, ...queries] : queries;
+    return main?.rows.byKey.has(key) ? [main, ...queries] : queries;
   }
 
   /**
    * Records the keys that a query holds, and no longer those it had `before` and has lost. Says
    * whether another query may hold any of them.
    */
-  file(query: Query, before: KeyMap<unknown>): boolean {
+  file(query: Query, before?: RowSet): boolean {
     const { rows, spec } = query;
-    const folder: Folder = this.#folders.get(spec.folder) ??
-      { lists: new Set(), vacant: new Set(), holders: new KeyMap() };
+    const folder = this.#open(spec.folder);
     const { lists, vacant, holders } = folder;
-    this.#folders.set(spec.folder, folder);
     if (!query.single) {
       if (!lists.has(query)) folder.main ??= query;
       lists.add(query);
-    } else if (query.items.length) vacant.delete(query);
+    } else if (rows.length) vacant.delete(query);
     else vacant.add(query);
     if (folder.main === query) return holders.size > 0;
 
     let isShared = !!folder.main;
-    rows.forEachKey((key) => {
-      const found = holders.get(key);
-      if (found === undefined) holders.set(key, query);
-      else if (found !== query) {
-        holders.set(key, (found instanceof Set ? found : new Set([found])).add(query));
-        isShared = true;
-      }
-    });
-    before.forEachKey((key) => {
-      if (rows.has(key)) return;
-      const found = holders.get(key);
-      if (!(found instanceof Set && found.delete(query) && found.size)) holders.delete(key);
+    const enter = (key: Key): void => {
+      if (addHolder(folder, key, query)) isShared = true;
+    };
+    rows.byKey.forEachKey(enter);
+    if (spec.key !== undefined) enter(spec.key);
+    before?.byKey.forEachKey((key) => {
+      if (!rows.byKey.has(key) && key !== spec.key) removeHolder(folder, key, query);
     });
     return isShared;
   }
 
   remove(query: Query): void {
-    const before = query.rows;
-    query.rows = new KeyMap();
-    this.file(query, before);
-    const folder = this.#folders.get(query.spec.folder)!;
+    const { rows, spec } = query;
+    const folder = this.#open(spec.folder);
+    if (folder.main === query) folder.main = undefined;
+    else rows.byKey.forEachKey((key) => removeHolder(folder, key, query));
+    if (spec.key !== undefined) removeHolder(folder, spec.key, query);
     folder.lists.delete(query);
     folder.vacant.delete(query);
-    if (folder.main === query) folder.main = undefined;
-    if (!folder.lists.size && !folder.holders.size) this.#folders.delete(query.spec.folder);
+    if (!folder.lists.size && !folder.holders.size) this.#folders.delete(spec.folder);
   }
+
+  #open(path: string): Folder {
+    let folder = this.#folders.get(path);
+    if (!folder) {
+      folder = { lists: new Set(), vacant: new Set(), holders: new KeyMap() };
+      this.#folders.set(path, folder);
+    }
+    return folder;
+  }
+}
+
+/** Says whether the key has other holders. */
+function addHolder({ holders }: Folder, key: Key, query: Query): boolean {
+  const found = holders.get(key);
+  if (found === undefined) holders.set(key, query);
+  if (found === undefined || found === query) return false;
+  holders.set(key, (found instanceof Set ? found : new Set([found])).add(query));
+  return true;
+}
+
+function removeHolder({ holders }: Folder, key: Key, query: Query): void {
+  const found = holders.get(key);
+  if (found instanceof Set) found.delete(query);
+  if (found instanceof Set ? !found.size : found === query) holders.delete(key);
 }

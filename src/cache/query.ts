@@ -1,137 +1,248 @@
-import { KeyMap } from "./key_map.ts";
-import type { Key } from "./values.ts";
+import type { Key } from "../base/key.ts";
+import type { RowSet } from "../base/row_set.ts";
+import type { Position } from "../url/position.ts";
+import { RingLink } from "./ring.ts";
+import type { Spec } from "./spec.ts";
 
-/** The moments at which a query's hooks run. */
-export type HookName = "afterInsert" | "afterUpdate" | "afterDelete";
-
-/** The options that are part of a query's identity. */
-export interface QueryOptions extends Partial<Record<HookName, unknown>> {
-  minimum?: number | string;
-  abbreviated?: boolean;
-}
-
-/** Where the cache notes the query that it found last for a URL. */
-export interface Shortcut {
-  query: Query | undefined;
-}
-
-/** What a query asks for. */
-export interface Spec {
-  /** A `lookup` finds one object through its folder, and may find none. */
-  kind: "one" | "lookup" | "page" | "list";
-  /** The URL to request. */
-  url: string;
-  /** The canonical URL. */
-  id: string;
-  /** Tells apart the queries of one canonical URL. */
-  variant: string;
-  /** The canonical URL of the folder that the objects live in. */
-  folder: string;
-  /** The parameters that change what an object looks like. */
-  shape: string;
-  /** The key asked for. Only queries for one object have it. */
-  key?: Key;
-  page?: number;
-  options: QueryOptions;
-  /** Shared by the specs of one URL. It saves a repeated read two look-ups in large maps. */
-  shortcut: Shortcut;
-}
-
-/** How to compute the URLs of further pages. */
-export interface Stride {
-  /** The parameter that grows by `by` from page to page. */
-  param: string;
-  by: number;
-  /** Rows on a full page. */
-  size: number;
-  /** Pages still to come, if known. */
-  left?: number;
-}
-
-/** How far a list has been read. */
-export interface Position {
-  pages: number;
-  next?: string;
-  stride?: Stride;
-}
-
-/** A read under way, as far as the cache has to know it. */
-export interface Flight {
-  /** Gives up its reply, which belongs to a user who has left. */
-  abandon(): void;
+/** A moment, by the cache's logical clock and by the wall clock. */
+export interface Moment {
+  tick: number;
+  time: number;
 }
 
 /**
- * One cached read. Its ticks come from the cache's logical clock, which
- * orders reads, writes and invalidations exactly.
+ * One cached read. Its ticks come from the cache's logical clock, which orders reads, writes and
+ * invalidations exactly. It changes only through its methods.
  */
-export class Query {
-  spec: Spec;
-  /** What reads return; `undefined` until it is loaded. */
-  value: unknown;
-  /** The objects in `value`. */
-  items: readonly unknown[] = [];
-  /** The objects by key and by alias. A key asked for is here even if absent, as `null`. */
-  rows: KeyMap<unknown> = new KeyMap();
-  /** Keys whose object here is known to be outdated. */
-  outdated: Set<Key> | undefined;
-  total: number | undefined;
-  position: Position | undefined;
-  /** By how many rows the server's pages may have moved up since. */
-  drift = 0;
+export class Query extends RingLink {
+  #spec: Spec;
+  #value: unknown;
+  #rows: RowSet;
+  #total: number | undefined;
+  #position: Position | undefined;
+  #drift = 0;
+  #outdated: Set<Key> | undefined;
+  #time = 0;
+  #readTick = 0;
+  #seenTick = 0;
+  #landedTick = 0;
+  #staleTick = 0;
+  #isEcho = false;
+  #failure: { error: unknown; tick: number } | undefined;
+  #loads = 0;
+  #watches = 0;
 
-  /** When the read that gave `value` began, in wall-clock time. */
-  time = 0;
-  /** When that read began. */
-  tick = 0;
-  /** When the last reply was taken in. */
-  landedTick = 0;
-  /** When the newest read that gave it any object began. */
-  seenTick = 0;
-  /** When it was last made stale. */
-  staleTick = 0;
-  /** It is stale only because another read brought a different copy. */
-  echoing = false;
-  /** Why the last read failed, until one succeeds. */
-  failure: { error: unknown; tick: number } | undefined;
-
-  /** Newest first. */
-  flights: Flight[] = [];
-  /** How many flights and watchers keep it from being evicted. */
-  pins = 0;
-  older: Query = this;
-  newer: Query = this;
-
-  constructor(spec: Spec) {
-    this.spec = spec;
+  constructor(spec: Spec, rows: RowSet) {
+    super();
+    this.#spec = spec;
+    this.#rows = rows;
   }
 
-  get loaded(): boolean {
-    return this.value !== undefined;
+  get spec(): Spec {
+    return this.#spec;
   }
 
   /** Whether it holds one object rather than an array. */
   get single(): boolean {
-    return this.spec.key !== undefined;
+    return this.#spec.key !== undefined;
+  }
+
+  /** Takes the hooks of an equal spec, whose closures may be newer. */
+  respecify(spec: Spec): void {
+    this.#spec = { ...this.#spec, options: spec.options };
+  }
+
+  // What it holds.
+
+  /** What reads return; `undefined` until it is loaded. */
+  get value(): unknown {
+    return this.#value;
+  }
+
+  get loaded(): boolean {
+    return this.#value !== undefined;
+  }
+
+  /** The objects in `value`. */
+  get rows(): RowSet {
+    return this.#rows;
+  }
+
+  get total(): number | undefined {
+    return this.#total;
   }
 
   /** Whether it holds just what the folder does, unlike `/users/me/`. */
   get faithful(): boolean {
-    return !this.single || !!this.rows.get(this.spec.key);
+    return !this.single || !!this.#rows.get(this.#spec.key);
   }
 
-  /** Takes it out of the ring of recently used queries. */
-  unlink(): void {
-    this.older.newer = this.newer;
-    this.newer.older = this.older;
-    this.older = this.newer = this;
+  hold(value: unknown, rows: RowSet, total: number | undefined): void {
+    this.#value = value;
+    this.#rows = rows;
+    this.#total = total;
   }
 
-  /** Puts it at the recent end of the ring that starts at `ring`. */
-  link(ring: Query): void {
-    this.unlink();
-    this.older = ring.older;
-    this.newer = ring;
-    ring.older = ring.older.newer = this;
+  /** Whether its copy of an object, or with no key of any, is known to be an old one. */
+  isOutdated(key?: Key): boolean {
+    return key === undefined ? !!this.#outdated?.size : !!this.#outdated?.has(key);
+  }
+
+  setOutdated(key: Key | undefined, isOutdated: boolean): void {
+    if (key === undefined) return;
+    if (isOutdated) (this.#outdated ??= new Set()).add(key);
+    else this.#outdated?.delete(key);
+  }
+
+  // Its place in a list.
+
+  get position(): Position | undefined {
+    return this.#position;
+  }
+
+  /** By how many rows the server's pages may have moved up since they were read. */
+  get drift(): number {
+    return this.#drift;
+  }
+
+  get hasLostPlace(): boolean {
+    return this.#drift === Infinity;
+  }
+
+  moveTo(position: Position | undefined, drift = 0): void {
+    this.#position = position;
+    this.#drift = drift;
+  }
+
+  slip(rows: number): void {
+    this.#drift += rows;
+  }
+
+  /** There is no telling how the pages have moved, so `more()` has to read them again. */
+  losePlace(): void {
+    this.#drift = Infinity;
+  }
+
+  // How new it is.
+
+  /** When the read that gave `value` began, in wall-clock time. */
+  get time(): number {
+    return this.#time;
+  }
+
+  /** When that read began. */
+  get readTick(): number {
+    return this.#readTick;
+  }
+
+  /** When the newest read that gave it any object began. */
+  get seenTick(): number {
+    return this.#seenTick;
+  }
+
+  /** When the last reply was taken in. */
+  get landedTick(): number {
+    return this.#landedTick;
+  }
+
+  /** When it was last made stale. */
+  get staleTick(): number {
+    return this.#staleTick;
+  }
+
+  /** Whether it was made stale after its read began. Age aside, that is being stale. */
+  get isExpired(): boolean {
+    return this.#staleTick > this.#readTick;
+  }
+
+  /** It is stale only because another read brought a different copy. */
+  get isEcho(): boolean {
+    return this.#isEcho;
+  }
+
+  expire(tick: number, isEcho: boolean): void {
+    this.#staleTick = tick;
+    this.#isEcho = isEcho;
+  }
+
+  /** All that it holds comes from a read that began at this moment. */
+  renew({ tick, time }: Moment): void {
+    this.#readTick = tick;
+    this.#time = time;
+    this.#outdated = this.#failure = undefined;
+    this.#isEcho = false;
+  }
+
+  /** It has taken objects from a read that began at this tick. */
+  see(tick: number): void {
+    this.#seenTick = Math.max(this.#seenTick, tick);
+  }
+
+  noteLanding(tick: number): void {
+    this.#landedTick = tick;
+  }
+
+  /** It takes its object from another query, and is as new as that. */
+  borrowFrom(lender: Query): void {
+    this.renew({ tick: lender.#readTick, time: lender.#time });
+    this.#seenTick = lender.#seenTick;
+  }
+
+  /** It takes saved state that was read at this time. */
+  restore(time: number): void {
+    this.#time = time;
+    this.#failure = undefined;
+  }
+
+  // Its reads and watchers.
+
+  /** Why the last read failed, until one succeeds. */
+  get failure(): { readonly error: unknown } | undefined {
+    return this.#failure;
+  }
+
+  /** A read has failed, and nothing since gives a reason to try again. */
+  get hasFailed(): boolean {
+    return !!this.#failure && this.#failure.tick >= this.#staleTick;
+  }
+
+  fail(error: unknown, tick: number): void {
+    this.#failure = { error, tick };
+  }
+
+  /** Keeps showing the failure, but lets a watcher try again. */
+  allowRetry(): void {
+    if (this.#failure) this.#failure.tick = -1;
+  }
+
+  forgetFailure(): void {
+    this.#failure = undefined;
+  }
+
+  get isLoading(): boolean {
+    return this.#loads > 0;
+  }
+
+  /** Whether a read or a watcher keeps it from being evicted. */
+  get isPinned(): boolean {
+    return this.#loads > 0 || this.#watches > 0;
+  }
+
+  beginLoad(time: number): void {
+    // An invalidation by time has to find a first read too.
+    if (!this.loaded) this.#time ||= time;
+    this.#loads++;
+  }
+
+  endLoad(): void {
+    this.#loads--;
+  }
+
+  beginWatch(): void {
+    this.#watches++;
+  }
+
+  endWatch(): void {
+    this.#watches--;
   }
 }

@@ -1,17 +1,14 @@
-import type { Spec } from "../cache/query.ts";
-import type { Row } from "../cache/values.ts";
+import { checkArray, show } from "../base/arguments.ts";
+import type { Row } from "../base/values.ts";
+import type { Spec } from "../cache/spec.ts";
 import { encodeBody } from "../http/body.ts";
 import { requestError } from "../http/error.ts";
-import { BaseDataSource, type WriteArguments } from "../source/data_source.ts";
+import type { LiveQuery } from "../live/live_query.ts";
+import { BaseDataSource, WRITE_MULTIPLE, WRITE_ONE } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
-import type { LiveQuery } from "../source/live_query.ts";
-import {
-  type CallOptions,
-  checkArray,
-  type MultipleOptions,
-  type OneOptions,
-} from "../source/options.ts";
-import { show } from "../source/urls.ts";
+import type { CallOptions, MultipleOptions, OneOptions } from "../source/options.ts";
+import { PARTS } from "../source/parts.ts";
+import type { WriteArguments } from "../source/write_arguments.ts";
 import { djangoDialect } from "./dialect.ts";
 import { csrfTokenOf, refreshTokenOf, tokenOf } from "./logins.ts";
 import type { DjangoOptions } from "./options.ts";
@@ -33,10 +30,12 @@ import type { DjangoOptions } from "./options.ts";
 export class DjangoDataSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event } = DataSourceEvents,
 > extends BaseDataSource<Events> {
+  readonly #options: DjangoOptions;
+
   /** Makes a source. It sends nothing until it is activated. */
   constructor(options: DjangoOptions = {}) {
-    const resolve = (url: string): string => this.core.urls.resolve(url, true).href;
-    super({ ...options }, djangoDialect(options, resolve));
+    super({ ...options }, djangoDialect(options));
+    this.#options = { ...options };
   }
 
   /** Reads one object, from a cached list if one holds it whole. */
@@ -45,8 +44,8 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T>,
   ): Promise<T> {
-    const { reader, specs } = this.core;
-    return reader.read(specs.one(url, options), options) as T;
+    const { reader, specs } = this[PARTS];
+    return reader.read<T>(specs.one(url, options), options);
   }
 
   /** Reads several objects. */
@@ -63,7 +62,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: object,
   ): Promise<unknown[]> {
-    return await this.core.reader.readMultiple(
+    return await this[PARTS].multipleReader.read(
       this.#specs(urls, options),
       options,
     );
@@ -74,7 +73,7 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T>,
   ): LiveQuery<T> {
-    return this.core.live.one(this.core.specs.one(url, options));
+    return this[PARTS].live.one(this[PARTS].specs.one(url, options));
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -82,7 +81,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T>,
   ): LiveQuery<(T | null)[]> {
-    return this.core.live.multiple(
+    return this[PARTS].live.multiple(
       this.#specs(urls, options),
       options?.minimum,
     );
@@ -98,21 +97,21 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T>,
   ): boolean {
-    return this.invalidateSpecs(this.#specs(urls, options), options);
+    return this[PARTS].invalidation.invalidateSpecs(this.#specs(urls, options), !!options);
   }
 
   /** Saves the given fields of an object. Use it to send a file. */
   patchOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>
   ): Promise<T> {
-    return this.core.writer.write("PATCH", args);
+    return this[WRITE_ONE]("PATCH", args);
   }
 
   /** Saves the given fields of several objects. */
   patchMultiple<T = Record<string, unknown>>(
     ...args: WriteArguments<readonly object[]>
   ): Promise<T[]> {
-    return this.core.writer.write("PATCH", args, true);
+    return this[WRITE_MULTIPLE]("PATCH", args);
   }
 
   /** Logs in, for a token or a cookie session. A wrong password rejects. */
@@ -122,26 +121,26 @@ export class DjangoDataSource<
     allowURLs?: readonly string[],
     options?: CallOptions,
   ): Promise<boolean> {
-    const { access, dialect, session, urls } = this.core;
-    return this.core.call(async (call) => {
+    const { courier, logins, session, urls } = this[PARTS];
+    return this[PARTS].lifetime.run(async (call) => {
       // Checked first, so that a mistake here wastes no login.
       urls.scopes(allowURLs);
       const request = {
         ...this.#post(loginURL, credentials),
         secrets: [(credentials as { password?: string })?.password],
       };
-      const { body } = await access.sendAs(request, call);
+      const { body } = await courier.send(request, call);
       const token = tokenOf(body);
-      if (!token && body !== null && !csrfTokenOf(this.core.options)) {
+      if (!token && body !== null && !csrfTokenOf(this.#options)) {
         throw requestError(request, `no token in the reply ${show(body)}`);
       }
-      const credential = dialect.credential(
+      const credential = logins.credential(
         token ?? "",
         refreshTokenOf(body),
         token && token === (body as Row).access || undefined,
       );
       return session.logIn(credential, call, true, allowURLs);
-    }, options);
+    }, options?.signal);
   }
 
   /**
@@ -153,18 +152,18 @@ export class DjangoDataSource<
     denyURLs?: readonly string[],
     options?: CallOptions,
   ): Promise<void> {
-    const { access, session } = this.core;
+    const { courier, grants, session } = this[PARTS];
     if (!logoutURL) return await session.logOut(denyURLs);
     const { url } = this.#post(logoutURL);
-    const credential = access.grants.at(url)?.credential;
+    const credential = grants.at(url)?.credential;
     const refresh = credential?.refreshToken;
     const request = { ...this.#post(url, { refresh }), secrets: [refresh] };
     await session.logOut(
       denyURLs,
       () =>
-        this.core.call(
-          (call) => access.sendAs(request, call, credential),
-          options,
+        this[PARTS].lifetime.run(
+          (call) => courier.send(request, call, () => credential),
+          options?.signal,
         ),
     );
   }
@@ -175,12 +174,12 @@ export class DjangoDataSource<
   ): { method: string; url: string; body?: string | FormData } {
     return {
       method: "POST",
-      url: this.core.urls.address(url).url,
+      url: this[PARTS].urls.address(url).url,
       body: encodeBody(body),
     };
   }
 
   #specs(urls: readonly string[], options?: object): Spec[] {
-    return checkArray("URLs", urls).map((url) => this.core.specs.one(url, options));
+    return checkArray("URLs", urls).map((url) => this[PARTS].specs.one(url, options));
   }
 }

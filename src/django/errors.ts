@@ -1,5 +1,5 @@
-import { isRow } from "../cache/values.ts";
-import type { Failure } from "../http/transport.ts";
+import { isRow } from "../base/values.ts";
+import type { Failure } from "../http/request.ts";
 
 /** Reads any of DRF's error bodies. */
 export function explain(body: unknown, ok: boolean): Failure | undefined {

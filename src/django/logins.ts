@@ -1,7 +1,24 @@
-import { isRow, type Row } from "../cache/values.ts";
+import type { Credential, Logins } from "../auth/credential.ts";
+import { isRow, type Row } from "../base/values.ts";
 import { requestError } from "../http/error.ts";
-import type { Credential } from "../source/dialect.ts";
 import type { DjangoOptions } from "./options.ts";
+
+/** How DRF and its login packages know their users. */
+export function djangoLogins(options: DjangoOptions): Logins {
+  return {
+    credential: (token, refreshToken, isJWT) => makeCredential(options, token, refreshToken, isJWT),
+    cookieHeaders(): Record<string, string> {
+      const token = csrfTokenOf(options);
+      return token ? { "x-csrftoken": token } : {};
+    },
+    isExpired: ({ status, code }) => status === 401 || code === "token_not_valid",
+    needsLogin(error): boolean {
+      if (error.status !== 403) return error.status === 401;
+      return error.code === "token_not_valid" || !!options.needsLogin?.(error);
+    },
+    waitsUnheard: true,
+  };
+}
 
 /** The token in a reply of DRF, djoser, dj-rest-auth or simplejwt. */
 export function tokenOf(body: unknown): string | undefined {
@@ -16,9 +33,8 @@ export function refreshTokenOf(body: unknown): string | undefined {
 }
 
 /** With no token, the credential stands for a cookie session. */
-export function makeCredential(
-  { authorizationKeyword }: DjangoOptions,
-  refreshURL: string | undefined,
+function makeCredential(
+  { authorizationKeyword, refreshURL }: DjangoOptions,
   token: string,
   refreshToken?: string,
   isJWT: boolean = !!refreshToken || /^eyJ.*\..*\./.test(token),

@@ -1,3 +1,6 @@
+/** Hiding a shorter secret would garble the message, and so reveal it. */
+const MIN_SECRET_LENGTH = 6;
+
 /** What is known about a failed request. */
 export type ErrorDetails = Partial<
   Pick<
@@ -57,8 +60,7 @@ export function requestError(
   let message = `Cannot ${method} ${url}: ${status}${reason}`
     .replace(/((?:password|token|key|nonce|secret)=)[^&\s]+/gi, "$1…");
   for (const secret of secrets) {
-    // Hiding a very short one would garble the message, and so reveal it.
-    if (secret?.[5]) message = message.replaceAll(secret, "…");
+    if (secret && secret.length >= MIN_SECRET_LENGTH) message = message.replaceAll(secret, "…");
   }
   return new DataSourceError(message.slice(0, 2000), {
     method,

@@ -2,6 +2,7 @@ import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
 import { type DataSourceError, type ErrorDetails, requestError } from "./error.ts";
 import { Gate } from "./gate.ts";
+import type { Outgoing, Replies, Reply, Request } from "./request.ts";
 
 const RETRIED_ON_READS = [0, 408, 429, 502, 503, 504];
 const MAX_RETRY_DELAY = 60_000;
@@ -20,54 +21,13 @@ export interface HttpOptions {
   maxResponseBytes?: number;
 }
 
-/** What to send. */
-export interface Request {
-  /** GET by default. */
-  method?: string;
-  url: string;
-  body?: string | FormData;
-  /** The reply is plain text. */
-  text?: boolean;
-  /** The request is never tried again. */
-  once?: boolean;
-  /** Text in the body to keep out of error messages. */
-  secrets?: (string | undefined)[];
-}
-
-/** One try, as it goes on the wire. */
-export interface Outgoing extends RequestInit {
-  url: string;
-  /** Text to keep out of error messages. */
-  secrets: (string | undefined)[];
-}
-
-/** A successful reply. */
-export interface Reply {
-  url: string;
-  headers: Headers;
-  body: unknown;
-}
-
-/** What a reply says went wrong. */
-export interface Failure extends ErrorDetails {
-  reason?: string;
-}
-
-/** How to read one backend's replies. */
-export interface ReplyFormat {
-  /** Parses a body, or throws the reason why it cannot. */
-  parse(text: string): unknown;
-  /** Describes a failure. A `status` in the answer overrides the reply's. */
-  explain(body: unknown, ok: boolean): Failure | undefined;
-}
-
 /** Sends requests: in turn, with a timeout, and again where that is safe. */
 export class Transport {
   readonly gate: Gate;
   readonly #options: HttpOptions;
-  readonly #format: ReplyFormat;
+  readonly #format: Replies;
 
-  constructor(options: HttpOptions, format: ReplyFormat) {
+  constructor(options: HttpOptions, format: Replies) {
     this.#options = options;
     this.#format = format;
     this.gate = new Gate(options.maxConcurrency ?? 8);

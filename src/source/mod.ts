@@ -2,9 +2,9 @@
 
 export { DataSourceError, type ErrorDetails } from "../http/error.ts";
 export type { HttpOptions } from "../http/transport.ts";
-export type { BaseDataSource, WriteArguments } from "./data_source.ts";
+export type { BaseDataSource } from "./data_source.ts";
 export * from "./events.ts";
-export type * from "./live_query.ts";
+export type * from "../live/live_query.ts";
 export type {
   AuthorizeOptions,
   CallOptions,
@@ -21,5 +21,6 @@ export type {
 export * from "./proxy.ts";
 export type { ReadingSource } from "./reading_source.ts";
 export type { ListResult, PageResult } from "./results.ts";
-export type { DehydratedState } from "./state.ts";
-export type { URLOptions } from "./urls.ts";
+export type { DehydratedState } from "../cache/saved_state.ts";
+export type { URLOptions } from "../url/urls.ts";
+export type { WriteArguments } from "./write_arguments.ts";

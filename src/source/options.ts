@@ -1,6 +1,7 @@
+import { badArgument } from "../base/arguments.ts";
 import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
 import type { HttpOptions } from "../http/transport.ts";
-import { show, type URLOptions } from "./urls.ts";
+import type { URLOptions } from "../url/urls.ts";
 
 /** The options that every data source takes. */
 export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URLOptions {
@@ -99,24 +100,4 @@ export function checkOptions(options: DataSourceOptions): void {
       throw badArgument(name, value, `a number from ${least}`);
     }
   }
-}
-
-/** The error for an argument of no use. */
-export function badArgument(
-  role: string,
-  value: unknown,
-  expected: string,
-): TypeError {
-  return new TypeError(
-    `Cannot use ${show(value)} as ${role}: expected ${expected}`,
-  );
-}
-
-/** Returns `value`, or throws if it is no array. */
-export function checkArray<Item>(
-  role: string,
-  value: readonly Item[],
-): readonly Item[] {
-  if (!Array.isArray(value)) throw badArgument(role, value, "an array");
-  return value;
 }

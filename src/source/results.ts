@@ -11,14 +11,3 @@ export interface ListResult<T> extends PageResult<T> {
   /** Loads another page, and resolves to the longer list. */
   more(options?: CallOptions): Promise<ListResult<T>>;
 }
-
-/** Adds properties that spreads, loops and JSON do not see. */
-export function attach<Target extends object>(
-  target: Target,
-  properties: object,
-): Target {
-  for (const [name, value] of Object.entries(properties)) {
-    Object.defineProperty(target, name, { value, configurable: true });
-  }
-  return target;
-}

@@ -1,18 +1,15 @@
-import type { Spec } from "../cache/query.ts";
-import { isRow } from "../cache/values.ts";
+import { badArgument, checkArray } from "../base/arguments.ts";
+import { isRow } from "../base/values.ts";
+import type { Spec } from "../cache/spec.ts";
 import { type DataSourceError, requestError, statusOf } from "../http/error.ts";
+import type { LiveQuery } from "../live/live_query.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
-import type { LiveQuery } from "../source/live_query.ts";
-import {
-  badArgument,
-  type CallOptions,
-  checkArray,
-  type MultipleOptions,
-  type OneOptions,
-} from "../source/options.ts";
-import { baseOf } from "../source/urls.ts";
-import { nonceCredential, wordpressDialect } from "./dialect.ts";
+import type { CallOptions, MultipleOptions, OneOptions } from "../source/options.ts";
+import { PARTS } from "../source/parts.ts";
+import { baseOf } from "../url/urls.ts";
+import { wordpressDialect } from "./dialect.ts";
+import { nonceCredential } from "./logins.ts";
 import { slugKey } from "./lookups.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
 import type { WordpressMedia } from "./records.ts";
@@ -49,13 +46,13 @@ export class WordpressDataSource<
     const root = baseURL?.replace(/(\/wp-json)\/.*/, "$1") ?? "";
     super(
       { ...options, baseURL },
-      wordpressDialect(root, permalinks, () => this.core),
+      wordpressDialect(root, permalinks),
     );
     this.#root = root;
     if (nonce || nonceURL) {
-      const [scope] = this.core.urls.scopes(this.#scope());
+      const [scope] = this[PARTS].urls.scopes(this.#scope());
       const url = nonceURL && new URL(nonceURL, scope).href;
-      this.core.access.grants.assign(
+      this[PARTS].grants.assign(
         [scope!],
         nonceCredential(nonce ?? "", url),
       );
@@ -75,7 +72,7 @@ export class WordpressDataSource<
   ): Promise<T>;
   // deno-lint-ignore require-await -- Wrong arguments have to reject.
   async fetchOne(url: string, ...rest: unknown[]): Promise<unknown> {
-    return this.core.reader.read(...this.#one(url, rest));
+    return this[PARTS].reader.read(...this.#one(url, rest));
   }
 
   /** Reads objects by id or slug, in the order asked. A miss gives `null`. */
@@ -85,7 +82,7 @@ export class WordpressDataSource<
     options?: MultipleOptions<T>,
   ): Promise<(T | null)[]> {
     const specs = this.#lookups(url, idsOrSlugs, options);
-    return await this.core.reader.readMultiple(specs, options as object) as T[];
+    return await this[PARTS].multipleReader.read(specs, options as object) as T[];
   }
 
   /** Watches an object by id or slug. */
@@ -100,7 +97,7 @@ export class WordpressDataSource<
     options?: OneOptions<T>,
   ): LiveQuery<T>;
   watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
-    return this.core.live.one(this.#one(url, rest)[0]);
+    return this[PARTS].live.one(this.#one(url, rest)[0]);
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -109,7 +106,7 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T>,
   ): LiveQuery<(T | null)[]> {
-    return this.core.live.multiple(
+    return this[PARTS].live.multiple(
       this.#lookups(url, idsOrSlugs, options),
       options?.minimum,
     );
@@ -123,7 +120,7 @@ export class WordpressDataSource<
       | [options?: OneOptions<T>]
   ): boolean {
     const [spec, options] = this.#one(url, rest);
-    return this.invalidateSpecs([spec], options);
+    return this[PARTS].invalidation.invalidateSpecs([spec], !!options);
   }
 
   /** Makes several objects stale. */
@@ -132,9 +129,9 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T>,
   ): boolean {
-    return this.invalidateSpecs(
+    return this[PARTS].invalidation.invalidateSpecs(
       this.#lookups(url, idsOrSlugs, options),
-      options,
+      !!options,
     );
   }
 
@@ -165,8 +162,8 @@ export class WordpressDataSource<
     credentials: { username: string; password: string },
     options?: CallOptions,
   ): Promise<boolean> {
-    const { access, dialect, session, urls } = this.core;
-    return this.core.call(async (call) => {
+    const { courier, logins, session, urls } = this[PARTS];
+    return this[PARTS].lifetime.run(async (call) => {
       const { username, password } = credentials ?? {};
       if (!username || !password) {
         throw badArgument(
@@ -176,12 +173,12 @@ export class WordpressDataSource<
         );
       }
       const bytes = new TextEncoder().encode(`${username}:${password}`);
-      const credential = dialect.credential(
+      const credential = logins.credential(
         btoa(String.fromCharCode(...bytes)),
       );
       const { url } = urls.address(`${this.#root}/wp/v2/users/me`);
       // A wrong password is no error in itself: it makes the user anonymous.
-      await access.sendAs({ url }, call, credential).catch((error) => {
+      await courier.send({ url }, call, () => credential).catch((error) => {
         if (statusOf(error) !== 401) throw error;
         const { status, code, body } = error as DataSourceError;
         throw requestError(
@@ -193,7 +190,7 @@ export class WordpressDataSource<
         );
       });
       return session.logIn(credential, call, true, this.#scope());
-    }, options);
+    }, options?.signal);
   }
 
   /** Uses a token that an `authorization` event gave, for the whole API. */
@@ -208,7 +205,7 @@ export class WordpressDataSource<
 
   /** Forgets the password or nonce, and the user's data. */
   revokeAuthorization(): Promise<void> {
-    return this.core.session.logOut(this.#scope());
+    return this[PARTS].session.logOut(this.#scope());
   }
 
   #scope(): string[] {
@@ -216,25 +213,22 @@ export class WordpressDataSource<
   }
 
   #one(url: string, rest: unknown[]): [Spec, object | undefined] {
-    const isSingleton = !rest.length || isRow(rest[0]);
-    const options = rest[+!isSingleton] as object | undefined;
-    return [
-      isSingleton ? this.core.specs.one(url, options) : this.#lookups(url, [rest[0]], options)[0]!,
-      options,
-    ];
+    const [first, second] = rest;
+    if (!rest.length || isRow(first)) {
+      return [this[PARTS].specs.one(url, first as object), first as object];
+    }
+    return [this.#lookup(url, first, second as object), second as object];
   }
 
   #lookups(url: string, keys: readonly unknown[], options?: object): Spec[] {
-    const { specs, urls } = this.core;
-    const folder = urls.address(url);
-    return checkArray("ids or slugs", keys).map((given) => {
-      const key = Number.isSafeInteger(given) && given as number >= 0
-        ? given as number
-        : given
-        ? slugKey(given)
-        : undefined;
-      if (key === undefined) throw badArgument("key", given, "an id or a slug");
-      return specs.one(urls.member(folder, key).url, options, key);
-    });
+    return checkArray("ids or slugs", keys).map((key) => this.#lookup(url, key, options));
+  }
+
+  #lookup(url: string, given: unknown, options?: object): Spec {
+    const { specs, urls } = this[PARTS];
+    const isId = typeof given === "number" && Number.isSafeInteger(given) && given >= 0;
+    const key = isId ? given : slugKey(given || undefined);
+    if (key === undefined) throw badArgument("key", given, "an id or a slug");
+    return specs.one(urls.member(urls.address(url), key).url, options, key);
   }
 }

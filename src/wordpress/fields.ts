@@ -1,4 +1,4 @@
-import { isRow, type Row } from "../cache/values.ts";
+import { isRow, type Row } from "../base/values.ts";
 
 /** What only `context=edit` shows, beside each field's `raw` form. */
 const EDIT_ONLY =

@@ -1,12 +1,14 @@
-import type { Spec } from "../cache/query.ts";
-import { type Key, type Row, toKey } from "../cache/values.ts";
+import type { Access } from "../auth/access.ts";
+import { type Key, toKey } from "../base/key.ts";
+import type { Row } from "../base/values.ts";
+import type { ObjectSpec, Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { DataSourceError } from "../http/error.ts";
+import type { Send } from "../http/request.ts";
 import { SharedTask } from "../http/shared_task.ts";
-import type { Core } from "../source/core.ts";
-import type { Send } from "../source/dialect.ts";
-import { decode, withSearch } from "../source/urls.ts";
-import { Walk } from "../source/walk.ts";
+import { Walk } from "../paging/walk.ts";
+import { decode, withSearch } from "../url/params.ts";
+import { WORDPRESS_PAGES } from "./pages.ts";
 
 const SLUG = "slug:";
 /** Servers refuse URLs of 8 kB, and echo ours in a `Link` header. */
@@ -25,15 +27,10 @@ export function slugKey(slug: unknown): string | undefined {
 
 /** Finds objects by id or slug. The look-ups of one tick share requests. */
 export class Lookups {
-  readonly #core: () => Core;
   readonly #open = new Map<string, Batch>();
 
-  constructor(core: () => Core) {
-    this.#core = core;
-  }
-
-  async find(spec: Spec, call: Cancellation): Promise<unknown> {
-    const key = spec.key!;
+  async find(spec: ObjectSpec, access: Access, call: Cancellation): Promise<unknown> {
+    const { key } = spec;
     const name = `${typeof key} ${spec.folder} ${spec.shape}`;
     let batch = this.#open.get(name);
     if (
@@ -44,9 +41,9 @@ export class Lookups {
       const task = new SharedTask(async (shared) => {
         await new Promise((resolve) => setTimeout(resolve));
         if (this.#open.get(name)?.keys === keys) this.#open.delete(name);
-        const { access } = this.#core();
+        const isUser = access.hasCredential(spec.folder);
         return shared.run((it) =>
-          this.#request(spec, [...keys], (request) => access.send(request, it))
+          this.#request(spec, [...keys], isUser, (request) => access.send(request, it))
         );
       });
       this.#open.set(name, batch = { keys, length: 0, task });
@@ -59,15 +56,15 @@ export class Lookups {
   async #request(
     { folder, shape }: Spec,
     keys: Key[],
+    isUser: boolean,
     send: Send,
   ): Promise<Map<Key | undefined, unknown>> {
-    const { access, dialect } = this.#core();
     const found = new Map<Key | undefined, unknown>();
     const byId = typeof keys[0] === "number";
     const params = new URLSearchParams(shape);
     // Drafts are in no list, and a list takes no password.
     let goesDirect = byId &&
-      (params.has("password") || !!access.grants.credentialFor(folder));
+      (params.has("password") || isUser);
 
     if (!goesDirect || keys.length > 1 && !params.has("password")) {
       const fields = params.get("_fields");
@@ -78,7 +75,7 @@ export class Lookups {
       if (byId) params.set("include", `${keys}`);
       // One parameter each, or commas and spaces would split a slug.
       for (const key of byId ? [] : keys) params.append("slug[]", `${key}`.slice(SLUG.length));
-      const walk = new Walk(dialect, send, `${folder}?${params}`);
+      const walk = new Walk(WORDPRESS_PAGES, send, `${folder}?${params}`);
       do {
         const { rows } = await walk.step();
         for (const row of rows as Row[]) {

@@ -1,6 +1,6 @@
-import { isRow, type Row } from "../cache/values.ts";
-import { parseJSON } from "../http/json.ts";
-import type { Failure } from "../http/transport.ts";
+import { parseJSON } from "../base/json.ts";
+import { isRow, type Row } from "../base/values.ts";
+import type { Failure } from "../http/request.ts";
 
 /** A line that PHP prints for a notice, as HTML or as text. */
 const NOTICE = /^(\s|<br \/>)*(<b>|PHP )?(Warn|Noti|Depr).* on line (<b>)?\d+(<\/b><br \/>)?/;

@@ -1,8 +1,9 @@
-import type { Row } from "../cache/values.ts";
+import type { Row } from "../base/values.ts";
 import { requestError, statusOf } from "../http/error.ts";
-import type { Request } from "../http/transport.ts";
-import type { Send, Write } from "../source/dialect.ts";
-import { isWithin, withParam } from "../source/urls.ts";
+import type { Request, Send } from "../http/request.ts";
+import { withParam } from "../url/params.ts";
+import { isWithin } from "../url/scope.ts";
+import type { Write } from "../write/writes.ts";
 import { confirm } from "./fields.ts";
 import type { WordpressDeleteOptions } from "./options.ts";
 import { explain } from "./replies.ts";

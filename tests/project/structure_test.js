@@ -4,23 +4,66 @@ import config from "../../deno.json" with { type: "json" };
 import packageJSON from "../../package.json" with { type: "json" };
 import { sourceFiles } from "./files.js";
 
+const PARTS = ["base", "url", "http", "auth", "paging", "cache", "read", "write"];
+
 /** The folders of src/ that each may import from. */
 const BELOW = {
   emitter: [],
   compat: ["emitter"],
-  http: [],
-  cache: [],
-  source: ["cache", "http", "emitter"],
-  django: ["source", "cache", "http"],
-  wordpress: ["source", "cache", "http"],
+  base: [],
+  url: ["base"],
+  http: ["base"],
+  auth: ["base", "url", "http"],
+  paging: ["base", "url", "http"],
+  cache: ["base", "url"],
+  read: ["base", "url", "http", "auth", "paging", "cache"],
+  write: ["base", "url", "http", "auth", "cache"],
+  live: ["base", "http", "emitter", "cache", "read", "write"],
+  source: [...PARTS, "emitter", "live"],
+  django: [...PARTS, "source", "live"],
+  wordpress: [...PARTS, "source", "live"],
 };
 
 const codeOf = (text) => text.replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
 
+const importsOf = (text) =>
+  [...codeOf(text).matchAll(/(?:from|import)\s*\(?"([^"]+)"/g)].map(([, specifier]) => specifier);
+
+/** A circle of imports among some files, as their paths, if there is one. */
+function findCircle(files) {
+  const graph = new Map(files.map(({ path, text }) => [
+    path,
+    importsOf(text).map((specifier) => new URL(specifier, `file:///${path}`).pathname.slice(1)),
+  ]));
+  const cleared = new Set();
+  const visit = (path, trail) => {
+    if (trail.includes(path)) return [...trail.slice(trail.indexOf(path)), path];
+    if (cleared.has(path)) return;
+    for (const next of graph.get(path) ?? []) {
+      const circle = visit(next, [...trail, path]);
+      if (circle) return circle;
+    }
+    cleared.add(path);
+  };
+  return files.map(({ path }) => visit(path, [])).find(Boolean);
+}
+
+it("no files import each other, directly or through others, types included", () => {
+  assertEquals(findCircle(sourceFiles), undefined);
+  assertEquals(
+    findCircle([
+      { path: "src/a/one.ts", text: 'import type { Two } from "./two.ts";' },
+      { path: "src/a/two.ts", text: 'export * from "../b/three.ts";' },
+      { path: "src/b/three.ts", text: 'type One = import("../a/one.ts").One;' },
+    ]),
+    ["src/a/one.ts", "src/a/two.ts", "src/b/three.ts", "src/a/one.ts"],
+  );
+});
+
 it("imports point one way, and never out of src/", () => {
   assert(sourceFiles.length > 50);
   for (const { layer, path, text } of sourceFiles) {
-    for (const [, specifier] of codeOf(text).matchAll(/(?:from|import)\s*\(?"([^"]+)"/g)) {
+    for (const specifier of importsOf(text)) {
       const isAllowed = /^\.\/\w+\.ts$/.test(specifier) ||
         BELOW[layer].includes(/^\.\.\/(\w+)\//.exec(specifier)?.[1]);
       assert(isAllowed, `${path} imports ${specifier}`);

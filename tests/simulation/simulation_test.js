@@ -1,10 +1,10 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Cache } from "../../src/cache/cache.ts";
-import { Changes } from "../../src/cache/changes.ts";
+import { ChangeLog } from "../../src/cache/change_log.ts";
 import { Gate } from "../../src/http/gate.ts";
 import { Transport } from "../../src/http/transport.ts";
-import { Grants } from "../../src/source/grants.ts";
+import { Grants } from "../../src/auth/grants.ts";
 import { simulate } from "./simulate.js";
 
 const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
@@ -12,7 +12,7 @@ const SEEDS = +(Deno.env.get("SEEDS") ?? 600);
 
 /** Each breaks one rule: the class, its method, a broken version, and the fault to expect. */
 const SABOTAGE = {
-  "reads that ignore later writes": [Changes, "since", () => () => [], /undone|is back/],
+  "reads that ignore later writes": [ChangeLog, "since", () => () => [], /undone|is back/],
   "lost invalidations": [Cache, "expire", () => () => {}, /but the server has/],
   "data that outlives its user": [Grants, "assign", (assign) =>
     function (...args) {

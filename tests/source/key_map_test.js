@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { it } from "@std/testing/bdd";
-import { KeyMap } from "../../src/cache/key_map.ts";
+import { KeyMap } from "../../src/base/key_map.ts";
 import { range, seeded } from "../support/helpers.js";
 
 const KEYS = [

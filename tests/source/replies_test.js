@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { DataSourceError } from "../../mod.ts";
-import { parseJSON } from "../../src/http/json.ts";
+import { parseJSON } from "../../src/base/json.ts";
 import { parseNoisy } from "../../src/wordpress/replies.ts";
 import { range, seeded } from "../support/helpers.js";
 import { describeBoth, sourceOn } from "../support/stage.js";

@@ -1,0 +1,78 @@
+import type { Key } from "./key.ts";
+
+const BLOCK_SIZE = 64;
+
+/**
+ * A map by key, whose values are never `undefined`. Neighbouring ids share a small array, so a
+ * list fills it many times faster than a plain Map. Any other key has an array to itself.
+ */
+export class KeyMap<Value> {
+  size = 0;
+  /** Made with the second block: most queries hold one object. */
+  #blocks: Map<Key, (Value | undefined)[]> | undefined;
+  /** The block that was used last, and its first key. */
+  #block: (Value | undefined)[] | undefined;
+  #start: Key | undefined;
+
+  get(key: Key | undefined): Value | undefined {
+    return this.#find(key)?.[slotOf(key)];
+  }
+
+  has(key: Key | undefined): boolean {
+    return this.get(key) !== undefined;
+  }
+
+  set(key: Key, value: Value): void {
+    const block = this.#find(key) ?? this.#add(key);
+    const slot = slotOf(key);
+    if (block[slot] === undefined) this.size++;
+    block[slot] = value;
+  }
+
+  delete(key: Key): void {
+    if (!this.has(key)) return;
+    this.size--;
+    this.#block![slotOf(key)] = undefined;
+    if (this.#block!.some((value) => value !== undefined)) return;
+    this.#blocks?.delete(this.#start!);
+    this.#block = this.#start = undefined;
+  }
+
+  forEachKey(visit: (key: Key) => void): void {
+    const visitBlock = (block: (Value | undefined)[], start: Key): void => {
+      for (let slot = 0; slot < block.length; slot++) {
+        if (block[slot] !== undefined) visit(slot ? start as number + slot : start);
+      }
+    };
+    if (this.#blocks) this.#blocks.forEach(visitBlock);
+    else if (this.#block) visitBlock(this.#block, this.#start!);
+  }
+
+  #find(key: Key | undefined): (Value | undefined)[] | undefined {
+    const start = startOf(key!);
+    if (start === this.#start) return this.#block;
+    const block = this.#blocks?.get(start);
+    if (block === undefined) return;
+    this.#start = start;
+    return this.#block = block;
+  }
+
+  #add(key: Key): (Value | undefined)[] {
+    if (this.#block) this.#blocks ??= new Map([[this.#start!, this.#block]]);
+    this.#start = startOf(key);
+    // Full size only where the ids come in a run. A short block grows if it has to.
+    const isInRun = typeof key === "number" &&
+      this.#blocks?.has(this.#start as number - BLOCK_SIZE);
+    this.#block = new Array(isInRun ? BLOCK_SIZE : slotOf(key) + 1);
+    this.#blocks?.set(this.#start, this.#block);
+    return this.#block;
+  }
+}
+
+function slotOf(key: Key | undefined): number {
+  return Number.isInteger(key) ? (key as number) & (BLOCK_SIZE - 1) : 0;
+}
+
+function startOf(key: Key): Key {
+  return typeof key === "number" ? key - slotOf(key) : key;
+}

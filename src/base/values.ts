@@ -1,0 +1,40 @@
+/** An object from a server. */
+export type Row = Record<string, unknown>;
+
+/** Whether a value is an object other than an array. */
+export function isRow(value: unknown): value is Row {
+  return typeof value === "object" && !!value && !Array.isArray(value);
+}
+
+/** Compares two JSON values. */
+export function equal(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (!a || !b || typeof a !== "object" || typeof b !== "object") return false;
+  const names = Object.keys(a);
+  return Array.isArray(a) === Array.isArray(b) &&
+    names.length === Object.keys(b).length &&
+    names.every((name) => Object.hasOwn(b, name) && equal((a as Row)[name], (b as Row)[name]));
+}
+
+/** Whether two arrays hold the very same items. */
+export function sameItems(
+  a: readonly unknown[],
+  b: readonly unknown[],
+): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index]);
+}
+
+/** Adds properties that spreads, loops and JSON do not see. */
+export function attach<Target extends object>(target: Target, properties: object): Target {
+  for (const [name, value] of Object.entries(properties)) {
+    Object.defineProperty(target, name, { value, configurable: true });
+  }
+  return target;
+}
+
+/** A copy of an object, with each value mapped. */
+export function mapValues(object: object, map: (value: unknown, name: string) => unknown): Row {
+  return Object.fromEntries(
+    Object.entries(object).map(([name, value]) => [name, map(value, name)]),
+  );
+}

@@ -1,0 +1,154 @@
+import { badArgument } from "../base/arguments.ts";
+import { parseJSON } from "../base/json.ts";
+import type { Key } from "../base/key.ts";
+import { isRow, mapValues, type Row } from "../base/values.ts";
+import type { Position } from "../url/position.ts";
+import { isWithin } from "../url/scope.ts";
+import type { URLs } from "../url/urls.ts";
+import type { Cache } from "./cache.ts";
+import { findOrBorrow } from "./lending.ts";
+import type { Query } from "./query.ts";
+import type { QueryOptions, Spec } from "./spec.ts";
+import type { Specs } from "./specs.ts";
+
+const VERSION = 1;
+const MAX_WRITTEN_FOLDERS = 1000;
+/** Stands for a lost place, as JSON has no `Infinity`. */
+const MAX_DRIFT = 1e9;
+
+/** A cache as plain JSON, from `dehydrate()`. */
+export interface DehydratedState {
+  /** The format, which every later release can read. */
+  version: number;
+  /** The queries. What is inside is not for use. */
+  queries: unknown[];
+}
+
+/** One query in format 1. URLs under `baseURL` are relative to it. */
+interface Saved {
+  kind: Spec["kind"];
+  url: string;
+  key?: Key;
+  page?: number;
+  /** A hook function is saved as `{ source }`, which is never run. */
+  options: Row;
+  time: number;
+  stale: boolean;
+  rows: unknown[];
+  total?: number;
+  position?: Position;
+  drift?: number;
+}
+
+/** Saves the cache and restores it. */
+export class SavedState {
+  readonly #cache: Cache;
+  readonly #specs: Specs;
+  readonly #urls: URLs;
+  /** When each folder was last written. Saved state from before is void. */
+  readonly #writtenAt = new Map<string, number>();
+  #allVoidedAt = -1;
+
+  constructor(cache: Cache, specs: Specs, urls: URLs) {
+    this.#cache = cache;
+    this.#specs = specs;
+    this.#urls = urls;
+  }
+
+  /** Voids the state saved so far for one folder, or for all. */
+  outdate(folder?: string): void {
+    if (folder && this.#writtenAt.size < MAX_WRITTEN_FOLDERS) {
+      this.#writtenAt.set(folder, Date.now());
+    } else this.#allVoidedAt = Date.now();
+  }
+
+  dehydrate(): DehydratedState {
+    const queries = this.#cache.all()
+      .filter((query) => query.loaded && !/[?&]password=/.test(query.spec.id))
+      .map((query) => this.#save(query));
+    return JSON.parse(JSON.stringify({ version: VERSION, queries }));
+  }
+
+  hydrate(state: DehydratedState): void {
+    if (state?.version !== VERSION) {
+      throw badArgument("state version", state?.version, `${VERSION}`);
+    }
+    let checked: (readonly [Spec, Saved])[];
+    try {
+      // A copy, which is held to the same limits as a reply.
+      checked = (parseJSON(JSON.stringify(state.queries)) as Saved[])
+        .map((saved) => [this.#specOf(saved), saved]);
+    } catch (cause) {
+      throw new TypeError(`Cannot hydrate damaged state: ${cause}`, { cause });
+    }
+    for (const [spec, saved] of checked) this.#restore(spec, saved);
+    this.#cache.flush();
+  }
+
+  #save(query: Query): Saved {
+    const { spec: { kind, url, key, page, options }, position } = query;
+    return {
+      kind,
+      url: this.#relative(url),
+      key: kind === "lookup" ? key : undefined,
+      page,
+      options: mapValues(options, saveOption),
+      time: query.time,
+      stale: query.isExpired || query.isOutdated(),
+      rows: query.rows.items,
+      total: query.total,
+      position: position && { ...position, next: position.next && this.#relative(position.next) },
+      drift: Math.min(query.drift, MAX_DRIFT) || undefined,
+    };
+  }
+
+  #relative(url: string): string {
+    const { base } = this.#urls;
+    return base && isWithin(url, base) ? url.slice(base.length) : url;
+  }
+
+  #restore(spec: Spec, saved: Saved): void {
+    const cache = this.#cache;
+    const known = findOrBorrow(cache, spec);
+    const newest = Math.max(
+      this.#allVoidedAt,
+      this.#writtenAt.get(spec.folder) ?? -1,
+      known?.loaded ? known.time : -1,
+    );
+    if (saved.time <= newest) return;
+    const query = known ?? cache.open(spec);
+    query.restore(Math.min(saved.time, Date.now()));
+    query.moveTo(saved.position, saved.drift);
+    if (saved.stale) query.expire(cache.tick(), false);
+    cache.set(query, query.rows.replacedBy(saved.rows), saved.total);
+  }
+
+  #specOf(saved: Saved): Spec {
+    const { kind, url, key, page = 0, position } = saved;
+    if (!isSound(saved)) throw badArgument("query", url, "what dehydrate() gives");
+    if (position?.next) position.next = this.#urls.resolve(position.next, true).href;
+    const options: QueryOptions = mapValues(saved.options, restoreOption);
+    if (kind === "page") return this.#specs.page(url, page, options);
+    return kind === "list" ? this.#specs.list(url, options) : this.#specs.one(url, options, key);
+  }
+}
+
+function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Saved): boolean {
+  const { pages = 1, stride } = position ?? {};
+  const counts = [time, pages, total ?? 0, drift ?? 0];
+  if (stride) counts.push(stride.by, stride.size, stride.left ?? 0);
+  const hasItsParts = (kind === "list") === isRow(position) &&
+    (kind === "lookup") === (key != null);
+  return ["one", "lookup", "page", "list"].includes(kind) && hasItsParts && Array.isArray(rows) &&
+    counts.every((count) => typeof count === "number" && count >= 0);
+}
+
+function saveOption(value: unknown): unknown {
+  if (typeof value === "function") return { source: `${value}` };
+  return value === Infinity ? "100%" : value;
+}
+
+/** A saved function asks for a refresh, until a read brings the real one. */
+function restoreOption(value: unknown): unknown {
+  return isRow(value) ? Object.assign(() => true, { toString: () => value.source }) : value;
+}

@@ -1,0 +1,61 @@
+import type { Key } from "../base/key.ts";
+import type { Row } from "../base/values.ts";
+import type { Address, URLConventions } from "../url/urls.ts";
+
+/** The moments at which a query's hooks run. */
+export type HookName = "afterInsert" | "afterUpdate" | "afterDelete";
+
+/** The options that are part of a query's identity. */
+export interface QueryOptions extends Partial<Record<HookName, unknown>> {
+  minimum?: number | string;
+  abbreviated?: boolean;
+}
+
+interface BaseSpec {
+  /** The URL to request. */
+  readonly url: string;
+  /** The canonical URL. */
+  readonly id: string;
+  /** Tells apart the queries of one canonical URL. */
+  readonly variant: string;
+  /** The canonical URL of the folder that the objects live in. */
+  readonly folder: string;
+  /** The parameters that change what an object looks like. */
+  readonly shape: string;
+  readonly options: QueryOptions;
+  /** Its memo is the query found last, which saves a repeated read two look-ups in large maps. */
+  readonly address: Address;
+}
+
+/** Asks for one object. A `lookup` finds it through its folder, and may find none. */
+export interface ObjectSpec extends BaseSpec {
+  readonly kind: "one" | "lookup";
+  readonly key: Key;
+  readonly page?: undefined;
+}
+
+export interface PageSpec extends BaseSpec {
+  readonly kind: "page";
+  readonly key?: undefined;
+  readonly page: number;
+}
+
+export interface ListSpec extends BaseSpec {
+  readonly kind: "list";
+  readonly key?: undefined;
+  readonly page?: undefined;
+}
+
+/** What a query asks for. */
+export type Spec = ObjectSpec | PageSpec | ListSpec;
+
+/** How one backend lays out its objects. */
+export interface Routes extends URLConventions {
+  /** The parameters that change what an object looks like. */
+  shapeParams: readonly string[];
+  /** No list has whole objects. */
+  abbreviated?: boolean;
+  keyOf(row: Row, folder: string): unknown;
+  /** A second key that finds an object, such as its slug. */
+  aliasOf?(row: Row): Key | undefined;
+}

@@ -1,0 +1,17 @@
+import { attach } from "../base/values.ts";
+import { DataSourceError } from "./error.ts";
+
+/** The results of a `…Multiple` call, or its first error, carrying them all. */
+export function unwrap(outcomes: PromiseSettledResult<unknown>[]): unknown[] {
+  const results = outcomes.map((it) => "value" in it ? it.value : null);
+  const errors = outcomes.map((it) => "reason" in it ? it.reason : null);
+  const failure = outcomes.find((it) => "reason" in it);
+  if (!failure) return results;
+  let error = (failure as PromiseRejectedResult).reason;
+  // Another call may have this very error, or a signal this reason.
+  if (!(error instanceof DataSourceError) || error.results) {
+    const { message = `${error}`, name = "AbortError" } = error ?? {};
+    error = new DataSourceError(message, { ...Object(error), name, cause: error });
+  }
+  throw attach(error, { results, errors });
+}

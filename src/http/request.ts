@@ -1,0 +1,50 @@
+import type { ErrorDetails } from "./error.ts";
+
+/** What to send. */
+export interface Request {
+  /** GET by default. */
+  method?: string;
+  url: string;
+  body?: string | FormData;
+  /** The reply is plain text. */
+  text?: boolean;
+  /** The request is never tried again. */
+  once?: boolean;
+  /** Text in the body to keep out of error messages. */
+  secrets?: (string | undefined)[];
+}
+
+/** One try, as it goes on the wire. */
+export interface Outgoing extends RequestInit {
+  url: string;
+  /** Text to keep out of error messages. */
+  secrets: (string | undefined)[];
+}
+
+/** A successful reply. */
+export interface Reply {
+  url: string;
+  headers: Headers;
+  body: unknown;
+}
+
+/** Sends one request. */
+export type Send = (request: Request) => Promise<Reply>;
+
+/** What a reply says went wrong. */
+export interface Failure extends ErrorDetails {
+  reason?: string;
+}
+
+/** How to read one backend's replies. */
+export interface Replies {
+  /** Parses a body, or throws the reason why it cannot. */
+  parse(text: string): unknown;
+  /** Describes a failure. A `status` in the answer overrides the reply's. */
+  explain(body: unknown, ok: boolean): Failure | undefined;
+}
+
+/** Whether a request may change something on the server. */
+export function isWrite({ method }: Request): boolean {
+  return method !== undefined;
+}

@@ -1,0 +1,13 @@
+import { requestError } from "../http/error.ts";
+
+export const MAX_PAGES = 10_000;
+/** Pages in a row that bring no new row. */
+export const MAX_BARREN_PAGES = 100;
+
+export function tooLong(url: string): Error {
+  return requestError(
+    { url },
+    `the list goes on for over ${MAX_PAGES} pages, or ${MAX_BARREN_PAGES} ` +
+      `with no new row; see iterate()`,
+  );
+}

@@ -1,0 +1,98 @@
+import type { Cache } from "../cache/cache.ts";
+import type { Mark } from "../cache/change_log.ts";
+import type { Landing } from "../cache/landing.ts";
+import type { Query } from "../cache/query.ts";
+import type { Cancellation } from "../http/cancellation.ts";
+import { statusOf } from "../http/error.ts";
+import { SharedTask } from "../http/shared_task.ts";
+import type { Loader } from "./loader.ts";
+
+/** A read under way, which any number of callers share. */
+export interface Flight {
+  readonly task: SharedTask<void>;
+  /** When it began. */
+  readonly tick: number;
+  /** It extends a list. */
+  readonly more: boolean;
+  /** Nobody waits for it, so its failure becomes an `error` event. */
+  isBackground?: boolean;
+  /** A refresh was asked for after something had overtaken this one. */
+  needsRepeat?: boolean;
+  /** Its reply belongs to a user who has left. */
+  isAbandoned?: boolean;
+}
+
+/** Runs the reads of queries, and lands their replies in the cache. */
+export class Flights {
+  readonly #cache: Cache;
+  readonly #landing: Landing;
+  readonly #loader: Loader;
+  /** Newest first. */
+  readonly #byQuery = new Map<Query, Flight[]>();
+
+  constructor(cache: Cache, landing: Landing, loader: Loader) {
+    this.#cache = cache;
+    this.#landing = landing;
+    this.#loader = loader;
+  }
+
+  current(query: Query, more = false): Flight | undefined {
+    return this.#of(query).find((it) => it.more === more && !it.task.cancellation.cancelled);
+  }
+
+  start(query: Query, more = false): Flight {
+    const mark = this.#landing.mark();
+    query.beginLoad(mark.time);
+    this.#cache.settle(query);
+    const task = new SharedTask<void>(async (cancellation) => {
+      try {
+        await this.#fly(query, mark, more, cancellation);
+      } catch (error) {
+        if (flight.isAbandoned) return;
+        const isGone = [404, 410].includes(statusOf(error));
+        if (!cancellation.cancelled && !more) this.#landing.fail(query, mark, error, isGone);
+        throw error;
+      } finally {
+        this.#end(query, flight);
+      }
+    });
+    const flight: Flight = { task, tick: mark.tick, more };
+    this.#byQuery.set(query, [flight, ...this.#of(query)]);
+    return flight;
+  }
+
+  /** Gives up a query's replies. Whoever waits for one asks again. */
+  abandon(query: Query): void {
+    for (const flight of this.#of(query)) {
+      flight.isAbandoned = true;
+      flight.task.cancellation.cancel();
+    }
+  }
+
+  async #fly(query: Query, mark: Mark, more: boolean, cancellation: Cancellation): Promise<void> {
+    const pages = query.position?.pages;
+    const loaded = await cancellation.run((call) => this.#loader.load(query, more, call));
+    cancellation.throwIfCancelled();
+    if (loaded.append) {
+      // Others have deleted rows, so that some may have slipped past.
+      if ((loaded.total ?? Infinity) < (query.total ?? 0)) this.#cache.expire(query);
+      // Another read has taken the list further: this one does not fit on.
+      if (query.position?.pages !== pages) return;
+    }
+    this.#landing.land(query, mark, loaded);
+  }
+
+  #end(query: Query, flight: Flight): void {
+    const others = this.#of(query).filter((other) => other !== flight);
+    if (others.length) this.#byQuery.set(query, others);
+    else this.#byQuery.delete(query);
+    query.endLoad();
+    this.#cache.touch(query);
+    this.#cache.settle(query);
+    this.#cache.flush();
+  }
+
+  #of(query: Query): Flight[] {
+    return this.#byQuery.get(query) ?? [];
+  }
+}

@@ -1,0 +1,93 @@
+import type { Cache } from "../cache/cache.ts";
+import { findOrBorrow } from "../cache/lending.ts";
+import type { Query } from "../cache/query.ts";
+import type { Spec } from "../cache/spec.ts";
+import type { Cancellation } from "../http/cancellation.ts";
+import type { Flights } from "./flights.ts";
+
+/** What a caller asks of a read, beyond its query. */
+export interface ReadTerms {
+  signal?: AbortSignal;
+  allowStale?: boolean;
+}
+
+/** Reports the failure of a read that nobody waits for. */
+export type OnFailure = (error: unknown, url: string) => void;
+
+/** Answers reads from the cache, and has it filled when it cannot. */
+export class Reader {
+  readonly #cache: Cache;
+  readonly #flights: Flights;
+  readonly #lifetime: Cancellation;
+  readonly #onFailure: OnFailure;
+
+  constructor(cache: Cache, flights: Flights, lifetime: Cancellation, onFailure: OnFailure) {
+    this.#cache = cache;
+    this.#flights = flights;
+    this.#lifetime = lifetime;
+    this.#onFailure = onFailure;
+  }
+
+  /** Gives a query's value: at once if it can, else through a promise. */
+  read<Value>(spec: Spec, terms?: ReadTerms): Value | Promise<Value> {
+    terms?.signal?.throwIfAborted();
+    const value = this.cached(spec, terms);
+    if (value !== undefined) return value as Value;
+    return this.#lifetime.run((call) => this.load(spec, call), terms?.signal) as Promise<Value>;
+  }
+
+  /** The cached value, if it will do. A stale one is refreshed behind. */
+  cached(spec: Spec, terms?: ReadTerms): unknown {
+    this.#lifetime.throwIfCancelled();
+    const query = findOrBorrow(this.#cache, spec);
+    let value = query?.value;
+    if (query?.loaded && this.#cache.isStale(query)) {
+      if (terms?.allowStale === false) value = undefined;
+      else this.refresh(query);
+    }
+    this.#cache.flush();
+    return value;
+  }
+
+  /** The value from a read that began after the query was last made stale. */
+  async load(spec: Spec, call: Cancellation): Promise<unknown> {
+    for (;;) {
+      call.throwIfCancelled();
+      const query = this.#cache.open(spec);
+      let flight = this.#flights.current(query);
+      if (!flight || query.staleTick > flight.tick) flight = this.#flights.start(query);
+      await flight.task.join(call);
+      // Otherwise a delete or a change of user has voided the reply.
+      if (query.loaded && query.readTick >= flight.tick) return query.value;
+    }
+  }
+
+  /** Loads another page of a list, and gives the longer list. */
+  more(spec: Spec, terms?: ReadTerms): Promise<unknown> {
+    return this.#lifetime.run(async (call) => {
+      const flights = this.#flights;
+      let query = this.#cache.find(spec);
+      if (query?.position?.next) {
+        await (flights.current(query, true) ?? flights.start(query, true)).task.join(call);
+        query = this.#cache.find(spec) ?? query;
+        // A write that overlapped the read may have left a gap.
+        if (query.loaded && query.hasLostPlace) await flights.start(query).task.join(call);
+      }
+      return (this.#cache.find(spec) ?? query)?.value ?? this.load(spec, call);
+    }, terms?.signal);
+  }
+
+  /** Loads a query with nobody waiting, unless that is under way. */
+  refresh(query: Query): void {
+    const flight = this.#flights.current(query) ?? this.#flights.start(query);
+    flight.needsRepeat ||= query.staleTick > flight.tick;
+    if (flight.isBackground) return;
+    flight.isBackground = true;
+    const wasLoaded = query.loaded;
+    flight.task.join(this.#lifetime).catch((error) => {
+      if (wasLoaded) this.#onFailure(error, query.spec.url);
+    }).then(() => {
+      if (flight.needsRepeat && !this.#lifetime.cancelled) this.cached(query.spec);
+    });
+  }
+}

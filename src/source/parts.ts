@@ -1,0 +1,188 @@
+import { Access } from "../auth/access.ts";
+import { Challenges } from "../auth/challenges.ts";
+import { Courier } from "../auth/courier.ts";
+import type { Logins } from "../auth/credential.ts";
+import { Grants } from "../auth/grants.ts";
+import { Renewals } from "../auth/renewals.ts";
+import { Session } from "../auth/session.ts";
+import { attach } from "../base/values.ts";
+import { Cache } from "../cache/cache.ts";
+import { ChangeLog } from "../cache/change_log.ts";
+import { Changes } from "../cache/changes.ts";
+import { Invalidation } from "../cache/invalidation.ts";
+import { Keys } from "../cache/keys.ts";
+import { Landing } from "../cache/landing.ts";
+import { SavedState } from "../cache/saved_state.ts";
+import { Specs } from "../cache/specs.ts";
+import { Cancellation } from "../http/cancellation.ts";
+import type { Gate } from "../http/gate.ts";
+import { Transport } from "../http/transport.ts";
+import { Live } from "../live/live.ts";
+import { Snapshots } from "../live/snapshots.ts";
+import { Watchers } from "../live/watchers.ts";
+import { Flights } from "../read/flights.ts";
+import { Groups } from "../read/groups.ts";
+import { Loader } from "../read/loader.ts";
+import { MultipleReader } from "../read/multiple_reader.ts";
+import { type OnFailure, Reader } from "../read/reader.ts";
+import { URLs } from "../url/urls.ts";
+import { Planner } from "../write/jobs.ts";
+import { Previews } from "../write/previews.ts";
+import { Recorder } from "../write/record.ts";
+import { Writer } from "../write/writer.ts";
+import type { Announcer } from "./announcer.ts";
+import type { Dialect } from "./dialect.ts";
+import type { CallOptions, DataSourceOptions } from "./options.ts";
+
+/** Where a source keeps its parts, out of the way of its users' subclasses. */
+export const PARTS: unique symbol = Symbol();
+
+/**
+ * What the public methods call. No part is ever given this object.
+ *
+ * @internal
+ */
+export interface Parts {
+  /** Cancelled when the source is disposed. */
+  lifetime: Cancellation;
+  urls: URLs;
+  gate: Gate;
+  courier: Courier;
+  grants: Grants;
+  challenges: Challenges;
+  access: Access;
+  session: Session;
+  logins: Logins;
+  specs: Specs;
+  cache: Cache;
+  invalidation: Invalidation;
+  savedState: SavedState;
+  loader: Loader;
+  reader: Reader;
+  multipleReader: MultipleReader;
+  planner: Planner;
+  writer: Writer;
+  live: Live;
+}
+
+/** Makes the parts of a source, from the bottom up, and connects what goes upward. */
+export function assemble(
+  announcer: Announcer,
+  options: DataSourceOptions,
+  dialect: Dialect,
+): Parts {
+  const { maxObjects = 100_000, refreshInterval = 0 } = options;
+  const { routes, replies, pages, writes, logins } = dialect;
+  const { onError } = announcer;
+  const lifetime = new Cancellation();
+  const urls = new URLs(options, routes, maxObjects + 1000);
+
+  // The network, and who uses it.
+  const transport = new Transport(options, replies);
+  const courier = new Courier(transport, urls, logins, options);
+  const grants = new Grants();
+  const challenges = new Challenges(
+    urls,
+    !!logins.waitsUnheard,
+    (url) => announcer.askForLogin(url),
+  );
+  const renewals = new Renewals(
+    (request) => courier.send({ ...request, url: urls.resolve(request.url, true).href }, lifetime),
+    (credential) => session.announceRenewal(credential),
+  );
+  const access = new Access(courier, grants, renewals, challenges, logins);
+
+  // The cache.
+  const specs = new Specs(urls, routes);
+  const cache = new Cache(new Keys(routes, options.keyOf), {
+    maxObjects,
+    maxAge: refreshInterval,
+    present(spec, rows, total) {
+      const more = (options?: CallOptions): Promise<unknown> => reader.more(spec, options);
+      return attach(rows, spec.kind === "list" ? { total, more } : { total });
+    },
+    notify(touched, hasChanged) {
+      watchers.notify(touched);
+      if (hasChanged) announcer.tell("change");
+    },
+  });
+  const log = new ChangeLog();
+  const changes = new Changes(cache, log, onError);
+  const landing = new Landing(cache, log, changes);
+  const invalidation = new Invalidation(cache);
+  const savedState = new SavedState(cache, specs, urls);
+
+  // Reads.
+  const onFailure: OnFailure = (error, url) => announcer.tell("error", { error, url });
+  const groups = new Groups();
+  const loader = new Loader(cache, access, pages, dialect.lookUp);
+  const flights = new Flights(cache, landing, loader);
+  const reader: Reader = new Reader(cache, flights, lifetime, onFailure);
+  const multipleReader = new MultipleReader(reader, groups, lifetime, {
+    onArrival: () => announcer.tell("change"),
+    onFailure,
+  });
+
+  // Writes.
+  const planner = new Planner(cache, urls, writes);
+  const previews = new Previews(cache);
+  const recorder = new Recorder(cache, log, changes, invalidation, writes, {
+    onWrite: (folder) => savedState.outdate(folder),
+    onInsert(folder, key, row) {
+      if (/^\.*$/.test(`${key}`)) return;
+      const query = cache.open(specs.one(urls.member({ ...folder, search: "" }, key).url));
+      landing.land(query, landing.mark(), { rows: query.rows.replacedBy([row]) });
+      cache.setChanged(true);
+    },
+  });
+  const writer = new Writer(access, writes, previews, recorder);
+
+  // Live queries.
+  const watchers: Watchers = new Watchers(cache, reader, lifetime, options);
+  const live = new Live(new Snapshots(cache, previews, groups), watchers, lifetime, onError);
+
+  // What a change of user means for all of these.
+  const session: Session = new Session(urls, grants, challenges, {
+    approveLogin: (authorization) => announcer.decide("authorization", authorization),
+    approveLogout: (denyURLs) => announcer.approveLogout(denyURLs),
+    onRenewal: (authorization) => announcer.tell("authorization", authorization),
+    dropData(scopes) {
+      if (!scopes.length) return;
+      multipleReader.noteDeparture();
+      savedState.outdate();
+      previews.drop(scopes);
+      for (const query of cache.within(scopes)) {
+        flights.abandon(query);
+        cache.clear(query);
+      }
+    },
+    expireData: (scopes) => cache.within(scopes).forEach((query) => cache.expire(query)),
+    publish(isAnnounced) {
+      cache.setChanged(isAnnounced);
+      cache.flush();
+    },
+  });
+
+  const { gate } = transport;
+  return {
+    lifetime,
+    urls,
+    gate,
+    courier,
+    grants,
+    challenges,
+    access,
+    session,
+    logins,
+    specs,
+    cache,
+    invalidation,
+    savedState,
+    loader,
+    reader,
+    multipleReader,
+    planner,
+    writer,
+    live,
+  };
+}

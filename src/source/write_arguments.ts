@@ -1,0 +1,22 @@
+import { badArgument } from "../base/arguments.ts";
+import type { WriteOptions } from "./options.ts";
+
+/** The arguments of a write. An object with its own URL needs no folder. */
+export type WriteArguments<Given, Options = WriteOptions> =
+  | [folderURL: string, given: Given, options?: Options]
+  | [given: Given, options?: Options];
+
+/** The same, by name. */
+interface NamedArguments {
+  folderURL?: string;
+  given: unknown;
+  options: WriteOptions;
+}
+
+/** Names the arguments of a write. An insert always has a folder. */
+export function parseWriteArguments(args: unknown[], isInsert: boolean): NamedArguments {
+  const hasFolder = isInsert || typeof args[0] === "string";
+  const [folderURL, given, options] = hasFolder ? args : [undefined, ...args];
+  if (hasFolder && typeof folderURL !== "string") throw badArgument("folder", folderURL, "a URL");
+  return { folderURL: folderURL as string | undefined, given, options: options ?? {} };
+}

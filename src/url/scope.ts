@@ -1,0 +1,9 @@
+/** Whether a URL is one of `scopes`, or lies under one. */
+export function isWithin(url: string, ...scopes: string[]): boolean {
+  return scopes.some((scope) => url.startsWith(scope) && "/?".includes(url.charAt(scope.length)));
+}
+
+/** The scheme, host and port of a URL, or nothing if it is relative. It parses no URL. */
+export function originOf(url: string): string {
+  return /^\w+:\/\/[^/]+/.exec(url)?.[0] ?? "";
+}

@@ -1,0 +1,164 @@
+import { show } from "../base/arguments.ts";
+import { type Key, toKey } from "../base/key.ts";
+import { decode, withSearch } from "./params.ts";
+import { isWithin, originOf } from "./scope.ts";
+
+/** A URL, taken apart. */
+export interface Address {
+  /** What to request. */
+  url: string;
+  /** With sorted parameters and no trailing slash. */
+  id: string;
+  /** The canonical URL without its parameters. */
+  path: string;
+  /** The sorted parameters, without `?`. */
+  search: string;
+  /** `path` without its last segment, and that segment. */
+  parent: string;
+  key: Key;
+  /** Room for what a user of the address wants to find again with no look-up. */
+  memo: unknown;
+}
+
+/** Where the server is. */
+export interface URLOptions {
+  /** Goes before every URL that is not absolute. */
+  baseURL?: string;
+  /** If `baseURL` is HTTPS, turns HTTP URLs into HTTPS. On by default. */
+  forceHTTPS?: boolean;
+}
+
+/** How one backend spells its URLs. */
+export interface URLConventions {
+  /** Gives the URL to request, such as with a trailing slash. */
+  normalize(url: URL): URL;
+  /** Takes out what makes no difference to the reply. */
+  canonicalize?(url: URL): void;
+  /** The form that a normalised URL has on the wire. */
+  onWire?(url: string): string;
+}
+
+const ABSOLUTE = /^[a-z][\w+.-]*:\/\//i;
+
+/** Makes URLs absolute and canonical. */
+export class URLs {
+  /** With no trailing slash. */
+  readonly base: string | undefined;
+  readonly #forceHTTPS: boolean;
+  readonly #conventions: URLConventions;
+  readonly #known = new Map<string, Address>();
+  readonly #capacity: number;
+
+  constructor(
+    { baseURL, forceHTTPS = true }: URLOptions,
+    conventions: URLConventions,
+    capacity: number,
+  ) {
+    this.base = baseOf(baseURL);
+    this.#forceHTTPS = forceHTTPS && !!this.base?.startsWith("https:");
+    this.#conventions = conventions;
+    this.#capacity = capacity;
+  }
+
+  /** With `asGiven`, an absolute URL is spared the backend's conventions. */
+  resolve(url: string, asGiven?: boolean): URL {
+    if (typeof url !== "string") {
+      throw new TypeError(`Cannot use ${show(url)} as a URL`);
+    }
+    const isAbsolute = ABSOLUTE.test(url);
+    if (!isAbsolute && !this.base) {
+      throw new TypeError(`Cannot resolve ${show(url)} without a baseURL`);
+    }
+    const parsed = parse(
+      isAbsolute ? url : `${this.base}/${url.replace(/^\/+/, "")}`,
+    );
+    if (this.#forceHTTPS) parsed.protocol = "https:";
+    return isAbsolute && asGiven ? parsed : this.#conventions.normalize(parsed);
+  }
+
+  /** Remembers its answers, as parsing costs more than a cached read. */
+  address(url: string): Address {
+    let address = this.#known.get(url);
+    if (!address) {
+      const resolved = this.resolve(url);
+      const { href } = resolved;
+      this.#conventions.canonicalize?.(resolved);
+      const { origin, pathname, searchParams } = resolved;
+      searchParams.sort();
+      const path = origin + trim(pathname);
+      const search = `${searchParams}`;
+      const cut = path.lastIndexOf("/");
+      address = {
+        url: href,
+        id: withSearch(path, search),
+        path,
+        search,
+        parent: path.slice(0, cut),
+        key: toKey(decode(path.slice(cut + 1)))!,
+        memo: undefined,
+      };
+      if (this.#known.size > this.#capacity) this.#known.clear();
+      this.#known.set(url, address);
+    }
+    return address;
+  }
+
+  /** The address of an object in a folder. A key is always one segment. */
+  member(folder: Address, key: Key): Address {
+    if (/^\.{0,2}$/.test(`${key}`)) {
+      throw new TypeError(`Cannot use ${show(key)} as a key in a URL`);
+    }
+    const path = `${folder.path}/${encodeURIComponent(key)}`;
+    return this.address(withSearch(path, folder.search));
+  }
+
+  onWire(url: string): string {
+    return this.#conventions.onWire?.(url) ?? url;
+  }
+
+  /** Whether a URL has the origin of the base. With no base, any has. */
+  isHome(url: string): boolean {
+    return !this.base || isWithin(url, originOf(this.base));
+  }
+
+  /** The base if a URL lies under it, or else the URL's origin. */
+  rootOf(url: string): string {
+    return this.base && isWithin(url, this.base) ? this.base : originOf(url);
+  }
+
+  /** The canonical form of URLs that stand for everything under them. */
+  scopes(urls: readonly string[] = ["/"]): string[] {
+    if (!Array.isArray(urls)) {
+      throw new TypeError(`Cannot use ${show(urls)} as an array of URLs`);
+    }
+    return urls.map((url) => this.address(url).path);
+  }
+}
+
+/** Resolves a `baseURL`, in a browser against the page. */
+export function baseOf(baseURL?: string): string | undefined {
+  const page = globalThis.location?.href;
+  if (!baseURL && !page?.startsWith("http")) return;
+  const { origin, pathname } = parse(baseURL || "/", page);
+  return origin + trim(pathname);
+}
+
+function trim(path: string): string {
+  return path.replace(/\/+$/, "");
+}
+
+function parse(url: string, base?: string): URL {
+  try {
+    const parsed = new URL(url, base);
+    parsed.hash = "";
+    const { protocol, username, password } = parsed;
+    if (/^https?:/.test(protocol) && !username && !password) return parsed;
+  } catch {
+    // Refused below.
+  }
+  throw new TypeError(
+    `Cannot use ${
+      show(url.replace(/\/\/.*@/, "//…@"))
+    }: expected an absolute HTTP URL with no password`,
+  );
+}
