@@ -4,6 +4,7 @@ import { installPackages, outputOf, run } from "./command.ts";
 const PACKAGES = [
   "python3-djangorestframework",
   "python3-djangorestframework-simplejwt",
+  "python3-django-filters",
   "python3-djoser",
   "python3-django-cors-headers",
   "wordpress",

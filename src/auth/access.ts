@@ -105,7 +105,7 @@ export class Access {
   async #mend(errand: Errand, attempt: Attempt, error: DataSourceError): Promise<boolean> {
     const { credential, token } = attempt;
     if (token && [401, 403].includes(error.status)) this.#grants.refused.add(token);
-    const needsLogin = this.#logins.needsLogin(error);
+    const needsLogin = !errand.request.asksNoLogin && this.#logins.needsLogin(error);
     if (credential?.renew && !errand.hasRenewed && this.#logins.isExpired(error)) {
       errand.hasRenewed = true;
       const isFirstToNotice = credential.token === token && !credential.rejected;

@@ -1,21 +1,25 @@
-import type { Key } from "./key.ts";
+import { type Key, toKey } from "./key.ts";
 import { KeyMap } from "./key_map.ts";
-import { equal } from "./values.ts";
+import { equal, mapValues, type Row } from "./values.ts";
 
 /** How to tell rows apart. */
 export interface Keying {
   keyOf(row: unknown, folder: string): Key | undefined;
   /** A second key that finds an object, such as its slug. */
-  aliasOf(row: unknown, folder: string): Key | undefined;
+  aliasOf(row: unknown, key: Key | undefined, folder: string): Key | undefined;
+  /** Sees the rows of each reply before they are filed. */
+  inspect(rows: readonly unknown[], folder: string): void;
 }
 
 /** Rows of one folder in their order, each key once. Rows without a key are all kept. */
 export class RowSet {
   readonly items: unknown[] = [];
-  /** The rows by key and by alias. */
-  readonly byKey: KeyMap<unknown> = new KeyMap();
   readonly #keying: Keying;
   readonly #folder: string;
+  #byKey = new KeyMap<unknown>();
+  #hasKeyless = false;
+  /** Each row as JSON, once keys have proved not to tell them apart. */
+  #texts: Set<string> | undefined;
 
   constructor(keying: Keying, folder: string) {
     this.#keying = keying;
@@ -28,41 +32,90 @@ export class RowSet {
 
   /** Whether some row cannot be found by a key. */
   get hasKeyless(): boolean {
-    return this.byKey.size < this.items.length;
+    return this.#hasKeyless;
+  }
+
+  /** Different rows share a key, as in a history. Then none counts as having one. */
+  get sharesKeys(): boolean {
+    return !!this.#texts;
   }
 
   keyOf(row: unknown): Key | undefined {
-    return this.#keying.keyOf(row, this.#folder);
+    return this.#texts ? undefined : this.#keying.keyOf(row, this.#folder);
   }
 
+  aliasOf(row: unknown): Key | undefined {
+    return this.#texts ? undefined : this.#keying.aliasOf(row, this.keyOf(row), this.#folder);
+  }
+
+  /** Finds a row by its key or its alias. */
   get(key: Key | undefined): unknown {
-    return this.byKey.get(key);
+    return this.#byKey.get(key);
   }
 
-  hasKeyOf(row: unknown): boolean {
-    return this.byKey.has(this.keyOf(row));
+  /** Whether it has this row, or another version of it. */
+  has(row: unknown): boolean {
+    return this.#texts?.has(JSON.stringify(row)) ?? this.#byKey.has(this.keyOf(row));
   }
 
-  /** Adds a row, unless its key is there. Says whether it is new. */
+  /** Visits the keys and the aliases. */
+  forEachKey(visit: (key: Key) => void): void {
+    this.#byKey.forEachKey(visit);
+  }
+
+  /** Adds a row, unless it is there. Says whether it is new. */
   add(row: unknown, key: Key | undefined = this.keyOf(row)): boolean {
-    if (key !== undefined) {
-      if (this.byKey.has(key)) return false;
-      this.byKey.set(key, row);
-      const alias = this.#keying.aliasOf(row, this.#folder);
-      if (alias && !this.byKey.has(alias)) this.byKey.set(alias, row);
+    if (key === undefined) {
+      if (this.#texts && this.has(row)) return false;
+      this.#texts?.add(JSON.stringify(row));
+      this.#hasKeyless = true;
+    } else {
+      if (this.#byKey.has(key)) return false;
+      this.#byKey.set(key, row);
+      const alias = this.#keying.aliasOf(row, key, this.#folder);
+      if (alias && !this.#byKey.has(alias)) this.#byKey.set(alias, row);
     }
     this.items.push(row);
     return true;
   }
 
+  /** Adds the rows of one reply, and gives the new ones. */
+  addReply(rows: readonly unknown[]): unknown[] {
+    this.#keying.inspect(rows, this.#folder);
+    const start = this.length;
+    const added = rows.filter((row) => this.add(row));
+    if (added.length === rows.length || !shareKeys(rows, (row) => this.keyOf(row))) return added;
+    const earlier = this.items.splice(0).slice(0, start);
+    this.#byKey = new KeyMap();
+    this.#texts = new Set();
+    for (const row of earlier) this.add(row);
+    return rows.filter((row) => this.add(row));
+  }
+
   /** A set of other rows, in which those equal to these keep their identity. */
-  replacedBy(rows: readonly unknown[]): RowSet {
+  replacedBy(rows: readonly unknown[], sharesKeys: boolean = this.sharesKeys): RowSet {
     const next = new RowSet(this.#keying, this.#folder);
+    if (sharesKeys) next.#texts = new Set();
     for (const row of rows) {
-      const key = this.keyOf(row);
+      const key = next.keyOf(row);
       const old = key === undefined ? this.items[next.length] : this.get(key);
       next.add(equal(old, row) ? old : row, key);
     }
     return next;
   }
+}
+
+/** Whether two rows have one key, and differ in more than its spelling. */
+export function shareKeys(
+  rows: readonly unknown[],
+  keyOf: (row: unknown) => Key | undefined,
+): boolean {
+  const firsts = new Map<Key, unknown>();
+  const spellAlike = (row: unknown): Row => mapValues(row as Row, (value) => toKey(value) ?? value);
+  return rows.some((row) => {
+    const key = keyOf(row);
+    if (key === undefined) return false;
+    if (firsts.has(key)) return !equal(spellAlike(firsts.get(key)), spellAlike(row));
+    firsts.set(key, row);
+  });
 }

@@ -38,3 +38,14 @@ export function mapValues(object: object, map: (value: unknown, name: string) =>
     Object.entries(object).map(([name, value]) => [name, map(value, name)]),
   );
 }
+
+/** Whether an object is a literal, from this realm or another, and no instance of a class. */
+export function isPlain(value: unknown): value is Row {
+  return isRow(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
+}
+
+/** A deep copy of a JSON value. */
+export function clone<Value>(value: Value): Value {
+  if (Array.isArray(value)) return value.map(clone) as Value;
+  return isPlain(value) ? mapValues(value, clone) as Value : value;
+}

@@ -1,6 +1,7 @@
-import { type Keying, RowSet } from "../base/row_set.ts";
+import { RowSet } from "../base/row_set.ts";
 import { sameItems } from "../base/values.ts";
 import { isWithin } from "../url/scope.ts";
+import type { Keys } from "./keys.ts";
 import { ObjectIndex } from "./object_index.ts";
 import { Query } from "./query.ts";
 import { RingLink } from "./ring.ts";
@@ -13,6 +14,8 @@ export interface CacheHost {
   maxAge: number;
   /** Makes the array that reads return. */
   present(spec: Spec, rows: unknown[], total: number | undefined): unknown;
+  /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
+  onHold?(row: unknown, old: unknown): void;
   /** Hears, after each operation, what it touched, and whether a read might give something new. */
   notify(touched: Set<Query>, hasChanged: boolean): void;
 }
@@ -20,7 +23,7 @@ export interface CacheHost {
 /** Holds queries and their objects, and evicts the least recently used. */
 export class Cache {
   readonly index: ObjectIndex = new ObjectIndex();
-  readonly keys: Keying;
+  readonly keys: Keys;
   readonly #host: CacheHost;
   readonly #queries = new Map<string, Map<string, Query>>();
   /** The queries that may be evicted. */
@@ -30,7 +33,7 @@ export class Cache {
   #objects = 0;
   #clock = 0;
 
-  constructor(keys: Keying, host: CacheHost) {
+  constructor(keys: Keys, host: CacheHost) {
     this.keys = keys;
     this.#host = host;
   }
@@ -113,6 +116,8 @@ export class Cache {
     const isSame = query.loaded && total === query.total && sameItems(rows.items, query.rows.items);
     if (!isSame) {
       this.#hasChanged ||= query.loaded;
+      const { onHold } = this.#host;
+      if (onHold) { for (const row of rows.items) onHold(row, query.rows.get(rows.keyOf(row))); }
       value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], total);
     }
     return this.#hold(query, value, rows, total);

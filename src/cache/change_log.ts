@@ -1,5 +1,8 @@
 import type { Key } from "../base/key.ts";
+import type { RowSet } from "../base/row_set.ts";
+import type { Row } from "../base/values.ts";
 import type { Moment, Query } from "./query.ts";
+import type { Match } from "./shape_rules.ts";
 import type { HookName } from "./spec.ts";
 
 /** Shows a write on an object; `undefined` is its deletion. */
@@ -8,8 +11,14 @@ export type Edit = (row: unknown) => unknown;
 /** One object that was written, or read anew. */
 export interface Changed {
   key: Key | undefined;
-  /** The object, in each shape that is known. */
-  shapes: Map<string, unknown>;
+  /** Finds the copies that have it under an earlier key. */
+  alias?: Key;
+  /** The object as it is now, or as its delete named it. */
+  row: Row;
+  /** How `row` suits the queries of a shape. */
+  match(shape: string): Match;
+  /** The fields that a write sent. */
+  sent?: Row;
   /** The preview of an optimistic write, which must not flicker back. */
   edit?: Edit;
 }
@@ -23,6 +32,7 @@ export class Change {
   /** Set if it comes from a read, and so concerns this query alone. */
   readonly only: Query | undefined;
   readonly objects: Changed[] = [];
+  /** The objects by key and by alias. */
   readonly byKey: Map<Key | undefined, Changed> = new Map();
 
   constructor(hook: HookName, folder: string, since: number, only?: Query) {
@@ -40,6 +50,12 @@ export class Change {
   add(object: Changed): void {
     this.objects.push(object);
     if (object.key !== undefined) this.byKey.set(object.key, object);
+    if (object.alias !== undefined) this.byKey.set(object.alias, object);
+  }
+
+  /** The object that one of some rows is a copy of. */
+  objectFor(rows: RowSet, row: unknown): Changed | undefined {
+    return this.byKey.get(rows.keyOf(row)) ?? this.byKey.get(rows.aliasOf(row));
   }
 }
 
@@ -74,4 +90,9 @@ export class ChangeLog {
     }
     return changes;
   }
+}
+
+/** The copy that some rows have of a changed object. */
+export function copyIn(rows: RowSet, { key, alias }: Pick<Changed, "key" | "alias">): unknown {
+  return rows.get(alias) ?? rows.get(key);
 }

@@ -1,7 +1,9 @@
 import { equal } from "../base/values.ts";
 import type { Cache } from "./cache.ts";
-import type { Change, ChangeLog } from "./change_log.ts";
-import { copyFor, overwrite, runHook } from "./hooks.ts";
+import { type Change, type Changed, type ChangeLog, copyIn } from "./change_log.ts";
+import { overwrite } from "./copies.ts";
+import { type Holding, isFaithful } from "./holding.ts";
+import { runHook } from "./hooks.ts";
 import type { Query } from "./query.ts";
 
 /** Applies changes to the queries that they concern, as their hooks say. */
@@ -18,18 +20,29 @@ export class Changes {
 
   /** Takes in a confirmed write. */
   write(change: Change): void {
-    const { index, keys } = this.#cache;
+    const { index } = this.#cache;
     const { folder, objects, byKey } = change;
-    const aliases = objects.map(({ shapes }) => keys.aliasOf(shapes.get(""), folder));
-    const holders = [...byKey.keys(), ...aliases].flatMap((key) => index.holders(folder, key));
+    const holders = [...byKey.keys()].flatMap((key) => index.holders(folder, key));
+    for (const object of objects) this.#expireNamesakes(folder, object);
     this.#log.add(change);
     for (const list of index.lists(folder)) this.#apply(list, change);
     for (const query of new Set(holders)) {
       if (!query.single) continue;
-      const isHeld = byKey.has(query.spec.key) || byKey.has(query.rows.keyOf(query.rows.items[0]));
-      if (isHeld && change.hook !== "afterInsert") this.#apply(query, change);
-      // It missed this object, or found another under the same alias.
-      else this.#cache.expire(query);
+      // It missed this object.
+      if (change.hook === "afterInsert") this.#cache.expire(query);
+      else this.#apply(query, change);
+    }
+  }
+
+  /** Makes stale the queries that know an object by another name than the one it was written by. */
+  #expireNamesakes(folder: string, { key, row }: Changed): void {
+    const { index, keys } = this.#cache;
+    const newKey = keys.keyOf(row, folder);
+    const byNewKey = newKey === key ? [] : index.holders(folder, newKey);
+    const byAlias = index.holders(folder, keys.aliasOf(row, newKey, folder));
+    for (const query of [...byNewKey, ...byAlias.filter(({ rows }) => !rows.get(key))]) {
+      const isWrittenThere = query.single && query.spec.key === key;
+      if (!isWrittenThere) this.#cache.expire(query);
     }
   }
 
@@ -44,37 +57,39 @@ export class Changes {
   }
 
   /** Redoes a change on the rows of a reply that it has overtaken. */
-  replay(
-    query: Query,
-    rows: readonly unknown[],
-    change: Change,
-    isWhole: boolean,
-  ): readonly unknown[] {
-    if (isWhole && !query.single) {
-      const verdict = runHook(query, rows, change, this.#onError);
-      if (Array.isArray(verdict)) rows = verdict;
+  replay(reply: Holding, change: Change, isWhole: boolean): Holding {
+    const withItems = (items: unknown[]): Holding => ({
+      ...reply,
+      rows: reply.rows.replacedBy(items),
+    });
+    if (isWhole && reply.spec.key === undefined) {
+      const verdict = runHook(reply, change, this.#onError);
+      if (typeof verdict === "object") reply = withItems(verdict.items);
     }
-    return change.hook === "afterInsert" ? rows : overwrite(query, rows, change);
+    return change.hook === "afterInsert" ? reply : withItems(overwrite(reply, change));
   }
 
   #apply(query: Query, change: Change, staysFresh = false): void {
     const cache = this.#cache;
-    const { rows: { items }, faithful: wasFaithful } = query;
-    const verdict = query.loaded ? runHook(query, items, change, this.#onError) : "keep";
+    const wasFaithful = isFaithful(query);
+    const verdict = query.loaded ? runHook(query, change, this.#onError) : "keep";
     if (verdict === "remove") return cache.clear(query);
-    if (Array.isArray(verdict)) this.#setRows(query, verdict, change);
-    else if (verdict === "refresh" && change.objects.some(({ edit }) => edit)) {
-      this.#setRows(query, overwrite(query, items, change), change);
+    if (verdict === "reread" && !change.only) query.distrust();
+    if (typeof verdict === "object") this.#setRows(query, verdict.items, change);
+    else if (verdict !== "keep" && change.objects.some(({ edit }) => edit)) {
+      this.#setRows(query, overwrite(query, change), change);
     }
+    const isSettled = typeof verdict === "object" ? verdict.isExact : verdict === "keep";
 
     // A page read while the write was out may or may not reflect it.
     const hasOverlapped = change.moves && !query.single && query.landedTick > change.since;
-    if (change.hook === "afterDelete") query.slip(change.byKey.size);
+    if (change.hook === "afterDelete") query.slip(change.objects.length);
     if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.losePlace();
 
     const overtakesRead = !change.only && query.isLoading;
-    const hasLostKey = wasFaithful && !query.faithful;
-    const isStale = verdict === "refresh" || hasOverlapped || overtakesRead || hasLostKey;
+    const hasLostKey = wasFaithful && !isFaithful(query);
+    if (hasLostKey) query.distrust();
+    const isStale = !isSettled || hasOverlapped || overtakesRead || hasLostKey;
     if (isStale && !staysFresh) cache.expire(query, !!change.only && !cache.isStale(query));
     else noteOutdated(query, change);
   }
@@ -90,9 +105,9 @@ export class Changes {
 
 /** A copy that a hook has left as it was must answer for no other query. */
 function noteOutdated(query: Query, change: Change): void {
-  for (const [key, object] of change.byKey) {
-    const held = query.rows.get(key);
-    const isCurrent = change.hook !== "afterDelete" && equal(held, copyFor(query, change, object));
-    query.setOutdated(key, !!held && !isCurrent);
+  for (const object of change.objects) {
+    const held = copyIn(query.rows, object);
+    const isCurrent = change.hook !== "afterDelete" && equal(held, object.row);
+    query.setOutdated(query.rows.keyOf(held) ?? object.key, !!held && !isCurrent);
   }
 }

@@ -40,9 +40,28 @@ export class Invalidation {
   /** Makes stale the queries that an object may have joined or left. */
   doubtMembers(folder: string, mayHaveLeft: boolean): void {
     const { index } = this.#cache;
-    const queries = [...index.lists(folder), ...index.vacant(folder)];
+    const queries = [...index.lists(folder), ...index.strays(folder)];
     if (mayHaveLeft) queries.forEach((query) => query.slip(1));
     this.#expire(queries);
+  }
+
+  /** Makes stale everything at or under some URLs, as part of another operation. */
+  doubtScopes(scopes: string[]): void {
+    if (scopes.length) this.#expire(this.#cache.within(scopes));
+  }
+
+  /** Makes stale what lies under an object's URL, such as its comments. */
+  expireUnder(path: string): void {
+    for (const query of this.#cache.index.under(path)) this.#cache.expire(query);
+  }
+
+  /** Makes stale the likes of `/books/recent/` and `/books/latest/`, unless one was written itself. */
+  expireActions(folder: string, written: (key: Key | undefined) => boolean): void {
+    const { index } = this.#cache;
+    const singles = [...index.strays(folder)].filter((it) =>
+      it.rows.length && !written(it.spec.key)
+    );
+    for (const query of [...index.actions(folder), ...singles]) this.#cache.expire(query);
   }
 
   #expire(queries: Query[]): void {

@@ -1,4 +1,5 @@
 import type { Cache } from "./cache.ts";
+import { hasWhole } from "./holding.ts";
 import type { Query } from "./query.ts";
 import type { Spec } from "./spec.ts";
 
@@ -6,21 +7,17 @@ import type { Spec } from "./spec.ts";
 export function findLender(cache: Cache, spec: Spec, notBefore = 0): Query | undefined {
   return cache.index.holders(spec.folder, spec.key).find((query) => {
     const row = query.rows.get(spec.key);
-    if (!row || !lendsShape(query, spec)) return false;
-    const isCurrent = !query.isOutdated(query.rows.keyOf(row)) && !cache.isStale(query);
+    if (!row || !hasWhole(query, spec.shape)) return false;
+    const isCurrent = query.canAnswer && !query.isOutdated(query.rows.keyOf(row)) &&
+      !cache.isStale(query);
     return isCurrent && query.readTick >= notBefore;
   });
-}
-
-/** Whether a query's objects look as `spec` asks. */
-export function lendsShape(query: Query, spec: Spec): boolean {
-  return query.faithful && query.spec.shape === spec.shape && !query.spec.options.abbreviated;
 }
 
 /** Finds a query, and if it is absent or stale fills it from a lender. */
 export function findOrBorrow(cache: Cache, spec: Spec): Query | undefined {
   const known = cache.find(spec);
-  if (known?.loaded && !cache.isStale(known)) return known;
+  if (known?.canAnswer && !cache.isStale(known)) return known;
   const lender = findLender(cache, spec, known?.staleTick);
   if (!lender) return known;
   const query = known ?? cache.open(spec);

@@ -1,19 +1,26 @@
 import type { Key } from "../base/key.ts";
 import { KeyMap } from "../base/key_map.ts";
 import type { RowSet } from "../base/row_set.ts";
+import { isFaithful } from "./holding.ts";
 import type { Query } from "./query.ts";
 
+/** Folders form a tree, as their URLs do. One stays for as long as a query is in or under it. */
 interface Folder {
+  readonly path: string;
+  readonly parent: Folder | undefined;
+  readonly children: Set<Folder>;
   readonly lists: Set<Query>;
-  /** Queries for one object that have none: it was missing, or is on its way. */
-  readonly vacant: Set<Query>;
+  /** The lists one level down, such as `/books/recent`. */
+  readonly actions: Set<Query>;
+  /** Queries for one object that have none of that key: it is missing, on its way, or `latest`. */
+  readonly strays: Set<Query>;
   /** One list, often the only one, whose own rows serve as its part of the index. */
   main?: Query;
   /** All other holders. Most objects have one, and a Set for each would be costly. */
   readonly holders: KeyMap<Query | Set<Query>>;
 }
 
-/** Finds the lists of a folder, and the queries that hold an object or ask for it. */
+/** Finds the queries of a folder, and those that hold an object or ask for it. */
 export class ObjectIndex {
   readonly #folders = new Map<string, Folder>();
 
@@ -21,15 +28,38 @@ export class ObjectIndex {
     return this.#folders.get(folder)?.lists ?? [];
   }
 
-  vacant(folder: string): Iterable<Query> {
-    return this.#folders.get(folder)?.vacant ?? [];
+  actions(folder: string): Iterable<Query> {
+    return this.#folders.get(folder)?.actions ?? [];
+  }
+
+  strays(folder: string): Iterable<Query> {
+    return this.#folders.get(folder)?.strays ?? [];
   }
 
   holders(folder: string, key: Key | undefined): Query[] {
     const { main, holders } = this.#folders.get(folder) ?? {};
     const found = holders?.get(key);
     const queries = found instanceof Set ? [...found] : found ? [found] : [];
-    return main?.rows.byKey.has(key) ? [main, ...queries] : queries;
+    return main?.rows.get(key) ? [main, ...queries] : queries;
+  }
+
+  /** Every query of a folder. */
+  within(folder: string): Query[] {
+    const queries = new Set(this.lists(folder));
+    this.#folders.get(folder)?.holders.forEachKey((key) => {
+      for (const query of this.holders(folder, key)) queries.add(query);
+    });
+    return [...queries];
+  }
+
+  /** Every query of a folder and of the folders below it. */
+  under(path: string): Query[] {
+    const folder = this.#folders.get(path);
+    if (!folder) return [];
+    return [
+      ...this.within(path),
+      ...[...folder.children].flatMap((child) => this.under(child.path)),
+    ];
   }
 
   /**
@@ -39,22 +69,23 @@ export class ObjectIndex {
   file(query: Query, before?: RowSet): boolean {
     const { rows, spec } = query;
     const folder = this.#open(spec.folder);
-    const { lists, vacant, holders } = folder;
+    const { lists, strays, holders } = folder;
     if (!query.single) {
       if (!lists.has(query)) folder.main ??= query;
       lists.add(query);
-    } else if (rows.length) vacant.delete(query);
-    else vacant.add(query);
+      folder.parent?.actions.add(query);
+    } else if (isFaithful(query)) strays.delete(query);
+    else strays.add(query);
     if (folder.main === query) return holders.size > 0;
 
     let isShared = !!folder.main;
     const enter = (key: Key): void => {
       if (addHolder(folder, key, query)) isShared = true;
     };
-    rows.byKey.forEachKey(enter);
+    rows.forEachKey(enter);
     if (spec.key !== undefined) enter(spec.key);
-    before?.byKey.forEachKey((key) => {
-      if (!rows.byKey.has(key) && key !== spec.key) removeHolder(folder, key, query);
+    before?.forEachKey((key) => {
+      if (!rows.get(key) && key !== spec.key) removeHolder(folder, key, query);
     });
     return isShared;
   }
@@ -63,20 +94,39 @@ export class ObjectIndex {
     const { rows, spec } = query;
     const folder = this.#open(spec.folder);
     if (folder.main === query) folder.main = undefined;
-    else rows.byKey.forEachKey((key) => removeHolder(folder, key, query));
+    else rows.forEachKey((key) => removeHolder(folder, key, query));
     if (spec.key !== undefined) removeHolder(folder, spec.key, query);
     folder.lists.delete(query);
-    folder.vacant.delete(query);
-    if (!folder.lists.size && !folder.holders.size) this.#folders.delete(spec.folder);
+    folder.strays.delete(query);
+    folder.parent?.actions.delete(query);
+    this.#prune(folder);
   }
 
   #open(path: string): Folder {
     let folder = this.#folders.get(path);
     if (!folder) {
-      folder = { lists: new Set(), vacant: new Set(), holders: new KeyMap() };
+      const end = path.lastIndexOf("/");
+      const parent = end > path.indexOf("//") + 1 ? this.#open(path.slice(0, end)) : undefined;
+      folder = {
+        path,
+        parent,
+        children: new Set(),
+        lists: new Set(),
+        actions: new Set(),
+        strays: new Set(),
+        holders: new KeyMap(),
+      };
+      parent?.children.add(folder);
       this.#folders.set(path, folder);
     }
     return folder;
+  }
+
+  #prune(folder: Folder): void {
+    if (folder.lists.size || folder.holders.size || folder.children.size) return;
+    this.#folders.delete(folder.path);
+    folder.parent?.children.delete(folder);
+    if (folder.parent) this.#prune(folder.parent);
   }
 }
 

@@ -11,6 +11,12 @@ export interface Moment {
 }
 
 /**
+ * Where a query's objects come from: its own request, or another's reply. A `suspect` copy may
+ * not be what its own request would give, so reads wait for that.
+ */
+export type Origin = "own" | "lent" | "suspect";
+
+/**
  * One cached read. Its ticks come from the cache's logical clock, which orders reads, writes and
  * invalidations exactly. It changes only through its methods.
  */
@@ -28,6 +34,8 @@ export class Query extends RingLink {
   #landedTick = 0;
   #staleTick = 0;
   #isEcho = false;
+  #origin: Origin = "own";
+  #isAbbreviated = false;
   #failure: { error: unknown; tick: number } | undefined;
   #loads = 0;
   #watches = 0;
@@ -72,9 +80,25 @@ export class Query extends RingLink {
     return this.#total;
   }
 
-  /** Whether it holds just what the folder does, unlike `/users/me/`. */
-  get faithful(): boolean {
-    return !this.single || !!this.#rows.get(this.#spec.key);
+  get origin(): Origin {
+    return this.#origin;
+  }
+
+  /** Whether it has something to answer a read with, stale or not. */
+  get canAnswer(): boolean {
+    return this.loaded && this.#origin !== "suspect";
+  }
+
+  distrust(): void {
+    this.#origin = "suspect";
+  }
+
+  get isAbbreviated(): boolean {
+    return this.#isAbbreviated || !!this.#spec.options.abbreviated;
+  }
+
+  abbreviate(): void {
+    this.#isAbbreviated = true;
   }
 
   hold(value: unknown, rows: RowSet, total: number | undefined): void {
@@ -166,7 +190,8 @@ export class Query extends RingLink {
   }
 
   /** All that it holds comes from a read that began at this moment. */
-  renew({ tick, time }: Moment): void {
+  renew({ tick, time }: Moment, origin: Origin): void {
+    this.#origin = origin;
     this.#readTick = tick;
     this.#time = time;
     this.#outdated = this.#failure = undefined;
@@ -184,12 +209,13 @@ export class Query extends RingLink {
 
   /** It takes its object from another query, and is as new as that. */
   borrowFrom(lender: Query): void {
-    this.renew({ tick: lender.#readTick, time: lender.#time });
+    this.renew({ tick: lender.#readTick, time: lender.#time }, "lent");
     this.#seenTick = lender.#seenTick;
   }
 
   /** It takes saved state that was read at this time. */
-  restore(time: number): void {
+  restore(time: number, origin: Origin): void {
+    this.#origin = origin;
     this.#time = time;
     this.#failure = undefined;
   }

@@ -6,6 +6,7 @@ import type { Position } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { URLs } from "../url/urls.ts";
 import type { Cache } from "./cache.ts";
+import type { Evidence } from "./evidence.ts";
 import { findOrBorrow } from "./lending.ts";
 import type { Query } from "./query.ts";
 import type { QueryOptions, Spec } from "./spec.ts";
@@ -38,6 +39,10 @@ interface Saved {
   total?: number;
   position?: Position;
   drift?: number;
+  /** Its object came from another query's reply. */
+  lent?: boolean;
+  /** Its rows have proved to be less than the objects. */
+  abbreviated?: boolean;
 }
 
 /** Saves the cache and restores it. */
@@ -45,11 +50,13 @@ export class SavedState {
   readonly #cache: Cache;
   readonly #specs: Specs;
   readonly #urls: URLs;
+  readonly #evidence: Evidence;
   /** When each folder was last written. Saved state from before is void. */
   readonly #writtenAt = new Map<string, number>();
   #allVoidedAt = -1;
 
-  constructor(cache: Cache, specs: Specs, urls: URLs) {
+  constructor(cache: Cache, specs: Specs, urls: URLs, evidence: Evidence) {
+    this.#evidence = evidence;
     this.#cache = cache;
     this.#specs = specs;
     this.#urls = urls;
@@ -64,7 +71,7 @@ export class SavedState {
 
   dehydrate(): DehydratedState {
     const queries = this.#cache.all()
-      .filter((query) => query.loaded && !/[?&]password=/.test(query.spec.id))
+      .filter((query) => query.canAnswer && !/[?&]password=/.test(query.spec.id))
       .map((query) => this.#save(query));
     return JSON.parse(JSON.stringify({ version: VERSION, queries }));
   }
@@ -99,6 +106,8 @@ export class SavedState {
       total: query.total,
       position: position && { ...position, next: position.next && this.#relative(position.next) },
       drift: Math.min(query.drift, MAX_DRIFT) || undefined,
+      lent: query.origin === "lent" || undefined,
+      abbreviated: query.isAbbreviated && !options.abbreviated || undefined,
     };
   }
 
@@ -113,14 +122,19 @@ export class SavedState {
     const newest = Math.max(
       this.#allVoidedAt,
       this.#writtenAt.get(spec.folder) ?? -1,
-      known?.loaded ? known.time : -1,
+      known?.canAnswer ? known.time : -1,
     );
     if (saved.time <= newest) return;
-    const query = known ?? cache.open(spec);
-    query.restore(Math.min(saved.time, Date.now()));
+    const rows = cache.newRows(spec);
+    rows.addReply(saved.rows);
+    if (!saved.lent) this.#evidence.learnKeys(spec, rows);
+    const query = cache.open(spec);
+    query.restore(Math.min(saved.time, Date.now()), saved.lent ? "lent" : "own");
     query.moveTo(saved.position, saved.drift);
+    if (saved.abbreviated) query.abbreviate();
     if (saved.stale) query.expire(cache.tick(), false);
-    cache.set(query, query.rows.replacedBy(saved.rows), saved.total);
+    cache.set(query, query.rows.replacedBy(rows.items, rows.sharesKeys), saved.total);
+    this.#evidence.compareOutlines(query);
   }
 
   #specOf(saved: Saved): Spec {

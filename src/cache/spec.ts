@@ -20,8 +20,10 @@ interface BaseSpec {
   readonly variant: string;
   /** The canonical URL of the folder that the objects live in. */
   readonly folder: string;
-  /** The parameters that change what an object looks like. */
+  /** The parameters that may change what an object looks like. */
   readonly shape: string;
+  /** Those of them that do, where that depends on the fields of the rows. */
+  readonly shapeFor?: (row: unknown) => string;
   readonly options: QueryOptions;
   /** Its memo is the query found last, which saves a repeated read two look-ups in large maps. */
   readonly address: Address;
@@ -51,11 +53,19 @@ export type Spec = ObjectSpec | PageSpec | ListSpec;
 
 /** How one backend lays out its objects. */
 export interface Routes extends URLConventions {
-  /** The parameters that change what an object looks like. */
-  shapeParams: readonly string[];
+  /** The parameters of a list that only page, order or filter it. */
+  selectingParams: readonly string[];
+  /** The parameters that add or drop fields, and change no value. */
+  outlineParams: readonly string[];
+  /** Whether a parameter is named after a field of a row, and so is a filter. */
+  filtersField?(param: string, row: Row): boolean;
+  /** The shape that a write's reply has, beside the plain one if its outline fits. */
+  replyShape?: string;
   /** No list has whole objects. */
   abbreviated?: boolean;
   keyOf(row: Row, folder: string): unknown;
   /** A second key that finds an object, such as its slug. */
   aliasOf?(row: Row): Key | undefined;
+  /** What stays the same in an object, for a backend whose routes may take any field. */
+  idOf?(row: Row): unknown;
 }

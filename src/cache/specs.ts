@@ -4,29 +4,33 @@ import { wantedRows } from "../base/minimum.ts";
 import { isRow } from "../base/values.ts";
 import type { URLs } from "../url/urls.ts";
 import { PREDEFINED } from "./hooks.ts";
-import type {
-  HookName,
-  ListSpec,
-  ObjectSpec,
-  PageSpec,
-  QueryOptions,
-  Routes,
-  Spec,
-} from "./spec.ts";
+import type { ShapeRules } from "./shape_rules.ts";
+import type { HookName, ListSpec, ObjectSpec, PageSpec, QueryOptions, Spec } from "./spec.ts";
+
+/** What holds for all the reads of a source. */
+interface SpecSettings {
+  /** No list has whole objects. */
+  abbreviated?: boolean;
+  /** Sees the options of each read, as they were given. */
+  inspect(options: object): void;
+}
 
 /** Turns the arguments of a read into the identity of its query. */
 export class Specs {
   readonly #urls: URLs;
-  readonly #routes: Routes;
+  readonly #rules: ShapeRules;
+  readonly #settings: SpecSettings;
 
-  constructor(urls: URLs, routes: Routes) {
+  constructor(urls: URLs, rules: ShapeRules, settings: SpecSettings) {
     this.#urls = urls;
-    this.#routes = routes;
+    this.#rules = rules;
+    this.#settings = settings;
   }
 
   /** A `lookup` gives the key that it asks for; else that is in the URL. */
   one(given: string, options?: QueryOptions, lookupKey?: Key): ObjectSpec {
     const address = this.#urls.address(given);
+    if (options) this.#settings.inspect(options);
     const kind = lookupKey === undefined ? "one" : "lookup";
     const kept = pickOptions(kind, options);
     return {
@@ -57,17 +61,19 @@ export class Specs {
 
   #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
     const address = this.#urls.address(given);
-    const { shapeParams, abbreviated } = this.#routes;
+    if (options) this.#settings.inspect(options);
+    const shape = this.#rules.ofList(address.search);
     const kept = pickOptions(kind, options);
-    const isShaping = (pair: string): boolean => shapeParams.includes(pair.replace(/[=%].*/, ""));
+
     return {
       kind: "list",
       url: address.url,
       id: address.id,
       variant: variantOf(kind, kept),
       folder: address.path,
-      shape: address.search.split("&").filter(isShaping).join("&"),
-      options: abbreviated ? { ...kept, abbreviated } : kept,
+      shape,
+      shapeFor: shape ? (row) => this.#rules.ofList(shape, row) : undefined,
+      options: this.#settings.abbreviated ? { ...kept, abbreviated: true } : kept,
       address,
     };
   }

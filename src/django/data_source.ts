@@ -1,10 +1,11 @@
 import { checkArray, show } from "../base/arguments.ts";
 import type { Row } from "../base/values.ts";
 import type { Spec } from "../cache/spec.ts";
-import { encodeBody } from "../http/body.ts";
+import { encodeBody } from "../http/encode.ts";
 import { requestError } from "../http/error.ts";
+import type { Body } from "../http/request.ts";
 import type { LiveQuery } from "../live/live_query.ts";
-import { BaseDataSource, WRITE_MULTIPLE, WRITE_ONE } from "../source/data_source.ts";
+import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type { CallOptions, MultipleOptions, OneOptions } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
@@ -104,14 +105,14 @@ export class DjangoDataSource<
   patchOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>
   ): Promise<T> {
-    return this[WRITE_ONE]("PATCH", args);
+    return this[PARTS].writeCalls.one("PATCH", args);
   }
 
   /** Saves the given fields of several objects. */
   patchMultiple<T = Record<string, unknown>>(
     ...args: WriteArguments<readonly object[]>
   ): Promise<T[]> {
-    return this[WRITE_MULTIPLE]("PATCH", args);
+    return this[PARTS].writeCalls.multiple("PATCH", args);
   }
 
   /** Logs in, for a token or a cookie session. A wrong password rejects. */
@@ -121,7 +122,8 @@ export class DjangoDataSource<
     allowURLs?: readonly string[],
     options?: CallOptions,
   ): Promise<boolean> {
-    const { courier, logins, session, urls } = this[PARTS];
+    const { courier, logins, optionNames, session, urls } = this[PARTS];
+    optionNames.check("login", options);
     return this[PARTS].lifetime.run(async (call) => {
       // Checked first, so that a mistake here wastes no login.
       urls.scopes(allowURLs);
@@ -171,7 +173,7 @@ export class DjangoDataSource<
   #post(
     url: string,
     body?: object,
-  ): { method: string; url: string; body?: string | FormData } {
+  ): { method: string; url: string; body?: Body } {
     return {
       method: "POST",
       url: this[PARTS].urls.address(url).url,

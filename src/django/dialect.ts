@@ -15,9 +15,21 @@ export function djangoDialect(options: DjangoOptions): Dialect {
     pages: djangoPages(options.pageParam ?? "page"),
     writes: {
       linkOf: (row) => routes.linkOf(row),
-      send: (writes, send) => writes.map(async (write) => (await send(write)).body),
+      isPage: (body) => Array.isArray(body.results),
+      send: (writes, send) => writes.map(send),
     },
     logins: djangoLogins(options),
+    optionNames: {
+      source: [
+        "abbreviatedFolderContents",
+        "authorizationKeyword",
+        "csrfToken",
+        "needsLogin",
+        "pageParam",
+        "refreshURL",
+        "trailingSlash",
+      ],
+    },
   };
 }
 

@@ -9,17 +9,25 @@ import type { DjangoOptions } from "./options.ts";
 /** An object's URL: its origin, its folder's path, and its key. */
 const LINK = /^(\w+:\/\/[^/]+|)([^?#]*)\/([^/?#]+?)(?:\.json)?\/?(?:[?#]|$)/;
 const MAX_INNER_HOSTS = 100;
+/** Those of DRF's own paginators and filters. */
+const SELECTING_PARAMS = ["page", "page_size", "limit", "offset", "cursor", "ordering", "search"];
+/** What django-filter puts after the name of a field. */
+const FILTER_SUFFIX = /__.*|_(after|before|min|max|id)$/;
 
 /** How DRF spells its URLs, and keys its objects. */
 export class DjangoRoutes implements Routes {
-  readonly shapeParams = ["fields", "omit", "expand"];
+  readonly selectingParams: readonly string[];
+  readonly outlineParams = ["fields", "omit", "expand"];
   readonly abbreviated: boolean | undefined;
   readonly #base: string;
   readonly #trailingSlash: boolean;
   /** The public names of hosts that only the server's own links use. */
   readonly #outerNames = new Map<string, string>();
 
-  constructor({ baseURL, trailingSlash = true, abbreviatedFolderContents }: DjangoOptions) {
+  constructor(options: DjangoOptions) {
+    const { baseURL, trailingSlash = true, abbreviatedFolderContents, pageParam = "page" } =
+      options;
+    this.selectingParams = [...SELECTING_PARAMS, pageParam];
     this.abbreviated = abbreviatedFolderContents;
     this.#base = baseOf(baseURL) ?? "";
     this.#trailingSlash = trailingSlash;
@@ -36,8 +44,16 @@ export class DjangoRoutes implements Routes {
     if (url.searchParams.get("format") === "json") url.searchParams.delete("format");
   }
 
+  filtersField(param: string, row: Row): boolean {
+    return Object.hasOwn(row, param) || Object.hasOwn(row, param.replace(FILTER_SUFFIX, ""));
+  }
+
+  idOf(row: Row): unknown {
+    return row.id ?? row.pk ?? row.uuid;
+  }
+
   keyOf(row: Row, folder: string): unknown {
-    const id = row.id ?? row.pk ?? row.uuid;
+    const id = this.idOf(row);
     if (typeof row.url !== "string") return id ?? row.slug;
     // `url` may be any link: it counts only if it points into this folder.
     const [, origin = "", path, segment = ""] = LINK.exec(row.url) ?? [];

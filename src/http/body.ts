@@ -47,20 +47,3 @@ async function readBytes(
   }
   return bytes;
 }
-
-/** Serialises a request body now, so that later edits to it are not sent. */
-export function encodeBody(value: unknown): string | FormData | undefined {
-  if (value instanceof FormData) {
-    const copy = new FormData();
-    value.forEach((entry, name) => copy.append(name, entry));
-    return copy;
-  }
-  return JSON.stringify(value, (name, entry) => {
-    if (entry instanceof Blob || entry instanceof ReadableStream) {
-      throw new TypeError(
-        `Cannot send the file "${name}" as JSON: use FormData`,
-      );
-    }
-    return typeof entry === "bigint" ? `${entry}` : entry;
-  });
-}

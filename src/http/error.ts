@@ -73,3 +73,8 @@ export function requestError(
 export function statusOf(error: unknown): number {
   return error instanceof DataSourceError ? error.status : 0;
 }
+
+/** Whether a server turned a request down, so that it changed nothing. */
+export function isRefusal(error: unknown): boolean {
+  return statusOf(error) >= 400 && statusOf(error) < 500;
+}

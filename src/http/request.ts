@@ -1,15 +1,20 @@
 import type { ErrorDetails } from "./error.ts";
 
+/** A string is JSON. The others name their own type. */
+export type Body = string | FormData | URLSearchParams | Blob;
+
 /** What to send. */
 export interface Request {
   /** GET by default. */
   method?: string;
   url: string;
-  body?: string | FormData;
+  body?: Body;
   /** The reply is plain text. */
   text?: boolean;
   /** The request is never tried again. */
   once?: boolean;
+  /** A refusal is an answer, and asks for no login. */
+  asksNoLogin?: boolean;
   /** Text in the body to keep out of error messages. */
   secrets?: (string | undefined)[];
 }
@@ -24,6 +29,7 @@ export interface Outgoing extends RequestInit {
 /** A successful reply. */
 export interface Reply {
   url: string;
+  status: number;
   headers: Headers;
   body: unknown;
 }
@@ -45,6 +51,6 @@ export interface Replies {
 }
 
 /** Whether a request may change something on the server. */
-export function isWrite({ method }: Request): boolean {
-  return method !== undefined;
+export function isWrite({ method = "GET" }: Request): boolean {
+  return !["GET", "HEAD", "OPTIONS"].includes(method);
 }

@@ -2,7 +2,7 @@ import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
 import { type DataSourceError, type ErrorDetails, requestError } from "./error.ts";
 import { Gate } from "./gate.ts";
-import type { Outgoing, Replies, Reply, Request } from "./request.ts";
+import { isWrite, type Outgoing, type Replies, type Reply, type Request } from "./request.ts";
 
 const RETRIED_ON_READS = [0, 408, 429, 502, 503, 504];
 const MAX_RETRY_DELAY = 60_000;
@@ -49,7 +49,7 @@ export class Transport {
       const [error, retryAfter] = outcome;
       const delay = millisecondsUntil(retryAfter) ??
         Math.min(250 * 2 ** tries, 8000) * (1 + Math.random() / 2);
-      const isRetried = request.method
+      const isRetried = isWrite(request)
         ? error.status === 429
         : RETRIED_ON_READS.includes(error.status);
       if (!isRetried || tries >= retries || delay > MAX_RETRY_DELAY) {
@@ -89,7 +89,7 @@ export class Transport {
           ...init,
           signal: controller.signal,
           // Following a redirect would turn a POST into a GET that succeeds.
-          redirect: request.method ? "manual" : "follow",
+          redirect: isWrite(request) ? "manual" : "follow",
         })),
       );
       text = await readText(response, maxResponseBytes, trial);
@@ -108,7 +108,7 @@ export class Transport {
         status,
       });
     }
-    if (request.method && (response.redirected || !ok && status < 400)) {
+    if (isWrite(request) && (response.redirected || !ok && status < 400)) {
       throw fail("redirected: check the URL and its trailing slash", {
         status,
       });
@@ -121,7 +121,7 @@ export class Transport {
       if (ok) throw fail((cause as Error).message, { status, body });
     }
     const failure = this.#format.explain(body, ok);
-    if (ok && !failure) return { url: request.url, headers, body };
+    if (ok && !failure) return { url: request.url, status, headers, body };
     const { reason = response.statusText, ...details } = failure ?? {};
     return [
       fail(reason, { status, body, ...details }),

@@ -25,12 +25,17 @@ export class Snapshots {
 
   of(spec: Spec): Snapshot<unknown> {
     const query = findOrBorrow(this.#cache, spec);
-    if (!query?.loaded && !query?.failure) return LOADING;
-    const snapshot = reuse(this.#last.get(query) ?? LOADING, {
-      data: this.#previews.over(query),
-      error: query.failure?.error as Error,
-      loading: false,
-      stale: query.loaded && this.#cache.isStale(query),
+    if (!query) return LOADING;
+    const last = this.#last.get(query) ?? LOADING;
+    // Watchers keep what they have until a suspect copy is read again, and get no new one.
+    const isWithheld = query.loaded && !query.canAnswer;
+    const data = isWithheld ? last.data : this.#previews.over(query);
+    const error = query.failure?.error as Error | undefined;
+    const snapshot = reuse(last, {
+      data,
+      error,
+      loading: !error && (isWithheld ? data === undefined : !query.loaded),
+      stale: data !== undefined && this.#cache.isStale(query),
     });
     this.#last.set(query, snapshot);
     return snapshot;

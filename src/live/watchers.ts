@@ -1,5 +1,6 @@
 import type { Cache } from "../cache/cache.ts";
-import { findOrBorrow, lendsShape } from "../cache/lending.ts";
+import { hasWhole } from "../cache/holding.ts";
+import { findOrBorrow } from "../cache/lending.ts";
 import type { Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
@@ -109,7 +110,7 @@ export class Watchers {
     if (!watch.listeners.size || this.#lifetime.cancelled) return this.#end(query);
     findOrBorrow(this.#cache, query.spec);
     const { refreshInterval } = this.#options;
-    const isDue = !query.loaded || this.#cache.isStale(query);
+    const isDue = !query.canAnswer || this.#cache.isStale(query);
     if (isDue && !query.hasFailed) {
       if (this.#isComing(query.spec)) this.#deferred.add(query);
       else this.#reader.refresh(query);
@@ -123,7 +124,7 @@ export class Watchers {
 
   #isComing(spec: Spec): boolean {
     return this.#cache.index.holders(spec.folder, spec.key)
-      .some((list) => !list.single && list.isLoading && lendsShape(list, spec));
+      .some((list) => !list.single && list.isLoading && hasWhole(list, spec.shape));
   }
 
   #listenToPage(method: "addEventListener" | "removeEventListener"): void {

@@ -61,9 +61,9 @@ export async function loadList(pages: Pages, send: Send, order: ListOrder): Prom
   for (;;) {
     const page = await walk.step();
     pagesRead++;
-    const added = page.rows.filter((row) => rows.add(row));
+    const added = rows.addReply(page.rows);
     barrenPages = added.length ? 0 : barrenPages + 1;
-    needsNewRow &&= added.every((row) => known.rows.hasKeyOf(row));
+    needsNewRow &&= added.every((row) => known.rows.has(row));
 
     const pageSize = walk.stride?.size || page.rows.length || 1;
     const pagesUpTo = (count: number): number => Math.ceil((count - rows.length) / pageSize);
@@ -102,5 +102,5 @@ function resume(pages: Pages, send: Send, { known, isStale }: ListOrder): Start 
 
 function countRows({ rows, known }: ListOrder, append: boolean): number {
   if (!append) return rows.length;
-  return known.rows.length + rows.items.filter((row) => !known.rows.hasKeyOf(row)).length;
+  return known.rows.length + rows.items.filter((row) => !known.rows.has(row)).length;
 }

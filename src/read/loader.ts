@@ -38,7 +38,7 @@ export class Loader {
     }
     if (spec.kind === "page") {
       const page = await loadPage(this.#pages, send, spec, query.loaded);
-      for (const row of page.rows) rows.add(row);
+      rows.addReply(page.rows);
       return { rows, total: page.total };
     }
     const row = spec.kind === "lookup" && this.#lookUp

@@ -40,8 +40,8 @@ export class Reader {
   cached(spec: Spec, terms?: ReadTerms): unknown {
     this.#lifetime.throwIfCancelled();
     const query = findOrBorrow(this.#cache, spec);
-    let value = query?.value;
-    if (query?.loaded && this.#cache.isStale(query)) {
+    let value = query?.canAnswer ? query.value : undefined;
+    if (query?.canAnswer && this.#cache.isStale(query)) {
       if (terms?.allowStale === false) value = undefined;
       else this.refresh(query);
     }
@@ -58,7 +58,7 @@ export class Reader {
       if (!flight || query.staleTick > flight.tick) flight = this.#flights.start(query);
       await flight.task.join(call);
       // Otherwise a delete or a change of user has voided the reply.
-      if (query.loaded && query.readTick >= flight.tick) return query.value;
+      if (query.canAnswer && query.readTick >= flight.tick) return query.value;
     }
   }
 

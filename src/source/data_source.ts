@@ -1,16 +1,15 @@
-import { checkArray } from "../base/arguments.ts";
-import { encodeBody } from "../http/body.ts";
-import { unwrap } from "../http/outcomes.ts";
-import type { Write } from "../write/writes.ts";
+import type { ReceivedChanges } from "../write/receiver.ts";
 import type { DataSourceEvents } from "./events.ts";
-import type { AuthorizeOptions, CallOptions, WriteOptions } from "./options.ts";
+import type {
+  AuthorizeOptions,
+  CallOptions,
+  DeleteRequestOptions,
+  SendOptions,
+  WriteOptions,
+} from "./options.ts";
 import { PARTS } from "./parts.ts";
 import { ReadingSource } from "./reading_source.ts";
-import { parseWriteArguments, type WriteArguments } from "./write_arguments.ts";
-
-/** Methods for the backends' classes, under names that no user's subclass has. */
-export const WRITE_ONE: unique symbol = Symbol();
-export const WRITE_MULTIPLE: unique symbol = Symbol();
+import type { WriteArguments } from "./write_arguments.ts";
 
 /** What every data source can do: read, write, and control access. */
 export abstract class BaseDataSource<
@@ -21,46 +20,54 @@ export abstract class BaseDataSource<
   insertOne<T = Record<string, unknown>>(
     folderURL: string,
     object: object,
-    options?: CallOptions,
+    options?: SendOptions,
   ): Promise<T> {
-    return this[WRITE_ONE]("POST", [folderURL, object, options]);
+    return this[PARTS].writeCalls.one("POST", [folderURL, object, options]);
   }
 
   /** Creates several objects. */
   insertMultiple<T = Record<string, unknown>>(
     folderURL: string,
     objects: readonly object[],
-    options?: CallOptions,
+    options?: SendOptions,
   ): Promise<T[]> {
-    return this[WRITE_MULTIPLE]("POST", [folderURL, objects, options]);
+    return this[PARTS].writeCalls.multiple("POST", [folderURL, objects, options]);
   }
 
   /** Saves an object, and resolves to it as the server has it. */
   updateOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>
   ): Promise<T> {
-    return this[WRITE_ONE]("PUT", args);
+    return this[PARTS].writeCalls.one("PUT", args);
   }
 
   /** Saves several objects. */
   updateMultiple<T = Record<string, unknown>>(
     ...args: WriteArguments<readonly object[]>
   ): Promise<T[]> {
-    return this[WRITE_MULTIPLE]("PUT", args);
+    return this[PARTS].writeCalls.multiple("PUT", args);
   }
 
   /** Deletes an object, and resolves to a copy of it. */
   deleteOne<T extends object>(
     ...args: WriteArguments<T, DeleteOptions>
   ): Promise<T> {
-    return this[WRITE_ONE]("DELETE", args);
+    return this[PARTS].writeCalls.one("DELETE", args);
   }
 
   /** Deletes several objects. */
   deleteMultiple<T extends object>(
     ...args: WriteArguments<readonly T[], DeleteOptions>
   ): Promise<T[]> {
-    return this[WRITE_MULTIPLE]("DELETE", args);
+    return this[PARTS].writeCalls.multiple("DELETE", args);
+  }
+
+  /** Takes in changes from elsewhere, such as a WebSocket, as if they were confirmed writes. */
+  receive(folderURL: string, changes: ReceivedChanges): void {
+    const { cache, lifetime, receiver, urls } = this[PARTS];
+    if (lifetime.cancelled) return;
+    receiver.receive(urls.address(folderURL), changes);
+    cache.flush();
   }
 
   /**
@@ -73,7 +80,8 @@ export abstract class BaseDataSource<
     fresh?: boolean,
     options?: AuthorizeOptions,
   ): Promise<boolean> {
-    const { grants, logins, session } = this[PARTS];
+    const { grants, logins, optionNames, session } = this[PARTS];
+    optionNames.check("authorize", options);
     return this[PARTS].lifetime.run(async (call) => {
       if (!token || grants.refused.has(token)) return false;
       const credential = logins.credential(token, options?.refreshToken);
@@ -100,78 +108,26 @@ export abstract class BaseDataSource<
 
   /** Sends a GET, past the cache. */
   get<T = unknown>(url: string, options?: CallOptions): Promise<T> {
-    return this.#send(undefined, url, undefined, options);
+    return this[PARTS].directCalls.send("GET", url, undefined, options);
   }
 
-  /** Sends a POST of JSON or `FormData`, past the cache. */
-  post<T = unknown>(
-    url: string,
-    body?: unknown,
-    options?: CallOptions,
-  ): Promise<T> {
-    return this.#send("POST", url, body, options);
+  /** Sends a POST of JSON, a form or a `Blob`, past the cache. */
+  post<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+    return this[PARTS].directCalls.send("POST", url, body, options);
   }
 
   /** Sends a PUT, past the cache. */
-  put<T = unknown>(
-    url: string,
-    body?: unknown,
-    options?: CallOptions,
-  ): Promise<T> {
-    return this.#send("PUT", url, body, options);
+  put<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+    return this[PARTS].directCalls.send("PUT", url, body, options);
   }
 
   /** Sends a PATCH, past the cache. */
-  patch<T = unknown>(
-    url: string,
-    body?: unknown,
-    options?: CallOptions,
-  ): Promise<T> {
-    return this.#send("PATCH", url, body, options);
+  patch<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+    return this[PARTS].directCalls.send("PATCH", url, body, options);
   }
 
   /** Sends a DELETE, past the cache. An empty reply gives `null`. */
-  delete<T = null>(url: string, options?: CallOptions): Promise<T> {
-    return this.#send("DELETE", url, undefined, options);
-  }
-
-  /** @internal */
-  protected async [WRITE_ONE]<T>(method: Write["method"], args: unknown[]): Promise<T> {
-    const [outcome] = await this.#write(method, args, (object) => [object]);
-    if (outcome?.status === "rejected") throw outcome.reason;
-    return outcome?.value as T;
-  }
-
-  /** @internal */
-  protected async [WRITE_MULTIPLE]<T>(method: Write["method"], args: unknown[]): Promise<T[]> {
-    const objectsOf = (given: unknown): readonly unknown[] =>
-      checkArray("objects", given as unknown[]);
-    return unwrap(await this.#write(method, args, objectsOf)) as T[];
-  }
-
-  #write(
-    method: Write["method"],
-    args: unknown[],
-    objectsOf: (given: unknown) => readonly unknown[],
-  ): Promise<PromiseSettledResult<unknown>[]> {
-    const { planner, urls, writer } = this[PARTS];
-    const { folderURL, given, options } = parseWriteArguments(args, method === "POST");
-    const folder = folderURL === undefined ? undefined : urls.address(folderURL);
-    const jobs = objectsOf(given).map((it) => planner.plan(method, folder, it, options.optimistic));
-    return this[PARTS].lifetime.run((call) => writer.run(jobs, options, call), options.signal);
-  }
-
-  #send<T>(
-    method: string | undefined,
-    given: string,
-    body: unknown,
-    options?: CallOptions,
-  ): Promise<T> {
-    const { access, urls } = this[PARTS];
-    return this[PARTS].lifetime.run(async (call) => {
-      const url = urls.resolve(given, true).href;
-      const request = { method, url, body: encodeBody(body) };
-      return (await access.send(request, call)).body as T;
-    }, options?.signal);
+  delete<T = null>(url: string, options?: DeleteRequestOptions): Promise<T> {
+    return this[PARTS].directCalls.delete(url, options);
   }
 }

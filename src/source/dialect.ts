@@ -4,6 +4,7 @@ import type { Replies } from "../http/request.ts";
 import type { Pages } from "../paging/pages.ts";
 import type { LookUp } from "../read/loader.ts";
 import type { Writes } from "../write/writes.ts";
+import type { OwnOptionNames } from "./option_names.ts";
 
 /**
  * All that a source has to know about one kind of server. Each role is declared where it is used.
@@ -17,4 +18,6 @@ export interface Dialect {
   writes: Writes;
   logins: Logins;
   lookUp?: LookUp;
+  /** The options that only this backend has. */
+  optionNames: OwnOptionNames;
 }

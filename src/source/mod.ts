@@ -9,6 +9,7 @@ export type {
   AuthorizeOptions,
   CallOptions,
   DataSourceOptions,
+  DeleteRequestOptions,
   ListHook,
   ListOptions,
   MultipleOptions,
@@ -16,6 +17,7 @@ export type {
   OneOptions,
   PageOptions,
   ReadOptions,
+  SendOptions,
   WriteOptions,
 } from "./options.ts";
 export * from "./proxy.ts";
@@ -24,3 +26,4 @@ export type { ListResult, PageResult } from "./results.ts";
 export type { DehydratedState } from "../cache/saved_state.ts";
 export type { URLOptions } from "../url/urls.ts";
 export type { WriteArguments } from "./write_arguments.ts";
+export type { ReceivedChanges } from "../write/receiver.ts";

@@ -17,6 +17,8 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
   refreshOnFocus?: boolean;
   /** How many objects the cache keeps. 100,000 by default. */
   maxObjects?: number;
+  /** Parameters of lists that only filter rows, beside those that the backend is known to have. */
+  filterParams?: readonly string[];
   /** Gives an object's key; `undefined` leaves that to the backend's rule. */
   keyOf?(object: Record<string, unknown>, folderURL: string): unknown;
 }
@@ -71,8 +73,22 @@ export interface ListOptions<T> extends PageOptions<T> {
   minimum?: number | string;
 }
 
+/** Options of every call that changes something. */
+export interface SendOptions extends CallOptions {
+  /** URLs whose queries go stale too, with all under them. */
+  invalidates?: readonly string[];
+}
+
+/** Options of the low-level `delete`. */
+export interface DeleteRequestOptions extends SendOptions {
+  /** The request's body. */
+  body?: unknown;
+}
+
 /** Options of an update, patch or delete. */
-export interface WriteOptions extends CallOptions {
+export interface WriteOptions extends SendOptions {
+  /** Exactly where the write goes. */
+  url?: string;
   /** Shows the change to watchers at once, and takes it back on failure. */
   optimistic?: boolean;
 }

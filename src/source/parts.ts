@@ -9,10 +9,12 @@ import { attach } from "../base/values.ts";
 import { Cache } from "../cache/cache.ts";
 import { ChangeLog } from "../cache/change_log.ts";
 import { Changes } from "../cache/changes.ts";
+import { Evidence } from "../cache/evidence.ts";
 import { Invalidation } from "../cache/invalidation.ts";
 import { Keys } from "../cache/keys.ts";
 import { Landing } from "../cache/landing.ts";
 import { SavedState } from "../cache/saved_state.ts";
+import { ShapeRules } from "../cache/shape_rules.ts";
 import { Specs } from "../cache/specs.ts";
 import { Cancellation } from "../http/cancellation.ts";
 import type { Gate } from "../http/gate.ts";
@@ -25,14 +27,19 @@ import { Groups } from "../read/groups.ts";
 import { Loader } from "../read/loader.ts";
 import { MultipleReader } from "../read/multiple_reader.ts";
 import { type OnFailure, Reader } from "../read/reader.ts";
-import { URLs } from "../url/urls.ts";
+import { isDots, URLs } from "../url/urls.ts";
+import { Addressing } from "../write/addressing.ts";
 import { Planner } from "../write/jobs.ts";
 import { Previews } from "../write/previews.ts";
+import { Receiver } from "../write/receiver.ts";
 import { Recorder } from "../write/record.ts";
 import { Writer } from "../write/writer.ts";
 import type { Announcer } from "./announcer.ts";
 import type { Dialect } from "./dialect.ts";
+import { DirectCalls } from "./direct_calls.ts";
+import { OptionNames } from "./option_names.ts";
 import type { CallOptions, DataSourceOptions } from "./options.ts";
+import { WriteCalls } from "./write_calls.ts";
 
 /** Where a source keeps its parts, out of the way of its users' subclasses. */
 export const PARTS: unique symbol = Symbol();
@@ -60,8 +67,10 @@ export interface Parts {
   loader: Loader;
   reader: Reader;
   multipleReader: MultipleReader;
-  planner: Planner;
-  writer: Writer;
+  writeCalls: WriteCalls;
+  directCalls: DirectCalls;
+  receiver: Receiver;
+  optionNames: OptionNames;
   live: Live;
 }
 
@@ -75,6 +84,8 @@ export function assemble(
   const { routes, replies, pages, writes, logins } = dialect;
   const { onError } = announcer;
   const lifetime = new Cancellation();
+  const optionNames = new OptionNames(dialect.optionNames);
+  optionNames.check("source", options);
   const urls = new URLs(options, routes, maxObjects + 1000);
 
   // The network, and who uses it.
@@ -93,10 +104,15 @@ export function assemble(
   const access = new Access(courier, grants, renewals, challenges, logins);
 
   // The cache.
-  const specs = new Specs(urls, routes);
+  const rules = new ShapeRules(routes, options.filterParams);
+  const specs = new Specs(urls, rules, {
+    abbreviated: routes.abbreviated,
+    inspect: (given) => optionNames.check("read", given),
+  });
   const cache = new Cache(new Keys(routes, options.keyOf), {
     maxObjects,
     maxAge: refreshInterval,
+    onHold: writes.remember,
     present(spec, rows, total) {
       const more = (options?: CallOptions): Promise<unknown> => reader.more(spec, options);
       return attach(rows, spec.kind === "list" ? { total, more } : { total });
@@ -108,9 +124,10 @@ export function assemble(
   });
   const log = new ChangeLog();
   const changes = new Changes(cache, log, onError);
-  const landing = new Landing(cache, log, changes);
+  const evidence = new Evidence(cache);
+  const landing = new Landing(cache, log, changes, evidence);
   const invalidation = new Invalidation(cache);
-  const savedState = new SavedState(cache, specs, urls);
+  const savedState = new SavedState(cache, specs, urls, evidence);
 
   // Reads.
   const onFailure: OnFailure = (error, url) => announcer.tell("error", { error, url });
@@ -124,18 +141,20 @@ export function assemble(
   });
 
   // Writes.
-  const planner = new Planner(cache, urls, writes);
+  const addressing = new Addressing(cache, urls, writes);
+  const planner = new Planner(cache, addressing, writes);
   const previews = new Previews(cache);
-  const recorder = new Recorder(cache, log, changes, invalidation, writes, {
+  const recorder = new Recorder(cache, log, changes, invalidation, rules, {
     onWrite: (folder) => savedState.outdate(folder),
-    onInsert(folder, key, row) {
-      if (/^\.*$/.test(`${key}`)) return;
-      const query = cache.open(specs.one(urls.member({ ...folder, search: "" }, key).url));
-      landing.land(query, landing.mark(), { rows: query.rows.replacedBy([row]) });
-      cache.setChanged(true);
+    onObject({ hook, target: { place, folder } }, { key, row, match }) {
+      if (hook === "afterUpdate") addressing.note(folder, key, row);
+      if (hook !== "afterInsert" || key === undefined || isDots(key)) return;
+      const spec = specs.one(urls.member({ ...place, search: "" }, key).url);
+      landing.adopt(spec, row, match("") === "whole");
     },
   });
-  const writer = new Writer(access, writes, previews, recorder);
+  const writer = new Writer(access, writes, planner, previews, recorder);
+  const receiver = new Receiver(urls, cache.keys, addressing, recorder);
 
   // Live queries.
   const watchers: Watchers = new Watchers(cache, reader, lifetime, options);
@@ -150,6 +169,8 @@ export function assemble(
       if (!scopes.length) return;
       multipleReader.noteDeparture();
       savedState.outdate();
+      evidence.forget();
+      addressing.forget();
       previews.drop(scopes);
       for (const query of cache.within(scopes)) {
         flights.abandon(query);
@@ -181,8 +202,12 @@ export function assemble(
     loader,
     reader,
     multipleReader,
-    planner,
-    writer,
+    writeCalls: new WriteCalls(urls, planner, writer, optionNames, lifetime),
+    directCalls: new DirectCalls(urls, access, optionNames, lifetime, (scopes) => {
+      invalidation.invalidate(cache.within(scopes));
+    }),
+    receiver,
+    optionNames,
     live,
   };
 }

@@ -100,7 +100,8 @@ export abstract class ReadingSource<
     url: string,
     options?: CallOptions,
   ): AsyncIterableIterator<T> {
-    const { lifetime, loader, urls } = this[PARTS];
+    const { lifetime, loader, optionNames, urls } = this[PARTS];
+    optionNames.check("iterate", options);
     const start = urls.address(url).url;
     const call = lifetime.child(options?.signal);
     try {
@@ -115,7 +116,7 @@ export abstract class ReadingSource<
     const { cache, specs } = this[PARTS];
     const spec = specs.one(url);
     return !!findLender(cache, spec) ||
-      cache.at(spec.id).some((query) => query.loaded && !(unexpired && cache.isStale(query)));
+      cache.at(spec.id).some((query) => query.canAnswer && !(unexpired && cache.isStale(query)));
   }
 
   /** Makes stale the queries begun up to `time`, or all of them. */

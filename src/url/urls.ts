@@ -34,6 +34,8 @@ export interface URLConventions {
   normalize(url: URL): URL;
   /** Takes out what makes no difference to the reply. */
   canonicalize?(url: URL): void;
+  /** Where the folder of a path ends, if its key is more than the last segment. */
+  folderEnd?(path: string): number | undefined;
   /** The form that a normalised URL has on the wire. */
   onWire?(url: string): string;
 }
@@ -87,7 +89,7 @@ export class URLs {
       searchParams.sort();
       const path = origin + trim(pathname);
       const search = `${searchParams}`;
-      const cut = path.lastIndexOf("/");
+      const cut = this.#conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
       address = {
         url: href,
         id: withSearch(path, search),
@@ -103,12 +105,15 @@ export class URLs {
     return address;
   }
 
-  /** The address of an object in a folder. A key is always one segment. */
+  /** The address of an object in a folder. A key is one segment, unless the route takes more. */
   member(folder: Address, key: Key): Address {
-    if (/^\.{0,2}$/.test(`${key}`)) {
+    const segment = encodeURIComponent(key);
+    const literal = `${folder.path}/${segment.replaceAll("%2F", "/")}`;
+    const keepsSlashes = this.#conventions.folderEnd?.(literal) === folder.path.length;
+    if (isDots(key) || keepsSlashes && /\/\.\.?(\/|$)/.test(literal)) {
       throw new TypeError(`Cannot use ${show(key)} as a key in a URL`);
     }
-    const path = `${folder.path}/${encodeURIComponent(key)}`;
+    const path = keepsSlashes ? literal : `${folder.path}/${segment}`;
     return this.address(withSearch(path, folder.search));
   }
 
@@ -133,6 +138,11 @@ export class URLs {
     }
     return urls.map((url) => this.address(url).path);
   }
+}
+
+/** Whether a key would name the folder or its parent in a URL. */
+export function isDots(key: Key): boolean {
+  return /^\.{0,2}$/.test(`${key}`);
 }
 
 /** Resolves a `baseURL`, in a browser against the page. */

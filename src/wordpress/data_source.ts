@@ -1,16 +1,17 @@
 import { badArgument, checkArray } from "../base/arguments.ts";
 import { isRow } from "../base/values.ts";
 import type { Spec } from "../cache/spec.ts";
+import { fieldsOfForm, toJSON } from "../http/encode.ts";
 import { type DataSourceError, requestError, statusOf } from "../http/error.ts";
 import type { LiveQuery } from "../live/live_query.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
-import type { CallOptions, MultipleOptions, OneOptions } from "../source/options.ts";
+import type { CallOptions, MultipleOptions, OneOptions, SendOptions } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import { baseOf } from "../url/urls.ts";
 import { wordpressDialect } from "./dialect.ts";
 import { nonceCredential } from "./logins.ts";
-import { slugKey } from "./lookups.ts";
+import { lookupKey } from "./lookups.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
 import type { WordpressMedia } from "./records.ts";
 
@@ -139,7 +140,7 @@ export class WordpressDataSource<
   async upload<T = WordpressMedia>(
     file: File,
     fields: Record<string, unknown> = {},
-    options?: CallOptions,
+    options?: SendOptions,
   ): Promise<T> {
     if (!(file instanceof Blob && file.name)) {
       throw badArgument("file", file, "a File with a name");
@@ -152,7 +153,7 @@ export class WordpressDataSource<
         }
       } else if (value != null) form.append(name, `${value}`);
     };
-    append("", fields);
+    append("", fieldsOfForm(fields) ?? JSON.parse(toJSON(fields)));
     form.append("file", file);
     return await this.insertOne(`${this.#root}/wp/v2/media`, form, options);
   }
@@ -226,9 +227,8 @@ export class WordpressDataSource<
 
   #lookup(url: string, given: unknown, options?: object): Spec {
     const { specs, urls } = this[PARTS];
-    const isId = typeof given === "number" && Number.isSafeInteger(given) && given >= 0;
-    const key = isId ? given : slugKey(given || undefined);
-    if (key === undefined) throw badArgument("key", given, "an id or a slug");
-    return specs.one(urls.member(urls.address(url), key).url, options, key);
+    const folder = urls.address(url);
+    const key = lookupKey(folder.path, given);
+    return specs.one(urls.member(folder, key).url, options, key);
   }
 }

@@ -1,8 +1,9 @@
-import type { Row } from "../base/values.ts";
+import { isRow, type Row } from "../base/values.ts";
 import type { Dialect } from "../source/dialect.ts";
-import { Fields, preview, toView } from "./fields.ts";
+import { bodyOf, preview } from "./fields.ts";
 import { WORDPRESS_LOGINS } from "./logins.ts";
 import { Lookups } from "./lookups.ts";
+import { Originals } from "./originals.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 import { explain, parseNoisy } from "./replies.ts";
 import { wordpressRoutes } from "./routes.ts";
@@ -10,20 +11,36 @@ import { sendWrites } from "./writes.ts";
 
 /** What WordPress does its own way. `root` is the URL of its API. */
 export function wordpressDialect(root: string, permalinks: boolean): Dialect {
-  const fields = new Fields();
+  const originals = new Originals();
   const lookups = new Lookups();
+  const remember = (row: unknown, old?: unknown): void => originals.remember(row, old);
   return {
     routes: wordpressRoutes(root, permalinks),
-    replies: { parse: (text) => fields.note(parseNoisy(text)), explain },
+    replies: {
+      parse(text): unknown {
+        const body = parseNoisy(text);
+        recordsIn(body).forEach((row) => remember(row));
+        return body;
+      },
+      explain,
+    },
     pages: WORDPRESS_PAGES,
     writes: {
       linkOf: (row) => (row._links as { self?: Row[] })?.self?.[0]?.href,
-      writable: (object, copies) => fields.writable(object, copies),
+      remember,
+      writable: (object, copies) => bodyOf(object, copies, originals),
       send: (writes, send, options) => sendWrites(root, writes, send, options),
-      shapesOf: (row) => ({ "": fields.note(toView(row)), "context=edit": fields.note(row) }),
       preview,
     },
     logins: WORDPRESS_LOGINS,
     lookUp: (spec, access, call) => lookups.find(spec, access, call),
+    optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
   };
+}
+
+/** The records of a list, of a batch, or of any other reply. */
+function recordsIn(body: unknown): unknown[] {
+  if (Array.isArray(body)) return body;
+  const responses = isRow(body) && body.responses;
+  return Array.isArray(responses) ? responses.map((response) => response?.body) : [body];
 }

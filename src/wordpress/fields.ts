@@ -1,49 +1,26 @@
-import { isRow, type Row } from "../base/values.ts";
-
-/** What only `context=edit` shows, beside each field's `raw` form. */
-const EDIT_ONLY =
-  /^(password|permalink_template|generated_slug|missing_image_sizes|username|(first_|last_|nick)name|email|locale|roles|registered_date|(extra_)?capabilities|author_(email|ip|user_agent))$/;
+import { isRow, mapValues, type Row } from "../base/values.ts";
+import { isServerOnly, type Originals } from "./originals.ts";
 
 /**
- * Guards the fields that have a `raw` and a `rendered` form. WordPress ignores
- * the latter in silence, and saving it as `raw` would destroy block markup.
+ * What to send for an object: of a fetched record, only what has changed. Throws if an edit would
+ * be lost, since WordPress ignores a `rendered` value in silence, and saving that as `raw` would
+ * destroy block markup. `copies` is missing if the object is not saved over itself.
  */
-export class Fields {
-  /** Each field as it arrived, to notice an edit made in place. */
-  readonly #served = new WeakMap<object, Row>();
-
-  /** Remembers the fields in a reply, and returns it. */
-  note<Body>(body: Body): Body {
-    for (const row of [body].flat()) {
-      for (const [, field] of renderedFields(row)) {
-        this.#served.set(field, { ...field });
-      }
-    }
-    return body;
+export function bodyOf(object: Row, copies: unknown[] | undefined, originals: Originals): Row {
+  const changes = copies ? originals.changesOf(object, copies) : object;
+  const body = Object.fromEntries(Object.entries(changes).filter(([name]) => !isServerOnly(name)));
+  for (const [name, field] of renderedFields(body)) {
+    const known = originals.fieldsLike(name, field, copies ?? []);
+    const hasRaw = "raw" in field;
+    const hasNewRaw = hasRaw && !known.some(({ raw }) => raw === field.raw);
+    const isEdited = known.length > 0 && !known.some(({ rendered }) => rendered === field.rendered);
+    if (isEdited && !hasNewRaw || !hasRaw && !object.id) throw lostEdit(name);
+    if (hasRaw) body[name] = { raw: field.raw };
+    // With no original to go by, it stays for `confirm` to check.
+    else if (known.length) delete body[name];
   }
-
-  /** What to send for an object. Throws if an edit would be lost. */
-  writable(object: Row, copies: unknown[]): Row {
-    const { _links, _embedded, ...body } = object;
-    for (const [name, field] of renderedFields(object)) {
-      const served = this.#served.get(field);
-      const originals = served ? [served] : copies.flatMap((copy) => {
-        const other = (copy as Row | undefined)?.[name];
-        return isRow(other) ? [this.#served.get(other) ?? other] : [];
-      });
-      const isEdited = originals.length &&
-        !originals.some(({ rendered }) => rendered === field.rendered);
-      const hasNewRaw = "raw" in field &&
-        !originals.some(({ raw }) => raw === field.raw);
-      if (!hasNewRaw && (isEdited || !object.id && !("raw" in field))) {
-        throw lostEdit(name);
-      }
-      if ("raw" in field) body[name] = { raw: field.raw };
-      // With no original to go by, it stays for `confirm` to check.
-      else if (originals.length) delete body[name];
-    }
-    return body;
-  }
+  // WordPress ignores `{ raw: "" }`, but takes an empty string.
+  return mapValues(body, (value) => isRow(value) && value.raw === "" ? "" : value);
 }
 
 /** Throws if a `rendered` value that was sent is not what the server has. */
@@ -52,18 +29,6 @@ export function confirm(sent: unknown, reply: unknown): void {
     const saved = (reply as Record<string, Row>)?.[name];
     if (saved && saved.rendered !== rendered) throw lostEdit(name);
   }
-}
-
-/** An object in edit context, as a plain read would give it. */
-export function toView(row: Row): Row {
-  const view = Object.fromEntries(
-    Object.entries(row).filter(([name]) => !EDIT_ONLY.test(name)),
-  );
-  for (const [name, field] of renderedFields(view)) {
-    const { raw: _raw, block_version: _version, ...rest } = field;
-    view[name] = rest;
-  }
-  return view;
 }
 
 /** Only text that holds no markup can stand for its own rendering. */

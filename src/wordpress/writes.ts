@@ -1,83 +1,100 @@
-import type { Row } from "../base/values.ts";
+import { ignore } from "../http/cancellation.ts";
 import { requestError, statusOf } from "../http/error.ts";
 import type { Request, Send } from "../http/request.ts";
 import { withParam } from "../url/params.ts";
 import { isWithin } from "../url/scope.ts";
-import type { Write } from "../write/writes.ts";
+import type { Answer, Write } from "../write/writes.ts";
 import { confirm } from "./fields.ts";
 import type { WordpressDeleteOptions } from "./options.ts";
 import { explain } from "./replies.ts";
 
 const BATCH_SIZE = 25;
 
-/** Sends writes: in batches where WordPress allows, else one by one. */
+/**
+ * Sends writes: in batches where WordPress allows, else one by one. Batches and inserts go one at
+ * a time, as WordPress picks a free slug with no lock.
+ */
 export function sendWrites(
   root: string,
   writes: Write[],
   send: Send,
-  { force, reassign }: WordpressDeleteOptions,
-): Promise<unknown>[] {
-  // Hosts block PUT and DELETE, so everything travels as a POST.
-  const requests = writes.map(({ method, url, body }): Request => {
-    if (method !== "DELETE") {
-      // After an upload's 5xx the file may well be there.
-      return { method: "POST", url, body, once: body instanceof FormData };
-    }
-    if (force) url = withParam(url, "force", true);
-    if (reassign !== undefined) url = withParam(url, "reassign", reassign);
-    return { method, url };
-  });
-  const sendAlone = async (request: Request): Promise<unknown> => {
-    const { method, url } = request;
-    const tunnel = method === "DELETE" &&
-      { method: "POST", url: withParam(url, "_method", method) };
-    return (await send(tunnel || request)).body;
+  options: WordpressDeleteOptions,
+): Promise<Answer>[] {
+  let last: Promise<unknown> = Promise.resolve();
+  const inTurn = <Value>(task: () => Promise<Value>): Promise<Value> => {
+    const result = last.then(task);
+    last = result.catch(ignore);
+    return result;
   };
-
-  const sendBatch = async (chunk: Request[]): Promise<Row[] | undefined> => {
-    if (
-      chunk.length < 2 || chunk.some((it) => it.once || !isWithin(it.url, root))
-    ) return;
-    const requests = chunk.map(({ method, url, body }) => ({
-      method,
-      path: url.slice(root.length),
-      body: body && JSON.parse(body as string),
-    }));
-    try {
-      const url = `${root}/batch/v1`;
-      const { body } = await send({
-        method: "POST",
-        url,
-        body: JSON.stringify({ requests }),
-      });
-      return (body as { responses?: Row[] })?.responses ?? [];
-    } catch (error) {
-      // The route is missing or blocked, so nothing was written.
-      if (![403, 404, 405].includes(statusOf(error))) throw error;
-    }
-  };
-
-  let batch: Promise<Row[] | undefined>;
+  const requests = writes.map((write) => requestOf(write, options));
+  let batch: Promise<Partial<Answer>[] | undefined>;
   return requests.map(async (request, index) => {
     const at = index % BATCH_SIZE;
-    if (!at) batch = sendBatch(requests.slice(index, index + BATCH_SIZE));
-    const responses = await batch;
-    let { status = 0, body } = (responses?.[at] ?? {}) as {
-      status?: number;
-      body?: unknown;
-    };
-    const { reason = "no result in the batch", ...details } = explain(body, false) ?? {};
-    // Alone, a 401 can wait for a login.
-    if (
-      !responses || status === 401 || details.code === "rest_batch_not_allowed"
-    ) {
-      body = await sendAlone(request);
-    } else if (!status || status >= 300) {
-      throw requestError(request, reason, { ...details, status, body });
+    if (at === 0) {
+      const chunk = requests.slice(index, index + BATCH_SIZE);
+      const canBatch = chunk.length > 1 && chunk.every((it) => fitsBatch(it, root));
+      batch = canBatch ? inTurn(() => sendBatch(root, chunk, send)) : Promise.resolve(undefined);
     }
-    if (typeof request.body === "string") {
-      confirm(JSON.parse(request.body), body);
-    }
-    return body;
+    const answers = await batch;
+    const alone = (): Promise<Answer> => send(tunnelled(request));
+    const answer = answers && checked(request, answers[at]) ||
+      await (writes[index]?.method === "POST" ? inTurn(alone) : alone());
+    if (typeof request.body === "string") confirm(JSON.parse(request.body), answer.body);
+    return answer;
   });
+}
+
+function requestOf(
+  { method, url, body }: Write,
+  { force, reassign }: WordpressDeleteOptions,
+): Request {
+  // After an upload's 5xx the file may well be there.
+  if (method !== "DELETE") return { method: "POST", url, body, once: typeof body === "object" };
+  if (force) url = withParam(url, "force", true);
+  if (reassign !== undefined) url = withParam(url, "reassign", reassign);
+  return { method, url };
+}
+
+/** Hosts block PUT and DELETE, so everything travels as a POST. */
+function tunnelled(request: Request): Request {
+  const { method, url } = request;
+  return method === "DELETE" ? { method: "POST", url: withParam(url, "_method", method) } : request;
+}
+
+function fitsBatch({ url, body }: Request, root: string): boolean {
+  return typeof body !== "object" && isWithin(url, root);
+}
+
+/** Gives nothing if the route is missing or blocked, so that nothing was written. */
+async function sendBatch(
+  root: string,
+  chunk: Request[],
+  send: Send,
+): Promise<Partial<Answer>[] | undefined> {
+  const requests = chunk.map(({ method, url, body }) => ({
+    method,
+    // Inside a batch, a trailing slash matches no route.
+    path: url.slice(root.length).replace(/^([^?]*?)\/+(?=\?|$)/, "$1"),
+    body: typeof body === "string" ? JSON.parse(body) : undefined,
+  }));
+  try {
+    const { body } = await send({
+      method: "POST",
+      url: `${root}/batch/v1`,
+      body: JSON.stringify({ requests }),
+    });
+    return (body as { responses?: Partial<Answer>[] })?.responses ?? [];
+  } catch (error) {
+    if (![403, 404, 405].includes(statusOf(error))) throw error;
+  }
+}
+
+/** One answer of a batch, or nothing if its request has to go alone. Throws if it is a failure. */
+function checked(request: Request, answer?: Partial<Answer>): Answer | undefined {
+  const { status = 0, body } = answer ?? {};
+  const { reason = "no result in the batch", ...details } = explain(body, false) ?? {};
+  // Alone, a 401 can wait for a login.
+  if (status === 401 || details.code === "rest_batch_not_allowed") return;
+  if (!status || status >= 300) throw requestError(request, reason, { ...details, status, body });
+  return { status, body };
 }

@@ -1,11 +1,12 @@
 import { badArgument } from "../base/arguments.ts";
 import type { Key } from "../base/key.ts";
-import { isRow, mapValues, type Row } from "../base/values.ts";
+import { isPlain, isRow, mapValues, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Edit } from "../cache/change_log.ts";
 import type { HookName } from "../cache/spec.ts";
-import { encodeBody } from "../http/body.ts";
-import type { Address, URLs } from "../url/urls.ts";
+import { encodeBody, fieldsOfForm } from "../http/encode.ts";
+import type { Address } from "../url/urls.ts";
+import type { Addressing, Target } from "./addressing.ts";
 import type { Write, Writes } from "./writes.ts";
 
 const HOOKS: Record<Write["method"], HookName> = {
@@ -15,16 +16,25 @@ const HOOKS: Record<Write["method"], HookName> = {
   DELETE: "afterDelete",
 };
 
-/** Where a write goes, and where its object is in the cache. An insert has no key yet. */
-interface Target {
-  place: Address;
-  folder: string;
-  key?: Key;
+/** What the writes of one call have in common. */
+export interface WriteOrder {
+  method: Write["method"];
+  /** The folder that the call names. */
+  within?: Address;
+  /** The exact URL that the call names. */
+  url?: Address;
+  optimistic?: boolean;
 }
 
 /** A write that is ready to go. */
-export interface Job extends Write, Target {
-  hook: HookName;
+export interface Job extends Write {
+  readonly order: WriteOrder;
+  readonly hook: HookName;
+  target: Target;
+  /** Finds its object even if the key changes. */
+  readonly alias: Key | undefined;
+  /** The fields of its body. */
+  sent?: Row;
   /** Set if the write is optimistic. */
   edit?: Edit;
 }
@@ -32,68 +42,77 @@ export interface Job extends Write, Target {
 /** Works out what to send for an object, and where. */
 export class Planner {
   readonly #cache: Cache;
-  readonly #urls: URLs;
+  readonly #addressing: Addressing;
   readonly #writes: Writes;
 
-  constructor(cache: Cache, urls: URLs, writes: Writes) {
+  constructor(cache: Cache, addressing: Addressing, writes: Writes) {
     this.#cache = cache;
-    this.#urls = urls;
+    this.#addressing = addressing;
     this.#writes = writes;
   }
 
-  /** Throws if the object's place cannot be told. */
-  plan(
-    method: Write["method"],
-    within: Address | undefined,
-    given: unknown,
-    optimistic?: boolean,
-  ): Job {
+  /** Throws if the object cannot be sent, or its place cannot be told. */
+  plan(order: WriteOrder, given: unknown): Job {
     if (!isRow(given)) throw badArgument("object", given, "an object");
-    const isForm = given instanceof FormData;
-    const object: Row = isForm ? Object.fromEntries(given) : { ...given };
-    const { place, folder, key }: Target = method === "POST" && within
-      ? { place: within, folder: within.path }
-      : this.#locate(object, within);
-    const job: Job = { method, url: place.url, object, hook: HOOKS[method], place, folder, key };
+    const { method, optimistic } = order;
+    const form = fieldsOfForm(given);
+    const object = form ?? (ArrayBuffer.isView(given) ? {} : { ...given });
+    const target = this.#targetOf(order, object);
+    const alias = method === "POST"
+      ? undefined
+      : this.#cache.keys.idAliasOf(object, target.key, target.folder);
+    const job: Job = {
+      method,
+      url: target.place.url,
+      object,
+      order,
+      hook: HOOKS[method],
+      target,
+      alias,
+    };
     if (method !== "DELETE") {
-      const copies = this.#cache.index.holders(job.folder, job.key)
-        .map((query) => query.rows.get(job.key));
-      job.body = encodeBody(isForm ? given : this.#writes.writable?.(object, copies) ?? given);
+      const hasFields = !form && (isPlain(given) || Object.keys(object).length > 0);
+      const body = hasFields && this.#writes.writable?.(given, this.#copiesOf(target));
+      job.body = encodeBody(body || given);
+      job.sent = typeof job.body === "string" ? JSON.parse(job.body) : form;
     }
-    if (optimistic && job.key !== undefined && !isForm) job.edit = this.#editOf(job);
+    const canShow = target.key !== undefined && typeof job.body !== "object";
+    if (optimistic && canShow) job.edit = this.#editOf(job.sent);
     return job;
   }
 
-  #locate(object: Row, within: Address | undefined): Target {
-    const { keys } = this.#cache;
-    const key = within && keys.keyOf(object, within.path);
-    if (within && key !== undefined) {
-      const place = this.#urls.member(within, key);
-      return { place, folder: place.parent, key };
-    }
-    const link = this.#writes.linkOf(object);
-    if (typeof link !== "string") {
-      throw badArgument(
-        "object",
-        object,
-        within ? "a key that is exact" : "its own URL, or a folder",
-      );
-    }
-    const place = this.#urls.address(link);
-    return { place, folder: place.parent, key: keys.keyOf(object, place.parent) ?? place.key };
+  /** Aims a write again when its turn comes, as one before it may have changed the key. */
+  aim(job: Job): void {
+    if (job.alias === undefined || !this.#addressing.knows(job.object, job.target.folder)) return;
+    job.target = this.#targetOf(job.order, job.object);
+    job.url = job.target.place.url;
   }
 
-  #editOf({ body }: Job): Edit {
-    // A write with no body is a delete.
-    if (typeof body !== "string") return () => undefined;
-    const patch = JSON.parse(body);
-    return (row) =>
-      mapValues(
+  #targetOf({ method, within, url }: WriteOrder, object: Row): Target {
+    if (method === "POST" && within) return { place: within, folder: within.path };
+    return this.#addressing.locate(object, within, url, method !== "DELETE");
+  }
+
+  /** The cached copies of a write's object, unless it makes a new one or goes over another. */
+  #copiesOf({ place, folder, key, isUnsure }: Target): unknown[] | undefined {
+    if (key === undefined || isUnsure && typeof place.key === "number") return;
+    return this.#cache.index.holders(folder, key)
+      .sort((a, b) => b.seenTick - a.seenTick)
+      .map(({ single, rows }) => single ? rows.items[0] : rows.get(key));
+  }
+
+  /** A write that sends no fields is a delete. */
+  #editOf(sent: Row | undefined): Edit {
+    const writes = this.#writes;
+    return (row) => {
+      if (!sent) return;
+      const shown = mapValues(
         row as Row,
         (old, name) =>
-          Object.hasOwn(patch, name)
-            ? this.#writes.preview?.(old, patch[name]) ?? patch[name]
-            : old,
+          Object.hasOwn(sent, name) ? writes.preview?.(old, sent[name]) ?? sent[name] : old,
       );
+      writes.remember?.(shown);
+      return shown;
+    };
   }
 }

@@ -1,5 +1,6 @@
 import { equal, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
+import { copyIn } from "../cache/change_log.ts";
 import type { Query } from "../cache/query.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Job } from "./jobs.ts";
@@ -31,17 +32,17 @@ export class Previews {
 
   /** Stops showing the writes of a user who has left. */
   drop(scopes: string[]): void {
-    for (const job of this.#jobs) if (isWithin(job.folder, ...scopes)) this.#remove(job);
+    for (const job of this.#jobs) if (isWithin(job.target.folder, ...scopes)) this.#remove(job);
   }
 
   /** A query's value as it will be if all writes succeed. */
   over(query: Query): unknown {
     const { spec, value, rows, total, single } = query;
     const shown = new Map<unknown, unknown>();
-    for (const { folder, key, edit, hook } of this.#jobs) {
+    for (const { target: { folder, key }, alias, edit, hook } of this.#jobs) {
       // An ignored write would only flicker, as it will not show once confirmed.
       if (folder !== spec.folder || spec.options[hook] === "ignore") continue;
-      const row = rows.get(key);
+      const row = single && spec.key === key ? rows.items[0] : copyIn(rows, { key, alias });
       const before = shown.has(row) ? shown.get(row) : row;
       if (before) shown.set(row, edit?.(before));
     }
@@ -57,8 +58,11 @@ export class Previews {
     if (this.#jobs.delete(job)) this.#touchHolders(job);
   }
 
-  #touchHolders({ folder, key }: Job): void {
-    for (const query of this.#cache.index.holders(folder, key)) this.#cache.touch(query);
+  #touchHolders({ target: { folder, key }, alias }: Job): void {
+    const { index } = this.#cache;
+    for (const query of [...index.holders(folder, key), ...index.holders(folder, alias)]) {
+      this.#cache.touch(query);
+    }
   }
 
   #stable(original: object, preview: unknown): unknown {

@@ -1,26 +1,31 @@
-import type { Key } from "../base/key.ts";
-import { isRow } from "../base/values.ts";
+import { isRow, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
-import { Change, type ChangeLog, type Mark } from "../cache/change_log.ts";
+import { Change, type Changed, type ChangeLog, type Mark } from "../cache/change_log.ts";
 import type { Changes } from "../cache/changes.ts";
 import type { Invalidation } from "../cache/invalidation.ts";
-import { statusOf } from "../http/error.ts";
-import type { Address } from "../url/urls.ts";
+import type { ShapeRules } from "../cache/shape_rules.ts";
+import { isRefusal, statusOf } from "../http/error.ts";
+import type { Target } from "./addressing.ts";
 import type { Job } from "./jobs.ts";
-import type { Writes } from "./writes.ts";
+import type { Answer } from "./writes.ts";
 
-/** A write with its reply, its error, or neither if the reply is for a user who has left. */
+const ACCEPTED = 202;
+
+/** What the cache has to know of a write. */
+export type Written = Pick<Job, "hook" | "target" | "alias" | "object" | "sent" | "edit">;
+
+/** A write and its outcome. It has none if the reply is for a user who has left. */
 export interface Finished {
-  job: Job;
-  value?: unknown;
-  reason?: unknown;
+  job: Written;
+  outcome: PromiseSettledResult<Answer> | undefined;
 }
 
-/** A write whose reply shows the object. */
-interface Confirmed {
-  job: Job;
-  key: Key | undefined;
-  shapes: Map<string, unknown>;
+/** What else follows from a write. */
+interface RecorderHost {
+  /** Something in a folder may have changed. */
+  onWrite(folder: string): void;
+  /** A reply has shown an object. A new one may go on to answer reads. */
+  onObject(job: Written, object: Changed): void;
 }
 
 /** Brings finished writes into the cache. */
@@ -29,7 +34,7 @@ export class Recorder {
   readonly #log: ChangeLog;
   readonly #changes: Changes;
   readonly #invalidation: Invalidation;
-  readonly #writes: Writes;
+  readonly #rules: ShapeRules;
   readonly #host: RecorderHost;
 
   constructor(
@@ -37,14 +42,14 @@ export class Recorder {
     log: ChangeLog,
     changes: Changes,
     invalidation: Invalidation,
-    writes: Writes,
+    rules: ShapeRules,
     host: RecorderHost,
   ) {
     this.#cache = cache;
     this.#log = log;
     this.#changes = changes;
     this.#invalidation = invalidation;
-    this.#writes = writes;
+    this.#rules = rules;
     this.#host = host;
   }
 
@@ -53,13 +58,14 @@ export class Recorder {
     return this.#log.mark(this.#cache.tick());
   }
 
-  /** Records the writes of one call. */
-  record(writes: Finished[], mark: Mark): void {
-    const hooks = new Map(writes.map(({ job }) => [job.folder, job.hook]));
+  /** Records the writes of one call. Unless all were refused, `scopes` go stale too. */
+  record(writes: Finished[], mark: Mark, scopes: string[] = []): void {
+    const hooks = new Map(writes.map(({ job }) => [job.target.folder, job.hook]));
     for (const [folder, hook] of hooks) {
       const change = new Change(hook, folder, mark.tick);
-      this.#recordFolder(writes.filter(({ job }) => job.folder === folder), change, mark);
+      this.#recordFolder(writes.filter(({ job }) => job.target.folder === folder), change, mark);
     }
+    if (writes.some(mayHaveHappened)) this.#invalidation.doubtScopes(scopes);
   }
 
   #recordFolder(writes: Finished[], change: Change, mark: Mark): void {
@@ -69,40 +75,73 @@ export class Recorder {
     // A list may have shown a new object, and it been written, meanwhile.
     const later = hook === "afterInsert" ? this.#log.since(mark, folder) : [];
     this.#host.onWrite(folder);
-    const confirmed = writes.flatMap((write) => this.#confirm(write, later) ?? []);
-    for (const { job, key, shapes } of confirmed) change.add({ key, shapes, edit: job.edit });
-    if (confirmed.length) this.#changes.write(change);
-    for (const { job, key, shapes } of hook === "afterInsert" ? confirmed : []) {
-      if (key !== undefined) this.#host.onInsert(job.place, key, shapes.get(""));
+    const confirmed = new Map<Written, Changed>();
+    for (const write of writes) {
+      const object = this.#objectOf(write);
+      if (object && !later.some(({ byKey }) => byKey.has(object.key))) {
+        change.add(object);
+        confirmed.set(write.job, object);
+      } else this.#doubt(write);
     }
+    if (confirmed.size) this.#changes.write(change);
+    for (const [job, object] of confirmed) this.#host.onObject(job, object);
     for (const key of isOvertaken ? change.byKey.keys() : []) {
       for (const query of this.#cache.index.holders(folder, key)) this.#cache.expire(query);
     }
+    this.#expireDependents(writes.filter(mayHaveHappened).map(({ job }) => job.target), change);
   }
 
-  /** What a reply says of its object. If that is too little, the object is doubted. */
-  #confirm({ job, value, reason }: Finished, later: Change[]): Confirmed | void {
-    const replyKey = this.#cache.keys.keyOf(value, job.folder);
-    const key = job.key ?? replyKey;
-    const isNameless = job.hook === "afterUpdate" && replyKey === undefined;
-    const isSuperseded = later.some((change) => change.byKey.has(key));
-    if (!isRow(value) || isNameless || isSuperseded) return this.#doubt(job, key, statusOf(reason));
-    const shapes = job.hook === "afterDelete" ? undefined : this.#writes.shapesOf?.(value);
-    return { job, key, shapes: new Map(Object.entries(shapes ?? { "": value })) };
+  /** What a reply says of its object, unless that is too little. */
+  #objectOf({ job, outcome }: Finished): Changed | undefined {
+    const { hook, target: { folder, key, place, isSingleton, isUnsure }, sent, edit } = job;
+    if (outcome?.status !== "fulfilled" || outcome.value.status === ACCEPTED || isUnsure) return;
+    let row = hook === "afterDelete" ? job.object : outcome.value.body;
+    if (!isRow(row)) return;
+    const { keys } = this.#cache;
+    const replyKey = keys.keyOf(row, folder);
+    if (
+      hook !== "afterDelete" && !isSingleton && (replyKey ?? keys.idOf(row, folder)) === undefined
+    ) {
+      // It may be a mere message, so only the fields that were sent are believed.
+      const fields = Object.entries(row).filter(([name]) => sent && Object.hasOwn(sent, name));
+      if (!fields.length) return;
+      if (hook === "afterUpdate") row = Object.fromEntries(fields);
+    }
+    const match = this.#rules.ofReply(place.search, row);
+    return { key: key ?? replyKey, alias: job.alias, row: row as Row, match, sent, edit };
   }
 
   /** Makes stale what a write may have changed, when nobody knows what the server has now. */
-  #doubt({ hook, folder }: Job, key: Key | undefined, status: number): void {
-    const wasRefused = status >= 400 && status < 500;
-    const showsOldCopy = [404, 409, 410].includes(status);
-    if (showsOldCopy || !wasRefused) this.#invalidation.doubtObject(folder, key);
-    if (!wasRefused) this.#invalidation.doubtMembers(folder, hook === "afterDelete");
+  #doubt(write: Finished): void {
+    const { job: { hook, target: { folder, key, place } }, outcome } = write;
+    const showsOldCopy = [404, 409, 410].includes(refusalOf(write));
+    if (!showsOldCopy && !mayHaveHappened(write)) return;
+    const body = outcome?.status === "fulfilled" ? outcome.value.body : undefined;
+    const keys = [key, write.job.alias, this.#cache.keys.keyOf(body, folder)];
+    if (place.parent === folder) keys.push(place.key);
+    for (const each of new Set(keys)) this.#invalidation.doubtObject(folder, each);
+    if (!showsOldCopy) this.#invalidation.doubtMembers(folder, hook === "afterDelete");
+  }
+
+  #expireDependents(targets: Target[], { folder, byKey }: Change): void {
+    for (const { place, key } of targets) {
+      if (key !== undefined) this.#invalidation.expireUnder(place.path);
+      // It went by the `url` option to somewhere else, such as an action of the object.
+      const isElsewhere = key !== undefined && place.parent !== folder;
+      if (isElsewhere) this.#invalidation.expireUnder(`${folder}/${encodeURIComponent(key)}`);
+      for (const query of isElsewhere ? this.#cache.at(place.id) : []) this.#cache.expire(query);
+    }
+    if (targets.some(({ isSingleton }) => !isSingleton)) {
+      this.#invalidation.expireActions(folder, (key) => byKey.has(key));
+    }
   }
 }
 
-/** What else follows from a write. */
-interface RecorderHost {
-  onWrite(folder: string): void;
-  /** A new object can now answer reads. */
-  onInsert(folder: Address, key: Key, row: unknown): void;
+/** The status by which a server refused a write, or 0. */
+function refusalOf({ outcome }: Finished): number {
+  return outcome?.status === "rejected" && isRefusal(outcome.reason) ? statusOf(outcome.reason) : 0;
+}
+
+function mayHaveHappened(write: Finished): boolean {
+  return !refusalOf(write);
 }

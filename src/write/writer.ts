@@ -1,23 +1,38 @@
 import type { Access } from "../auth/access.ts";
-import { type Cancellation, ignore } from "../http/cancellation.ts";
+import type { Cancellation } from "../http/cancellation.ts";
 import type { Send } from "../http/request.ts";
-import type { Job } from "./jobs.ts";
+import type { Job, Planner } from "./jobs.ts";
 import { Lines } from "./lines.ts";
 import type { Previews } from "./previews.ts";
 import type { Recorder } from "./record.ts";
 import type { Writes } from "./writes.ts";
 
+/** The options of one call. The backend may know more of them. */
+export interface WriteTerms {
+  /** The scopes that the call makes stale beside its own folder. */
+  scopes: string[];
+  options: object;
+}
+
 /** Sends writes, in order for each object, and has their outcomes recorded. */
 export class Writer {
   readonly #access: Access;
   readonly #writes: Writes;
+  readonly #planner: Planner;
   readonly #previews: Previews;
   readonly #recorder: Recorder;
   readonly #lines = new Lines();
 
-  constructor(access: Access, writes: Writes, previews: Previews, recorder: Recorder) {
+  constructor(
+    access: Access,
+    writes: Writes,
+    planner: Planner,
+    previews: Previews,
+    recorder: Recorder,
+  ) {
     this.#access = access;
     this.#writes = writes;
+    this.#planner = planner;
     this.#previews = previews;
     this.#recorder = recorder;
   }
@@ -25,27 +40,33 @@ export class Writer {
   /** Runs the writes of one call, and gives each one's outcome. */
   async run(
     jobs: Job[],
-    options: object,
+    terms: WriteTerms,
     call: Cancellation,
   ): Promise<PromiseSettledResult<unknown>[]> {
-    const names = jobs.filter(({ key }) => key !== undefined).map((it) => `${it.folder} ${it.key}`);
+    const names = jobs.flatMap(namesOf);
+    if (new Set(names).size < names.length) {
+      // One object comes twice, so each write takes its own place in line.
+      return (await Promise.all(jobs.map((job) => this.run([job], terms, call)))).flat();
+    }
     const ticket = this.#lines.join(names);
     const mark = this.#recorder.mark();
     const { send, isSameUser } = this.#asAuthor(jobs, call);
     this.#previews.show(jobs);
     try {
       await call.race(ticket.turn);
-      const hasRepeats = new Set(names).size < names.length;
-      const replies = hasRepeats
-        ? this.#sendInTurn(jobs, send, options)
-        : this.#writes.send(jobs, send, options);
-      const outcomes = await Promise.allSettled(jobs.map(async ({ method, object }, at) => {
-        const body = await replies[at];
-        return method === "DELETE" ? object : body;
-      }));
+      for (const job of jobs) this.#planner.aim(job);
+      const answers = await Promise.allSettled(this.#writes.send(jobs, send, terms.options));
       const isTrusted = isSameUser();
-      this.#recorder.record(jobs.map((job, at) => ({ job, ...isTrusted && outcomes[at] })), mark);
-      return outcomes;
+      const finished = jobs.map((job, at) => ({
+        job,
+        outcome: isTrusted ? answers[at] : undefined,
+      }));
+      this.#recorder.record(finished, mark, terms.scopes);
+      return answers.map((answer, at) => {
+        if (answer.status === "rejected") return answer;
+        const job = jobs[at];
+        return { ...answer, value: job?.method === "DELETE" ? job.object : answer.value.body };
+      });
     } finally {
       ticket.leave();
       this.#previews.hide(jobs);
@@ -70,11 +91,9 @@ export class Writer {
       isSameUser: () => checks.every((check) => check()),
     };
   }
+}
 
-  #sendInTurn(jobs: Job[], send: Send, options: object): Promise<unknown>[] {
-    let last: Promise<unknown> = Promise.resolve();
-    return jobs.map((job) =>
-      last = last.catch(ignore).then(() => this.#writes.send([job], send, options)[0])
-    );
-  }
+/** The lines that a write waits in. */
+function namesOf({ target: { folder, key }, alias }: Job): string[] {
+  return [key, alias].filter((name) => name !== undefined).map((name) => `${folder} ${name}`);
 }

@@ -1,5 +1,5 @@
 import type { Row } from "../base/values.ts";
-import type { Request, Send } from "../http/request.ts";
+import type { Reply, Request, Send } from "../http/request.ts";
 
 /** One write. `object` is a copy made at the time of the call. */
 export interface Write extends Request {
@@ -7,16 +7,20 @@ export interface Write extends Request {
   object: Row;
 }
 
+/** What a server answers to one write. */
+export type Answer = Pick<Reply, "status" | "body">;
+
 /** How one backend saves objects. */
 export interface Writes {
   /** An object's own URL. */
   linkOf(row: Row): unknown;
-  /** What to send for an object, given its cached copies. */
-  writable?(object: Row, copies: unknown[]): Row;
-  /** Sends writes, and gives each one's reply body. */
-  send(writes: Write[], send: Send, options: object): Promise<unknown>[];
-  /** A write's reply in each shape that can be told from it. */
-  shapesOf?(row: Row): Record<string, Row>;
+  /** Whether a body is a page of a list, and no object. */
+  isPage?(body: Row): boolean;
+  /** Hears of each object that users may get hold of, and of the copy that it replaces. */
+  remember?(row: unknown, old?: unknown): void;
+  /** What to send for an object. `copies` are the cached ones, if it is saved over itself. */
+  writable?(object: Row, copies: unknown[] | undefined): Row;
+  send(writes: Write[], send: Send, options: object): Promise<Answer>[];
   /** What a field will probably be once `value` is saved to it. */
   preview?(old: unknown, value: unknown): unknown;
 }

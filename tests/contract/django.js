@@ -129,7 +129,7 @@ export function describeDjango(title, start) {
       await api.patchOne("/todos/", { id: `${made.id}`, done: true });
       const expected = { id: made.id, title: "Sow peas", done: true };
       assertEquals(await api.fetchOne(`/todos/${made.id}`), expected);
-      assertEquals(client.spent(), 3);
+      assertEquals(client.spent(), 4);
       assertEquals(await api.get(`/todos/${made.id}/`), expected);
       assertEquals(await api.deleteOne("/todos/", made), made);
       assertEquals((await assertRejects(() => api.fetchOne(`/todos/${made.id}/`))).status, 404);
@@ -146,7 +146,7 @@ export function describeDjango(title, start) {
         "B!",
         true,
       ]]);
-      assertEquals([await api.deleteMultiple(made), client.spent()], [made, 8]);
+      assertEquals([await api.deleteMultiple(made), client.spent()], [made, 10]);
       assertEquals((await assertRejects(read)).errors.map(({ status }) => status), [404, 404]);
     });
 

@@ -74,7 +74,7 @@ export function describeWordpress(title, start) {
           null,
           1003,
         ]);
-        assertEquals(client.spent(), 2);
+        assertEquals(client.spent(), 3);
         assertEquals([await open().fetchMultiple(POSTS, []), client.spent()], [[], 0]);
         assertEquals(await (await logIn(open())).fetchOne(POSTS, 99999), null);
       });
@@ -90,7 +90,7 @@ export function describeWordpress(title, start) {
         );
         assertEquals((await wp.fetchOne(POSTS, posts[2].id)).title, { rendered: "Renamed" });
         await wp.deleteMultiple(POSTS, posts, { force: true });
-        assertEquals(client.spent(), 3);
+        assertEquals(client.spent(), 4);
         assertEquals(ids(await wp.fetchList(`${POSTS}?status=draft`)), []);
       });
 

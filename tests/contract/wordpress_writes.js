@@ -90,7 +90,7 @@ export function describeWrites({ site, client, create, quirks, logIn }) {
     assertEquals(await wp.fetchOne("/wp/v2/users", user.id), null);
   });
 
-  it("reports each item of a batch, and caches those that worked", async () => {
+  it("reports each item of a batch, and keeps those that worked", async () => {
     const wp = await logIn(create());
     const error = await assertRejects(() =>
       wp.insertMultiple(POSTS, [{ title: "Good" }, { title: "Bad", status: "nonsense" }])
@@ -102,7 +102,7 @@ export function describeWrites({ site, client, create, quirks, logIn }) {
       400,
     ]);
     assertEquals((await wp.fetchOne(POSTS, error.results[0].id)).title.rendered, "Good");
-    assertEquals(client.spent(), 1);
+    assertEquals(client.spent(), 2);
   });
 
   it("falls back to single requests where there is no batch", async () => {

@@ -35,7 +35,7 @@ settings.configure(
     }},
     INSTALLED_APPS=[
         "django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions",
-        "corsheaders", "djoser", "rest_framework", "rest_framework.authtoken",
+        "corsheaders", "django_filters", "djoser", "rest_framework", "rest_framework.authtoken",
         "rest_framework_simplejwt.token_blacklist",
     ],
     MIDDLEWARE=[
@@ -77,12 +77,8 @@ from rest_framework_simplejwt import views as jwt_views
 from rest_framework_simplejwt.authentication import JWTAuthentication
 from rest_framework_simplejwt.tokens import RefreshToken
 
-
-class Model(models.Model):
-    class Meta:
-        abstract = True
-        app_label = "site"
-        ordering = ["pk"]
+import django_books
+from django_books import Model
 
 
 class Todo(Model):
@@ -231,16 +227,20 @@ def session_logout(request):
     return Response(status=204)
 
 
+MODELS = [Todo, Note, Serial, Document, *django_books.MODELS]
+
+
 @transaction.atomic
 def seed():
     cache.clear()
-    for model in Todo, Note, Serial, Document, Token:
+    for model in *MODELS, Token:
         model.objects.all().delete()
     connection.cursor().execute("DELETE FROM sqlite_sequence WHERE name LIKE 'site_%'")
     for index, owner in enumerate(["", *SEED["users"]]):
         Todo.objects.bulk_create(
             Todo(**{**todo, "id": todo["id"] + 100 * index}, owner=owner) for todo in SEED["todos"]
         )
+    django_books.seed()
     Note.objects.create(uuid=SEED["note"], title="A note")
     Serial.objects.bulk_create(Serial(id=int(key), title=f"Serial {key}") for key in SEED["serials"])
 
@@ -265,6 +265,7 @@ urlpatterns = [path("reset/", reset), path("api/", include([
     path("auth/session/", session_login),
     path("auth/session/logout/", session_logout),
     *router.urls,
+    *django_books.urlpatterns,
 ]))]
 
 
@@ -281,7 +282,7 @@ class QuietHandler(WSGIRequestHandler):
 if not os.path.exists(settings.DATABASES["default"]["NAME"]):
     call_command("migrate", verbosity=0)
     with connection.schema_editor() as editor:
-        for model in Todo, Note, Serial, Document:
+        for model in MODELS:
             editor.create_model(model)
     for name in SEED["users"]:
         User.objects.create_user(name, password=SEED["password"])

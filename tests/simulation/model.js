@@ -4,6 +4,9 @@ export const PAGE_SIZE = 3;
 
 const page = (rows, number, size) => rows.slice((number - 1) * size, number * size);
 
+/** The parameter that gives rows another text, in the same outline. */
+export const SHAPING = "lang=fr";
+
 /** How each backend spells the model's one folder. */
 export const BACKENDS = {
   django: {
@@ -16,7 +19,9 @@ export const BACKENDS = {
         return { status: 404, body: { detail: "Invalid page." } };
       }
       const link = (to) =>
-        to > 0 && page(rows, to, PAGE_SIZE).length ? `${url.origin}/rows/?page=${to}` : null;
+        to > 0 && page(rows, to, PAGE_SIZE).length
+          ? `${url.origin}/rows/?${url.searchParams.has("lang") ? `${SHAPING}&` : ""}page=${to}`
+          : null;
       return {
         body: {
           count: rows.length,
@@ -57,17 +62,24 @@ export class Model {
   /** Users by valid token. */
   tokens = new Map();
   faults = [];
+  /** The ids that the client has asked to delete. */
+  doomed = new Set();
   #backend;
+  #style;
   #version = 0;
   #lastId = 8;
   #applied = new Set();
   #lastStamp = new Map();
 
-  constructor(backend) {
+  /**
+   * With `isSplit`, lists, details and the replies to writes have an outline each. With `bySlug`,
+   * rows are addressed by a slug, which at first spells the id of the next row.
+   */
+  constructor(backend, style) {
     this.#backend = backend;
+    this.#style = style;
     // Both users have the same ids, so that a mix-up cannot hide.
-    const rowsOf = (owner) =>
-      Array.from({ length: 8 }, (_, at) => ({ id: at + 1, owner, version: 0, stamp: 0 }));
+    const rowsOf = (owner) => Array.from({ length: 8 }, (_, at) => this.#newRow(at + 1, owner));
     this.tables = { a: rowsOf("a"), b: rowsOf("b") };
   }
 
@@ -113,6 +125,43 @@ export class Model {
     return Object.assign(row, fields, { version: ++this.#version });
   }
 
+  get isListAbbreviated() {
+    return this.#style.isSplit && this.#backend === BACKENDS.django;
+  }
+
+  /** The key in the URL under which a row began. */
+  keyOf(id) {
+    return this.#style.bySlug ? id + 1 : id;
+  }
+
+  rowAt(user, key) {
+    return this.tables[user].find((row) =>
+      `${this.#style.bySlug ? row.slug : row.id}` === `${key}`
+    );
+  }
+
+  /** A row as the server gives it in a `list`, as a `detail`, or in a `reply` to a write. */
+  show(row, view, isShaped) {
+    if (!row) return row;
+    const shown = { ...row, text: isShaped ? "Bonjour" : "Hello", _links: {} };
+    if (!this.#style.isSplit) return shown;
+    if (this.#backend === BACKENDS.wordpress) {
+      return { ...shown, title: { ...view === "reply" && { raw: "" }, rendered: "" } };
+    }
+    return view === "list" ? shown : { ...shown, author: view === "detail" ? { id: 7 } : 7 };
+  }
+
+  #newRow(id, owner) {
+    return {
+      id,
+      owner,
+      version: 0,
+      stamp: 0,
+      note: 0,
+      ...this.#style.bySlug && { slug: `${id + 1}` },
+    };
+  }
+
   #end(exchange) {
     this.exchanges = this.exchanges.filter((other) => other !== exchange);
   }
@@ -127,22 +176,31 @@ export class Model {
     }
     if (!user) return refusal(401);
     const rows = this.tables[user];
-    const id = +url.pathname.split("/")[2];
-    if (!id && method === "GET") return this.#backend.list(rows, url);
-    const row = id ? rows.find((it) => it.id === id) : { id: ++this.#lastId, owner: user };
+    const key = url.pathname.split("/")[2];
+    const show = (row, view) => this.show(row, view, url.searchParams.has("lang"));
+    if (!key && method === "GET") {
+      return this.#backend.list(rows.map((row) => show(row, "list")), url);
+    }
+    const row = key ? this.rowAt(user, key) : this.#newRow(++this.#lastId, user);
     if (!row) return refusal(404, "rest_post_invalid_id");
+    if (method === "GET") return { body: show(row, "detail") };
+    const isMeant = method === "DELETE" ? this.doomed.has(row.id) : (body.id ?? row.id) === row.id;
+    if (!isMeant) this.faults.push(`a write landed on another row, ${row.id}`);
     if (method === "DELETE") {
       rows.splice(rows.indexOf(row), 1);
       return { status: 204 };
     }
-    if (method === "GET") return { body: row };
+    if ((body.note ?? row.note) !== row.note) {
+      this.faults.push("a save changed a field that was left alone");
+    }
+    if (body.slug && (this.rowAt(user, body.slug) ?? row) !== row) return refusal(400);
 
-    const { stamp } = body;
+    const { stamp, slug } = body;
     if (this.#applied.has(stamp)) this.faults.push(`write ${stamp} was applied twice`);
     if (this.#lastStamp.get(row) > stamp) this.faults.push(`write ${stamp} overtook another`);
     this.#applied.add(stamp);
-    if (id) this.#lastStamp.set(row, stamp);
-    if (!id) rows.push(row);
-    return { body: { ...this.edit(row, { stamp }) } };
+    if (key) this.#lastStamp.set(row, stamp);
+    else rows.push(row);
+    return { body: show(this.edit(row, { stamp, ...slug && { slug } }), "reply") };
   }
 }

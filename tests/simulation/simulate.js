@@ -1,15 +1,19 @@
 // Runs one seeded program against the model server, and checks the cache's rules.
 import { FakeTime } from "@std/testing/time";
 import { DataSourceError, DjangoDataSource, WordpressDataSource } from "../../mod.ts";
-import { ids, range, seeded } from "../support/helpers.js";
-import { BACKENDS, Model, PAGE_SIZE, refusal } from "./model.js";
+import { range, seeded } from "../support/helpers.js";
+import { BACKENDS, Model, PAGE_SIZE, refusal, SHAPING } from "./model.js";
 
 const STEPS = 70;
 /** Hooks that keep a list right by themselves. */
 const EAGER = { afterUpdate: "replace", afterInsert: "push" };
 
-async function flush() {
-  for (let turn = 0; turn < 150; turn++) await null;
+/** What tells the shapes of the model apart. */
+const shapeOf = (row) =>
+  `${Object.keys(row).sort()} ${row.text} ${typeof row.author} ${Object.keys(row.title ?? {})}`;
+
+async function flush(turns = 150) {
+  for (let turn = 0; turn < turns; turn++) await null;
 }
 
 class Run {
@@ -21,6 +25,10 @@ class Run {
   lists = [];
   /** By id: the version that a write of this user's session has confirmed. */
   confirmed = new Map();
+  /** The views that this user's reads have given. Two of them reveal an abbreviated list. */
+  views = new Set();
+  /** Rows that reads have given, for saves to start from. */
+  rows = [];
   stamp = 0;
 
   constructor(seed, time) {
@@ -29,7 +37,8 @@ class Run {
     this.isUnfair = !this.random(2);
     this.invalidationWays = 2 + this.random(2);
     this.backend = seed % 2 ? BACKENDS.django : BACKENDS.wordpress;
-    this.model = new Model(this.backend);
+    this.bySlug = this.backend === BACKENDS.django && !this.random(3);
+    this.model = new Model(this.backend, { isSplit: !this.random(2), bySlug: this.bySlug });
     this.faults = this.model.faults;
     this.source = new (seed % 2 ? DjangoDataSource : WordpressDataSource)({
       baseURL: "http://127.0.0.1",
@@ -39,6 +48,7 @@ class Run {
       maxObjects: this.random.pick([12, 1000, 1000]),
       onListenerError: (error) => this.faults.push(error.stack),
     });
+    this.sample = { ...this.model.tables.a[0] };
     this.source.addEventListener("authentication", () => {});
     this.logIn("a");
   }
@@ -53,6 +63,7 @@ class Run {
     this.model.tokens.set(this.token, user);
     this.user = user;
     this.confirmed = new Map();
+    this.views = new Set();
     this.source.authorize(this.token);
   }
 
@@ -62,7 +73,9 @@ class Run {
     if (!this.handedOut.has(value)) this.handedOut.set(value, JSON.stringify([value, value.total]));
     const rows = [value].flat().filter(Boolean);
     if (value.more) {
-      this.expect(new Set(ids(rows)).size === rows.length, `duplicates in ${ids(rows)}`);
+      // While a new slug is on its way, a row may show under both, or under another row's.
+      const keys = rows.map(({ id, slug = "" }) => `${id}${slug && `/${slug}`}`);
+      this.expect(new Set(keys).size === rows.length, `duplicates in ${keys}`);
     }
     for (const { id, owner, version } of rows) {
       this.expect(owner === this.user, `${this.user} sees a row of ${owner}`);
@@ -74,13 +87,31 @@ class Run {
     }
   }
 
+  /** Checks that a value looks as the server would give it. `mayBeLent` allows a list's row. */
+  inspectShape(value, kind, args, mayBeLent) {
+    const view = kind === "List" || kind === "Page" ? "list" : "detail";
+    const isShaped = `${args}`.includes(SHAPING);
+    for (const row of [value].flat().filter(Boolean)) {
+      const looksLike = (view) =>
+        shapeOf(row) === shapeOf(this.model.show(this.sample, view, isShaped));
+      this.expect(
+        looksLike(view) || mayBeLent && looksLike("list"),
+        `${args} gave the shape ${shapeOf(row)}`,
+      );
+      if (isShaped) continue;
+      if (looksLike(view)) this.views.add(view);
+      this.rows.push(row);
+    }
+  }
+
   track(promise, onValue) {
     const name = this.trace.at(-1);
     const entry = { name };
     this.pending.add(entry);
     promise.then(onValue, (error) => {
       this.expect(
-        error instanceof DataSourceError || error.name === "AbortError",
+        error instanceof DataSourceError || error.name === "AbortError" ||
+          this.bySlug && /addresses the folder|that is the object/.test(error.message),
         `${name}: ${error?.stack}`,
       );
     }).finally(() => this.pending.delete(entry));
@@ -95,13 +126,23 @@ class Run {
     return 1 + this.random(10);
   }
 
+  key() {
+    return this.model.keyOf(this.id());
+  }
+
+  get shapedFolder() {
+    const { folder } = this.backend;
+    return `${folder}${folder.includes("?") ? "&" : "?"}${SHAPING}`;
+  }
+
   /** A random query: its kind, its arguments, and whether writes reach it at once. */
   query() {
     const { backend, random } = this;
     return random.pick([
-      () => ["One", backend.one(this.id()), {}, true],
-      () => ["One", backend.one(this.id()), { afterUpdate: "refresh" }, false],
-      () => ["Multiple", backend.many([this.id(), this.id()]), {}, true],
+      () => ["One", backend.one(this.key()), {}, true],
+      () => ["One", backend.one(this.key()), { afterUpdate: "refresh" }, false],
+      () => ["Multiple", backend.many([this.key(), this.key()]), {}, true],
+      () => ["List", [this.shapedFolder], EAGER, false],
       () => ["Page", [backend.folder, 1 + random(2)], {}, "page"],
       () => ["List", [backend.folder], {}, false],
       () => ["List", [backend.folder], EAGER, true],
@@ -114,6 +155,7 @@ class Run {
     const allowStale = this.random(3) > 0;
     this.trace.push(`  ${kind} ${JSON.stringify([args, options, allowStale])}`);
     const [session, floor] = [this.confirmed, new Map(this.confirmed)];
+    const revealedIn = this.views.size === 2 && this.views;
     this.track(
       this.source[`fetch${kind}`](...args, { ...options, allowStale, signal: this.signal() }),
       (value) => {
@@ -122,6 +164,7 @@ class Run {
           session === this.confirmed ? floor : new Map(),
           isEager === true || !allowStale || isEager,
         );
+        this.inspectShape(value, kind, args, revealedIn !== this.views);
         if (value?.more) this.lists.push([value, isEager]);
       },
     );
@@ -141,7 +184,11 @@ class Run {
     const [kind, args, options, isEager] = this.query();
     this.trace.push(`  ${kind} ${JSON.stringify([args, options])}`);
     const live = this.source[`watch${kind}`](...args, options);
-    const stop = live.subscribe(({ data }) => this.inspect(data, this.confirmed, isEager));
+    const stop = live.subscribe(({ data, stale }) => {
+      // A stale object may be one that is withheld until it is read again.
+      this.inspect(data, this.confirmed, stale && this.bySlug && kind !== "Page" ? false : isEager);
+      this.inspectShape(data, kind, args, true);
+    });
     this.watchers.push({ kind, args, options, live, stop });
   }
 
@@ -153,9 +200,10 @@ class Run {
     const { random, confirmed } = this;
     const verb = random.pick(["insert", "update", "update", "delete"]);
     const objects = range(random.pick([1, 1, 2])).map(() => ({
-      ...verb !== "insert" && { id: this.id() },
+      ...verb !== "insert" && this.objectToWrite(verb),
       stamp: ++this.stamp,
     }));
+    if (verb === "delete") objects.forEach(({ id }) => this.model.doomed.add(id));
     const options = { optimistic: random(2) > 0, signal: this.signal() };
     this.trace.push(`  ${verb} ${JSON.stringify([objects, options.optimistic])}`);
     this.track(this.source[`${verb}Multiple`](this.backend.folder, objects, options), (rows) => {
@@ -165,18 +213,33 @@ class Run {
     });
   }
 
+  /** A key, a whole record that was read earlier, or a key with a new slug. */
+  objectToWrite(verb) {
+    const { random, backend } = this;
+    const id = this.id();
+    if (verb !== "update" || random(2)) return { id };
+    if (backend === BACKENDS.wordpress) return random.pick(this.rows) ?? { id };
+    // Only if the cache can tell the old slug. The new one may well be another row's.
+    const isKnown = this.bySlug &&
+      this.source.dehydrate().queries.some(({ rows }) => rows.some((row) => row.id === id));
+    if (!isKnown) return { id };
+    const other = random.pick(this.model.tables[this.user] ?? []);
+    const isTaken = other && !this.model.doomed.has(other.id) && other.id === 1 && id !== 1;
+    return id === 1 ? { id } : { id, slug: isTaken ? other.slug : `new-${this.stamp}` };
+  }
+
   /** Someone else edits a row, and the app is told. */
   invalidate() {
     const { backend, random, source } = this;
     const row = random.pick(this.model.tables[this.user] ?? []);
     if (!row) return;
-    this.model.edit(row);
+    this.model.edit(row, { note: ++this.stamp });
     const how = random(this.invalidationWays);
     this.trace.push(`  row ${row.id}, way ${how}`);
     if (how === 0) source.invalidate();
     else if (how === 1) source.invalidateFolder("/rows");
     else {
-      source.invalidateOne(...backend.one(row.id));
+      source.invalidateOne(...backend.one(row.slug ?? row.id));
       this.listsMayLag = true;
     }
   }
@@ -192,6 +255,7 @@ class Run {
     else if (how > 1) this.logIn(this.random.pick(["a", "b"]));
     else {
       this.user = undefined;
+      this.views = new Set();
       this.confirmed = new Map();
       this.track(this.source.revokeAuthorization());
     }
@@ -235,6 +299,8 @@ class Run {
   async drain() {
     for (let rounds = 0; rounds < 500; rounds++) {
       await flush();
+      // A line of writes that all fail unsent takes many turns.
+      if (!this.model.exchanges.length && this.pending.size) await flush(1000);
       const [exchange] = this.model.exchanges;
       if (exchange) {
         this.model.arrive(exchange);
@@ -268,9 +334,17 @@ class Run {
     for (const { name } of this.pending) this.faults.push(`this hangs: ${name}`);
 
     // No invalidation here: the cache itself has to know what is out of date.
-    const rows = model.tables[this.user];
-    const rowOf = (id) => rows.find((row) => row.id === id);
     const fresh = { allowStale: false };
+    const rowsIn = (isShaped) =>
+      model.tables[this.user].map((row) => model.show(row, "list", isShaped));
+    const rows = rowsIn(false);
+    const rowOf = (key) => model.show(model.rowAt(this.user, key), "detail");
+    // A detail that no list has lent, and a list, reveal whether lists are abbreviated.
+    const last = model.tables[this.user].at(-1);
+    if (last && model.isListAbbreviated) {
+      source.invalidateOne(...backend.one(last.slug ?? last.id));
+      await this.quietly(source.fetchOne(...backend.one(last.slug ?? last.id), fresh));
+    }
     const found = await this.quietly(
       Promise.all(
         range(10).map((id) =>
@@ -282,13 +356,20 @@ class Run {
     );
     for (const id of range(10)) this.same(`fetchOne ${id}`, found[id - 1], rowOf(id));
     if (this.listsMayLag) source.invalidate();
-    for (const options of [{}, EAGER, { ...EAGER, minimum: 7 }]) {
-      let list = await this.quietly(source.fetchList(backend.folder, { ...options, ...fresh }));
+    for (
+      const [url, options] of [
+        [backend.folder, {}],
+        [backend.folder, EAGER],
+        [backend.folder, { ...EAGER, minimum: 7 }],
+        [this.shapedFolder, EAGER],
+      ]
+    ) {
+      let list = await this.quietly(source.fetchList(url, { ...options, ...fresh }));
       for (let last; list.more && list !== last;) list = await this.quietly((last = list).more());
       this.same(
         `the list ${JSON.stringify(options)}`,
         list.toSorted?.((a, b) => a.id - b.id) ?? list,
-        rows,
+        rowsIn(url === this.shapedFolder),
       );
       this.same("its total", list.total, rows.length);
     }
@@ -314,7 +395,7 @@ class Run {
         this.same(
           "watchList",
           data?.toSorted((a, b) => a.id - b.id),
-          rows.slice(0, Math.max(pages, 1) * PAGE_SIZE),
+          rowsIn(`${args}`.includes(SHAPING)).slice(0, Math.max(pages, 1) * PAGE_SIZE),
         );
         this.same("its total", data?.total, rows.length);
       }
@@ -360,6 +441,8 @@ export async function simulate(seed) {
   globalThis.addEventListener("unhandledrejection", onUnhandled);
   try {
     await flush();
+    // Until a read has shown it, no client can know that a route goes by slug.
+    if (run.bySlug) await run.quietly(run.source.fetchOne(...run.backend.one(2)));
     if (run.random(2)) await run.warmUp();
     const actions = mixOf(run.random);
     for (let step = 0; step < STEPS && !run.faults.length; step++) {

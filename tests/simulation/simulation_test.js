@@ -5,6 +5,12 @@ import { ChangeLog } from "../../src/cache/change_log.ts";
 import { Gate } from "../../src/http/gate.ts";
 import { Transport } from "../../src/http/transport.ts";
 import { Grants } from "../../src/auth/grants.ts";
+import { Evidence } from "../../src/cache/evidence.ts";
+import { Keys } from "../../src/cache/keys.ts";
+import { ShapeRules } from "../../src/cache/shape_rules.ts";
+import { Originals } from "../../src/wordpress/originals.ts";
+import { Addressing } from "../../src/write/addressing.ts";
+
 import { simulate } from "./simulate.js";
 
 const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
@@ -33,6 +39,27 @@ const SABOTAGE = {
       if (Array.isArray(query.value)) query.value.pop();
       return set.call(this, query, ...rest);
     }, /was changed/],
+  "parameters that all count as filters": [ShapeRules, "ofList", () => () => "", /gave the shape/],
+  "replies that suit every shape": [
+    ShapeRules,
+    "ofReply",
+    () => () => () => "whole",
+    /gave the shape/,
+  ],
+  "lists that never prove abbreviated": [
+    Evidence,
+    "compareOutlines",
+    () => () => {},
+    /gave the shape/,
+  ],
+  "inserts that answer unproven": [Evidence, "vouchesFor", () => () => true, /gave the shape/],
+  "slugs that are never learnt": [Keys, "learn", () => () => false, /another row/],
+  "edited slugs as addresses": [Addressing, "keyOf", (keyOf) =>
+    function (object, folder) {
+      return object.slug ?? keyOf.call(this, object, folder);
+    }, /another row/],
+
+  "records that are saved whole": [Originals, "changesOf", () => (object) => object, /left alone/],
 };
 
 describe("the simulation", () => {

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { it } from "@std/testing/bdd";
 import { ids } from "../support/helpers.js";
-import { describeBoth, quiet, stage } from "../support/stage.js";
+import { describeBoth, quiet, stage, WORDPRESS } from "../support/stage.js";
 
 describeBoth("hooks", (backend) => {
   const { folder, total, id, one, titleOf } = backend;
@@ -81,15 +81,18 @@ describeBoth("hooks", (backend) => {
       spent();
       const after = await READS[kind](source, { [name]: hook });
       await quiet();
-      assertEquals([sketch(after), spent() > 0, JSON.stringify(before)], [shown, refreshes, json]);
+      // What WordPress answers to a write is in another outline, so showing it takes a refresh.
+      const rereads = refreshes || backend === WORDPRESS && /[AB]/.test(shown);
+      assertEquals([sketch(after), spent() > 0, JSON.stringify(before)], [shown, rereads, json]);
     });
   }
 
   it("keep a list's total in step, and fire change once for each write", async () => {
-    const { source, changes } = stage(backend);
+    const { source, changes, hold } = stage(backend);
     const read = () => source.fetchList(folder, { afterInsert: "push" });
     await read();
     await WRITES.afterInsert(source);
+    if (backend === WORDPRESS) hold(); // The refresh.
     assertEquals([(await read()).total, changes.length], [total + 2, 1]);
     await WRITES.afterDelete(source);
     assertEquals([(await read()).total, changes.length], [total + 1, 2]);

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/as
 import { it } from "@std/testing/bdd";
 import { FakeTime } from "@std/testing/time";
 import { ids, leftTimers, range } from "../support/helpers.js";
-import { describeBoth, quiet, stage } from "../support/stage.js";
+import { describeBoth, DJANGO, quiet, stage } from "../support/stage.js";
 
 function watch(live) {
   const seen = [];
@@ -47,7 +47,11 @@ describeBoth("live queries", (backend) => {
     const watchers = range(10).map((number) => watch(source.watchOne(...one(number))));
     await source.updateOne(folder, { id: id(3), title: "Saved" });
     await quiet();
-    assertEquals([watchers.map(({ seen }) => seen.length).join(""), spent()], ["1121111111", 2]);
+    // On WordPress the saved row is stale until it is read again.
+    assertEquals(
+      [watchers.map(({ seen }) => seen.length).join(""), spent()],
+      backend === DJANGO ? ["1121111111", 2] : ["1131111111", 3],
+    );
   });
 
   it("refresh by themselves, rows through their list, until unsubscribed", async () => {

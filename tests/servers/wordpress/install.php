@@ -12,6 +12,19 @@ foreach ([1, 2, 3] as $id) {
 }
 kses_remove_filters();
 
+// A block theme and a plugin, for the routes whose keys are names.
+foreach ([
+    'themes/shed/style.css' => "/*\nTheme Name: Shed\n*/",
+    'themes/shed/templates/index.html' => '<!-- wp:post-content /-->',
+    'themes/shed/templates/home.html' => '<!-- wp:paragraph --><p>From the theme</p><!-- /wp:paragraph -->',
+    'plugins/tiny/tiny.php' => "<?php\n/*\nPlugin Name: Tiny\n*/",
+] as $path => $text) {
+    wp_mkdir_p(dirname(WP_CONTENT_DIR . "/$path"));
+    file_put_contents(WP_CONTENT_DIR . "/$path", $text);
+}
+update_option('template', 'shed');
+update_option('stylesheet', 'shed');
+
 foreach ($seed['users'] as $user) {
     if ($user['id'] > 1) {
         wp_create_user($user['login'], $seed['password'], "{$user['login']}@example.com");

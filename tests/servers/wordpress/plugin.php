@@ -9,7 +9,7 @@ if (getenv('PLAIN_PERMALINKS')) {
 }
 add_filter('pre_wp_mail', '__return_true');
 add_filter('comment_flood_filter', '__return_false', 99);
-// The package has no theme to show a page with.
+// Every page of the site looks the same.
 add_action('template_redirect', function () {
     exit('<!doctype html><html><body>The Potting Shed</body></html>');
 }, 0);
@@ -58,6 +58,19 @@ if (in_array('upload-crash', $quirks)) {
     });
 }
 
+// What plugins add: a type with a public email, a field that few may write, and a translation.
+add_action('init', function () use ($quirks) {
+    register_post_type('grower', ['public' => true, 'show_in_rest' => true, 'rest_base' => 'growers', 'supports' => ['title']]);
+    register_rest_field('grower', 'email', ['get_callback' => fn() => 'grower@example.com']);
+    register_post_meta('post', 'mood', ['show_in_rest' => true, 'single' => true, 'type' => 'string']);
+    register_post_meta('post', 'locked', [
+        'show_in_rest' => true, 'single' => true, 'type' => 'string', 'auth_callback' => fn() => !in_array('locked-meta', $quirks),
+    ]);
+});
+if (($_GET['lang'] ?? '') === 'fr') {
+    add_filter('the_title', fn($title) => "Le $title");
+}
+
 add_action('rest_api_init', fn() => register_rest_route('tests', '/reset', [
     'methods' => 'POST',
     'permission_callback' => '__return_true',
@@ -70,6 +83,9 @@ add_action('rest_api_init', fn() => register_rest_route('tests', '/reset', [
             wp_delete_term($term->term_id, $term->taxonomy);
         }
         $wpdb->query("DELETE FROM $wpdb->comments");
+        update_option('blogname', 'The Potting Shed');
+        update_option('blogdescription', '');
+        update_option('active_plugins', []);
         return true;
     },
 ]));

@@ -1,0 +1,74 @@
+import { show } from "../base/arguments.ts";
+import { isRow } from "../base/values.ts";
+
+const CALL = ["signal"];
+
+/** The options that each kind of call takes. */
+const NAMES = {
+  source: [
+    "active",
+    "baseURL",
+    "credentials",
+    "fetchFunc",
+    "filterParams",
+    "forceHTTPS",
+    "headers",
+    "keyOf",
+    "maxConcurrency",
+    "maxObjects",
+    "maxResponseBytes",
+    "onListenerError",
+    "refreshInterval",
+    "refreshOnFocus",
+    "retry",
+    "timeout",
+  ],
+  read: [
+    ...CALL,
+    "abbreviated",
+    "afterDelete",
+    "afterInsert",
+    "afterUpdate",
+    "allowStale",
+    "minimum",
+  ],
+  iterate: CALL,
+  insert: [...CALL, "invalidates", "optimistic"],
+  update: [...CALL, "invalidates", "optimistic", "url"],
+  remove: [...CALL, "invalidates", "optimistic", "url"],
+  get: CALL,
+  send: [...CALL, "invalidates"],
+  delete: [...CALL, "invalidates", "body"],
+  login: CALL,
+  authorize: [...CALL, "refreshToken"],
+};
+
+export type CallKind = keyof typeof NAMES;
+
+/** The options that a backend adds. */
+export type OwnOptionNames = Partial<Record<CallKind, readonly string[]>>;
+
+/** Notices options that would otherwise be ignored in silence. */
+export class OptionNames {
+  readonly #own: OwnOptionNames;
+  readonly #warned = new Set<string>();
+
+  constructor(own: OwnOptionNames) {
+    this.#own = own;
+  }
+
+  unknown(kind: CallKind, options: object): string[] {
+    return Object.keys(options)
+      .filter((name) => !NAMES[kind].includes(name) && !this.#own[kind]?.includes(name));
+  }
+
+  /** Warns once of each unknown option. */
+  check(kind: CallKind, options: unknown): void {
+    if (!isRow(options)) return;
+    for (const name of this.unknown(kind, options)) {
+      if (this.#warned.has(name) || options[name] === undefined) continue;
+      this.#warned.add(name);
+      console.warn(`Abeyance: the option ${show(name)} is unknown here, and has no effect`);
+    }
+  }
+}
