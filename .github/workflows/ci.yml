@@ -32,6 +32,24 @@ jobs:
       - run: deno task build:dnt
       - run: tests/tools/node_modules/.bin/attw --pack npm --profile node16
 
+  # The live suites again, on the newest Django, REST framework and WordPress.
+  newest-servers:
+    runs-on: ubuntu-latest
+    container: node:20-trixie
+    env:
+      PYTHON: /opt/django/bin/python
+      WORDPRESS_TREE: /opt/wordpress
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory '*'
+      - run: apt-get update && apt-get install -y unzip python3-venv
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
+      - run: python3 -m venv /opt/django && /opt/django/bin/pip install -r tests/servers/requirements.txt
+      - run: curl -fsSL https://wordpress.org/latest.tar.gz | tar -xz -C /opt
+      - run: deno task test:live
+
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
     needs: test

@@ -50,4 +50,5 @@ export async function readDjango(url: string): Promise<void> {
   meter.step(`more(): ${rows.length} rows`);
   meter.step(`fetchList again: ${(await api.fetchList(url)).length} from the cache`);
   for (const row of rows.slice(0, 3)) meter.step(JSON.stringify(row));
+  if (rows.hasMore) await meter.walk(api, url);
 }

@@ -47,6 +47,7 @@ export async function readWordpress(url: string): Promise<void> {
       const post = await wp.fetchOne<WordpressPost>(POSTS, slug);
       meter.step(`fetchOne by the slug "${slug}": ${post?.title.rendered}`);
     }
+    if (posts.hasMore) await meter.walk(wp, `${POSTS}?orderby=id&_fields=id`);
   };
   await read(true).catch((error) => {
     if (!(error instanceof DataSourceError && [200, 404].includes(error.status))) throw error;

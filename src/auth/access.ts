@@ -65,6 +65,10 @@ export class Access {
     call: Cancellation,
     author: Grant | undefined = this.authorAt(request.url),
   ): Promise<OwnedReply> {
+    // Its refusal would say nothing of the user.
+    if (request.headers && new Headers(request.headers).has("authorization")) {
+      return { ...await this.#courier.send(request, call), isSameUser: () => false };
+    }
     const errand: Errand = { request, call, author, hasRenewed: false };
     for (;;) {
       const credential = this.#grants.credentialFor(request.url);

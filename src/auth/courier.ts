@@ -1,4 +1,5 @@
 import type { Cancellation } from "../http/cancellation.ts";
+import { fieldsOfForm } from "../http/encode.ts";
 import { isWrite, type Outgoing, type Reply, type Request } from "../http/request.ts";
 import type { Transport } from "../http/transport.ts";
 import type { URLs } from "../url/urls.ts";
@@ -37,26 +38,37 @@ export class Courier {
     const { url, method = "GET", body } = request;
     const usesToken = credential && !credential.usesCookies;
     const isHome = this.#urls.isHome(url);
-    const headers: Record<string, string> = { accept: "application/json" };
-    if (typeof body === "string") headers["content-type"] = "application/json";
-    if (isHome && this.#options.headers) {
-      new Headers(this.#options.headers).forEach((value, name) => {
-        // Only fetch() knows the boundary that a form's type has to name.
-        if (name !== "content-type" || typeof body === "string") headers[name] = value;
-      });
-    }
+    // A raw body is not JSON, and DRF refuses a download that is asked for as JSON.
+    const isJSON = typeof body === "string" && !request.raw;
     const writesByCookie = isWrite(request) && !usesToken && (isHome || credential);
+    const headers: Record<string, string> = {
+      accept: "application/json",
+      ...isJSON && { "content-type": "application/json" },
+      ...isHome && entriesOf(this.#options.headers, isJSON),
+      ...request.raw && { accept: "*/*" },
+      ...writesByCookie && this.#logins.cookieHeaders?.(),
+      ...credential?.headers(),
+      ...entriesOf(request.headers, !fieldsOfForm(body)),
+    };
     return {
+      ...request.raw,
       url: this.#urls.onWire(url),
       method,
       body,
-      headers: {
-        ...headers,
-        ...writesByCookie && this.#logins.cookieHeaders?.(),
-        ...credential?.headers(),
-      },
-      credentials: this.#options.credentials ?? (usesToken ? "omit" : undefined),
+      headers,
+      credentials: request.raw?.credentials ?? this.#options.credentials ??
+        (usesToken ? "omit" : undefined),
       secrets: [credential?.token, ...request.secrets ?? []],
     };
   }
+}
+
+/** The type of a form is left to `fetch`, which alone knows the boundary that it has to name. */
+function entriesOf(headers: HeadersInit | undefined, mayNameType: boolean): Record<string, string> {
+  const entries: Record<string, string> = {};
+  if (!headers) return entries;
+  new Headers(headers).forEach((value, name) => {
+    if (mayNameType || name !== "content-type") entries[name] = value;
+  });
+  return entries;
 }

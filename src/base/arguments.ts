@@ -1,8 +1,24 @@
+const MAX_SHOWN = 200;
+
+/** Cuts text short, so that no message grows with what it is about. */
+export function shorten(text: string, length: number = MAX_SHOWN): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text;
+}
+
 /** Names a wrong argument in a message. */
 export function show(value: unknown): string {
-  if (typeof value === "string") return `"${value}"`;
+  if (typeof value === "string") return `"${shorten(value)}"`;
+  if (typeof value !== "object" || !value) return shorten(String(value));
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  if (ArrayBuffer.isView(value)) return `${value.byteLength} bare bytes`;
   // Only the names: the values may be private.
-  return typeof value === "object" && value ? `{${Object.keys(value)}}` : String(value);
+  return `{${shorten(`${Object.keys(value)}`)}}`;
+}
+
+/** Throws unless `value` is missing, or a number of at least `least`. */
+export function checkNumber(role: string, value: unknown, least: number): void {
+  const isFit = value == null || typeof value === "number" && value >= least;
+  if (!isFit) throw badArgument(role, value, `a number from ${least}`);
 }
 
 /** The error for an argument of no use. */

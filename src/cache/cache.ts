@@ -1,5 +1,6 @@
 import { RowSet } from "../base/row_set.ts";
-import { sameItems } from "../base/values.ts";
+import { equal, sameItems } from "../base/values.ts";
+import type { Extent } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Keys } from "./keys.ts";
 import { ObjectIndex } from "./object_index.ts";
@@ -13,7 +14,7 @@ export interface CacheHost {
   /** Milliseconds after which a query is stale; 0 for never. */
   maxAge: number;
   /** Makes the array that reads return. */
-  present(spec: Spec, rows: unknown[], total: number | undefined): unknown;
+  present(spec: Spec, rows: unknown[], extent: Extent | undefined): unknown;
   /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
   onHold?(row: unknown, old: unknown): void;
   /** Hears, after each operation, what it touched, and whether a read might give something new. */
@@ -111,21 +112,22 @@ export class Cache {
   }
 
   /** Gives a query its objects. Says whether other queries may hold any of them. */
-  set(query: Query, rows: RowSet, total?: number): boolean {
+  set(query: Query, rows: RowSet, extent?: Extent): boolean {
     let { value } = query;
-    const isSame = query.loaded && total === query.total && sameItems(rows.items, query.rows.items);
+    const isSame = query.loaded && equal(extent, query.extent) &&
+      sameItems(rows.items, query.rows.items);
     if (!isSame) {
       this.#hasChanged ||= query.loaded;
       const { onHold } = this.#host;
       if (onHold) { for (const row of rows.items) onHold(row, query.rows.get(rows.keyOf(row))); }
-      value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], total);
+      value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], extent);
     }
-    return this.#hold(query, value, rows, total);
+    return this.#hold(query, value, rows, extent);
   }
 
   /** Makes the array that a read of a list or a page returns. */
-  present({ spec }: Query, rows: unknown[], total: number | undefined): unknown {
-    return this.#host.present(spec, rows, total);
+  present({ spec }: Query, rows: unknown[], extent: Extent | undefined): unknown {
+    return this.#host.present(spec, rows, extent);
   }
 
   /** Takes away what a query holds. Unless it is pinned, it goes too. */
@@ -159,10 +161,10 @@ export class Cache {
     this.#host.notify(touched, hasChanged);
   }
 
-  #hold(query: Query, value: unknown, rows: RowSet, total?: number): boolean {
+  #hold(query: Query, value: unknown, rows: RowSet, extent?: Extent): boolean {
     const before = query.rows;
     this.#objects += weightOf(rows) - weightOf(before);
-    query.hold(value, rows, total);
+    query.hold(value, rows, extent);
     const isShared = this.index.file(query, before);
     this.touch(query);
     this.settle(query);

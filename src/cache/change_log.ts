@@ -6,7 +6,7 @@ import type { Match } from "./shape_rules.ts";
 import type { HookName } from "./spec.ts";
 
 /** Shows a write on an object; `undefined` is its deletion. */
-export type Edit = (row: unknown) => unknown;
+export type Preview = (row: unknown) => unknown;
 
 /** One object that was written, or read anew. */
 export interface Changed {
@@ -20,7 +20,7 @@ export interface Changed {
   /** The fields that a write sent. */
   sent?: Row;
   /** The preview of an optimistic write, which must not flicker back. */
-  edit?: Edit;
+  edit?: Preview;
 }
 
 /** Objects of one folder that were written, or read anew. */

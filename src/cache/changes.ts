@@ -1,4 +1,5 @@
 import { equal } from "../base/values.ts";
+import { grownBy } from "../url/position.ts";
 import type { Cache } from "./cache.ts";
 import { type Change, type Changed, type ChangeLog, copyIn } from "./change_log.ts";
 import { overwrite } from "./copies.ts";
@@ -84,6 +85,7 @@ export class Changes {
     // A page read while the write was out may or may not reflect it.
     const hasOverlapped = change.moves && !query.single && query.landedTick > change.since;
     if (change.hook === "afterDelete") query.slip(change.objects.length);
+    else if (change.hook === "afterUpdate" && !change.only) allowForUpdates(query, change);
     if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.losePlace();
 
     const overtakesRead = !change.only && query.isLoading;
@@ -98,7 +100,7 @@ export class Changes {
   #setRows(query: Query, items: unknown[], change: Change): void {
     const rows = query.rows.replacedBy(items);
     const growth = rows.length - query.rows.length;
-    this.#cache.set(query, rows, query.total === undefined ? undefined : query.total + growth);
+    this.#cache.set(query, rows, grownBy(query.extent, growth));
     if (growth < 0 && !change.moves) query.slip(-growth);
   }
 }
@@ -110,4 +112,16 @@ function noteOutdated(query: Query, change: Change): void {
     const isCurrent = change.hook !== "afterDelete" && equal(held, object.row);
     query.setOutdated(query.rows.keyOf(held) ?? object.key, !!held && !isCurrent);
   }
+}
+
+/**
+ * An update can move a row, or take it out of a filter. With a total and no filter, the count at
+ * the list's end shows that; otherwise `more()` has to go back.
+ */
+function allowForUpdates(query: Query, { objects }: Change): void {
+  const { spec, extent, rows } = query;
+  if (spec.kind !== "list" || !extent?.hasMore) return;
+  if (extent.total !== undefined && !spec.isFiltered) return;
+  if (objects.every((object) => copyIn(rows, object))) query.slip(objects.length);
+  else query.losePlace();
 }

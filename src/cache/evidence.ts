@@ -109,7 +109,7 @@ export class Evidence {
       if (query.isOutdated()) cache.expire(query);
       const rows = cache.newRows(query.spec);
       rows.addReply(query.rows.items);
-      cache.set(query, rows, query.total);
+      cache.set(query, rows, query.extent);
       // It was lent by a key that the server does not go by.
       if (query.origin !== "own" && !isFaithful(query)) cache.clear(query);
     }

@@ -28,7 +28,9 @@ export class Invalidation {
   }
 
   /** The same for the queries at some specs' URLs: their own, or those with any options. */
-  invalidateSpecs(specs: Spec[], exactly: boolean): boolean {
+  invalidateSpecs(specs: Spec[], options?: object): boolean {
+    // `params` are a part of the URL.
+    const exactly = !!options && `${Object.keys(options)}` !== "params";
     return this.invalidate(specs.flatMap((spec) => this.#matching(spec, exactly)));
   }
 

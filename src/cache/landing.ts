@@ -1,6 +1,6 @@
 import type { RowSet } from "../base/row_set.ts";
 import { equal, isRow, type Row } from "../base/values.ts";
-import type { Position } from "../url/position.ts";
+import { type Extent, grownBy, type Position } from "../url/position.ts";
 import type { Cache } from "./cache.ts";
 import { Change, type ChangeLog, type Mark } from "./change_log.ts";
 import type { Changes } from "./changes.ts";
@@ -13,7 +13,7 @@ import type { ObjectSpec, Spec } from "./spec.ts";
 /** What a read brought. */
 export interface Loaded {
   rows: RowSet;
-  total?: number;
+  extent?: Extent;
   position?: Position;
   /** The rows go after those that the query has. */
   append?: boolean;
@@ -67,7 +67,7 @@ export class Landing {
       : query.loaded
       ? old.replacedBy(items, sharesKeys)
       : reply.rows;
-    const isShared = cache.set(query, rows, loaded.total && loaded.total + growth);
+    const isShared = cache.set(query, rows, grownBy(loaded.extent, growth));
     this.#evidence.compareOutlines(query);
     if (isShared && hasWhole(query, shapeOf(query))) this.#share(query, items, mark.tick, isEcho);
   }

@@ -1,6 +1,6 @@
 import type { Key } from "../base/key.ts";
 import type { RowSet } from "../base/row_set.ts";
-import type { Position } from "../url/position.ts";
+import type { Extent, Position } from "../url/position.ts";
 import { RingLink } from "./ring.ts";
 import type { Spec } from "./spec.ts";
 
@@ -24,7 +24,7 @@ export class Query extends RingLink {
   #spec: Spec;
   #value: unknown;
   #rows: RowSet;
-  #total: number | undefined;
+  #extent: Extent | undefined;
   #position: Position | undefined;
   #drift = 0;
   #outdated: Set<Key> | undefined;
@@ -76,8 +76,9 @@ export class Query extends RingLink {
     return this.#rows;
   }
 
-  get total(): number | undefined {
-    return this.#total;
+  /** What a list or a page says of itself. */
+  get extent(): Extent | undefined {
+    return this.#extent;
   }
 
   get origin(): Origin {
@@ -101,10 +102,10 @@ export class Query extends RingLink {
     this.#isAbbreviated = true;
   }
 
-  hold(value: unknown, rows: RowSet, total: number | undefined): void {
+  hold(value: unknown, rows: RowSet, extent: Extent | undefined): void {
     this.#value = value;
     this.#rows = rows;
-    this.#total = total;
+    this.#extent = extent;
   }
 
   /** Whether its copy of an object, or with no key of any, is known to be an old one. */

@@ -2,7 +2,7 @@ import { badArgument } from "../base/arguments.ts";
 import { parseJSON } from "../base/json.ts";
 import type { Key } from "../base/key.ts";
 import { isRow, mapValues, type Row } from "../base/values.ts";
-import type { Position } from "../url/position.ts";
+import type { Extent, Position } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { URLs } from "../url/urls.ts";
 import type { Cache } from "./cache.ts";
@@ -37,6 +37,9 @@ interface Saved {
   stale: boolean;
   rows: unknown[];
   total?: number;
+  /** Early releases wrote neither of these. */
+  hasMore?: boolean;
+  meta?: Row;
   position?: Position;
   drift?: number;
   /** Its object came from another query's reply. */
@@ -103,7 +106,7 @@ export class SavedState {
       time: query.time,
       stale: query.isExpired || query.isOutdated(),
       rows: query.rows.items,
-      total: query.total,
+      ...query.extent,
       position: position && { ...position, next: position.next && this.#relative(position.next) },
       drift: Math.min(query.drift, MAX_DRIFT) || undefined,
       lent: query.origin === "lent" || undefined,
@@ -133,7 +136,11 @@ export class SavedState {
     query.moveTo(saved.position, saved.drift);
     if (saved.abbreviated) query.abbreviate();
     if (saved.stale) query.expire(cache.tick(), false);
-    cache.set(query, query.rows.replacedBy(rows.items, rows.sharesKeys), saved.total);
+    cache.set(
+      query,
+      query.rows.replacedBy(rows.items, rows.sharesKeys),
+      query.single ? undefined : extentOf(saved),
+    );
     this.#evidence.compareOutlines(query);
   }
 
@@ -155,6 +162,13 @@ function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Save
     (kind === "lookup") === (key != null);
   return ["one", "lookup", "page", "list"].includes(kind) && hasItsParts && Array.isArray(rows) &&
     counts.every((count) => typeof count === "number" && count >= 0);
+}
+
+function extentOf({ total, hasMore, meta, position, page = 1, rows }: Saved): Extent {
+  const mayGoOn = position
+    ? !!position.next
+    : rows.length > 0 && page * rows.length < (total ?? Infinity);
+  return { total, hasMore: !!(hasMore ?? mayGoOn), meta: isRow(meta) ? meta : {} };
 }
 
 function saveOption(value: unknown): unknown {

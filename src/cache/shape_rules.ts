@@ -14,7 +14,8 @@ export class ShapeRules {
   constructor(routes: Routes, filterParams: readonly string[] = []) {
     this.#routes = routes;
     this.#selecting = new Set([
-      ...routes.selectingParams,
+      ...routes.pagingParams,
+      ...routes.filterParams,
       ...checkArray("filterParams", filterParams),
     ]);
   }
@@ -25,6 +26,11 @@ export class ShapeRules {
     const isOnField = (name: string): boolean =>
       isRow(row) && !routes.outlineParams.includes(name) && !!routes.filtersField?.(name, row);
     return without(search, (name) => this.#selecting.has(name) || isOnField(name));
+  }
+
+  isFiltered(search: string): boolean {
+    const { pagingParams, outlineParams } = this.#routes;
+    return !!without(search, (name) => pagingParams.includes(name) || outlineParams.includes(name));
   }
 
   /** How the reply to a write with these parameters suits the queries of each shape. */

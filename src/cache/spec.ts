@@ -44,6 +44,8 @@ export interface PageSpec extends BaseSpec {
 
 export interface ListSpec extends BaseSpec {
   readonly kind: "list";
+  /** It has parameters beyond paging, so that an update may take a row out of it. */
+  readonly isFiltered: boolean;
   readonly key?: undefined;
   readonly page?: undefined;
 }
@@ -53,8 +55,9 @@ export type Spec = ObjectSpec | PageSpec | ListSpec;
 
 /** How one backend lays out its objects. */
 export interface Routes extends URLConventions {
-  /** The parameters of a list that only page, order or filter it. */
-  selectingParams: readonly string[];
+  /** The parameters of a list that only page or order it, and those that only filter it. */
+  pagingParams: readonly string[];
+  filterParams: readonly string[];
   /** The parameters that add or drop fields, and change no value. */
   outlineParams: readonly string[];
   /** Whether a parameter is named after a field of a row, and so is a filter. */

@@ -2,7 +2,8 @@ import { badArgument } from "../base/arguments.ts";
 import type { Key } from "../base/key.ts";
 import { wantedRows } from "../base/minimum.ts";
 import { isRow } from "../base/values.ts";
-import type { URLs } from "../url/urls.ts";
+import type { Params } from "../url/params.ts";
+import type { Address, URLs } from "../url/urls.ts";
 import { PREDEFINED } from "./hooks.ts";
 import type { ShapeRules } from "./shape_rules.ts";
 import type { HookName, ListSpec, ObjectSpec, PageSpec, QueryOptions, Spec } from "./spec.ts";
@@ -29,8 +30,7 @@ export class Specs {
 
   /** A `lookup` gives the key that it asks for; else that is in the URL. */
   one(given: string, options?: QueryOptions, lookupKey?: Key): ObjectSpec {
-    const address = this.#urls.address(given);
-    if (options) this.#settings.inspect(options);
+    const address = this.#addressOf(given, options);
     const kind = lookupKey === undefined ? "one" : "lookup";
     const kept = pickOptions(kind, options);
     return {
@@ -59,9 +59,13 @@ export class Specs {
     return { ...spec, kind: "page", page, variant: page + spec.variant };
   }
 
-  #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
-    const address = this.#urls.address(given);
+  #addressOf(url: string, options?: QueryOptions & { params?: Params }): Address {
     if (options) this.#settings.inspect(options);
+    return this.#urls.address(url, options?.params);
+  }
+
+  #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
+    const address = this.#addressOf(given, options);
     const shape = this.#rules.ofList(address.search);
     const kept = pickOptions(kind, options);
 
@@ -71,6 +75,7 @@ export class Specs {
       id: address.id,
       variant: variantOf(kind, kept),
       folder: address.path,
+      isFiltered: this.#rules.isFiltered(address.search),
       shape,
       shapeFor: shape ? (row) => this.#rules.ofList(shape, row) : undefined,
       options: this.#settings.abbreviated ? { ...kept, abbreviated: true } : kept,

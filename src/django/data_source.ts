@@ -7,7 +7,12 @@ import type { Body } from "../http/request.ts";
 import type { LiveQuery } from "../live/live_query.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
-import type { CallOptions, MultipleOptions, OneOptions } from "../source/options.ts";
+import type {
+  CallOptions,
+  MultipleOptions,
+  OneOptions,
+  ProgressOptions,
+} from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
 import { djangoDialect } from "./dialect.ts";
@@ -52,7 +57,7 @@ export class DjangoDataSource<
   /** Reads several objects. */
   fetchMultiple<T = Record<string, unknown>>(
     urls: readonly string[],
-    options?: OneOptions<T>,
+    options?: OneOptions<T> & ProgressOptions,
   ): Promise<T[]>;
   /** Reads several objects; with `minimum`, some may be `null` for now. */
   fetchMultiple<T = Record<string, unknown>>(
@@ -98,7 +103,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T>,
   ): boolean {
-    return this[PARTS].invalidation.invalidateSpecs(this.#specs(urls, options), !!options);
+    return this[PARTS].invalidation.invalidateSpecs(this.#specs(urls, options), options);
   }
 
   /** Saves the given fields of an object. Use it to send a file. */

@@ -1,5 +1,6 @@
 import { parseJSON } from "../base/json.ts";
 import type { Dialect } from "../source/dialect.ts";
+import { readEnvelope } from "./envelopes.ts";
 import { explain } from "./errors.ts";
 import { djangoLogins } from "./logins.ts";
 import type { DjangoOptions } from "./options.ts";
@@ -12,10 +13,10 @@ export function djangoDialect(options: DjangoOptions): Dialect {
   return {
     routes,
     replies: { parse: parseStrictly, explain },
-    pages: djangoPages(options.pageParam ?? "page"),
+    pages: djangoPages(options),
     writes: {
       linkOf: (row) => routes.linkOf(row),
-      isPage: (body) => Array.isArray(body.results),
+      isPage: (body) => !!readEnvelope(body, new Headers()),
       send: (writes, send) => writes.map(send),
     },
     logins: djangoLogins(options),
@@ -26,6 +27,7 @@ export function djangoDialect(options: DjangoOptions): Dialect {
         "csrfToken",
         "needsLogin",
         "pageParam",
+        "readPage",
         "refreshURL",
         "trailingSlash",
       ],

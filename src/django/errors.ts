@@ -1,5 +1,12 @@
-import { isRow } from "../base/values.ts";
+import { isRow, type Row } from "../base/values.ts";
 import type { Failure } from "../http/request.ts";
+
+/** One error of drf-standardized-errors. */
+interface StandardError {
+  code: string;
+  detail: string;
+  attr: string | null;
+}
 
 /** Reads any of DRF's error bodies. */
 export function explain(body: unknown, ok: boolean): Failure | undefined {
@@ -9,8 +16,15 @@ export function explain(body: unknown, ok: boolean): Failure | undefined {
     return { reason: body.detail, code };
   }
   const found = new Map<string, string[]>();
-  collect(body, [], found);
+  const standard = standardErrorsIn(body);
+  const code = standard?.[0]?.code;
+  if (standard && (body as Row).type !== "validation_error") {
+    return { reason: standard.map(({ detail }) => detail).join(" "), code };
+  }
+  if (standard) { for (const { attr, detail } of standard) add(found, attr ?? "", detail); }
+  else collect(body, [], found);
   return {
+    code,
     fieldErrors: Object.fromEntries(found),
     reason: [...found].map(([path, messages]) => `${path}: ${messages.join(" ")}`)
       .join("; "),
@@ -24,11 +38,21 @@ function collect(
 ): void {
   for (const [name, inner] of Object.entries(value)) {
     if (typeof inner === "string") {
-      const field = (isRow(value) ? [...path, name] : path).join(".") ||
-        "non_field_errors";
-      if (!found.get(field)?.push(inner)) found.set(field, [inner]);
+      add(found, (isRow(value) ? [...path, name] : path).join("."), inner);
     } else if (typeof inner === "object" && inner) {
       collect(inner, [...path, name], found);
     }
   }
+}
+
+function add(found: Map<string, string[]>, path: string, message: string): void {
+  const field = path || "non_field_errors";
+  if (!found.get(field)?.push(message)) found.set(field, [message]);
+}
+
+function standardErrorsIn(body: object): StandardError[] | undefined {
+  const { type, errors } = body as Row;
+  const isStandard = typeof type === "string" && Array.isArray(errors) &&
+    errors.every((error) => typeof error?.detail === "string");
+  return isStandard ? errors : undefined;
 }

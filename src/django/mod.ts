@@ -10,4 +10,4 @@ export {
   DjangoDataSource as DataSource,
   DjangoDataSource as default,
 } from "./data_source.ts";
-export type { DjangoOptions } from "./options.ts";
+export type * from "./options.ts";

@@ -1,6 +1,16 @@
 import type { DataSourceError } from "../http/error.ts";
 import type { DataSourceOptions } from "../source/options.ts";
 
+/** One page of a list, as `readPage` gives it. */
+export interface CustomPage {
+  /** The page's rows. */
+  rows: unknown[];
+  /** How many rows the whole list has. */
+  total?: number | null;
+  /** The URL or the number of the next page, if there is one. */
+  next?: string | number | null;
+}
+
 /** The options of a `DjangoDataSource`. */
 export interface DjangoOptions extends DataSourceOptions {
   /** No list has whole objects, so none answers `fetchOne`. Off by default. */
@@ -9,6 +19,8 @@ export interface DjangoOptions extends DataSourceOptions {
   authorizationKeyword?: string;
   /** The parameter that holds a page number. `page` by default. */
   pageParam?: string;
+  /** Reads a custom envelope. `undefined` leaves it to the built-in rules. */
+  readPage?(body: unknown, reply: { url: string; headers: Headers }): CustomPage | undefined;
   /** Ends paths with a slash, as DRF's routers do. On by default. */
   trailingSlash?: boolean;
   /** Where an expired JWT is exchanged for a new one. */

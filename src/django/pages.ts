@@ -1,41 +1,96 @@
+import { badArgument, show } from "../base/arguments.ts";
+import { toKey } from "../base/key.ts";
 import { isRow } from "../base/values.ts";
+import { requestError } from "../http/error.ts";
 import type { Reply } from "../http/request.ts";
 import type { Page, Pages } from "../paging/pages.ts";
+import { withParam } from "../url/params.ts";
 import type { Stride } from "../url/position.ts";
+import { type Envelope, metaOf, readBareArray, readEnvelope } from "./envelopes.ts";
+import type { CustomPage, DjangoOptions } from "./options.ts";
 
-/** How DRF's paginators divide lists. */
-export function djangoPages(param: string): Pages {
+/** How DRF's paginators, and custom ones, divide lists. */
+export function djangoPages({ pageParam = "page", readPage }: DjangoOptions): Pages {
   return {
-    param,
-    read: (reply) => readPage(reply, param),
+    param: pageParam,
+    tiesAdvice: "order it by a unique field",
+    read(reply, earlier): Page | undefined {
+      const { url, headers, body } = reply;
+      const envelope = checked(readPage?.(body, { url, headers })) ??
+        (Array.isArray(body) ? readBareArray(body, headers, !!earlier) : undefined) ??
+        (isRow(body) ? readEnvelope(body, headers) : undefined);
+      return envelope && pageOf(envelope, reply, pageParam);
+    },
     isPastEnd: ({ status }) => status === 404,
   };
 }
 
-/** Reads a bare array, or the envelope of any of DRF's paginators. */
-function readPage({ url, body }: Reply, pageParam: string): Page | undefined {
-  if (Array.isArray(body)) return { rows: body, total: body.length };
-  if (!isRow(body) || !Array.isArray(body.results)) return;
-  const rows = body.results;
-  const total = Number.isInteger(body.count) ? body.count as number : undefined;
-  const here = new URL(url);
-  const next = follow(body.next, here);
-  const stride = next && strideOf(here, next, pageParam, rows.length, total);
-
-  const asked = here.searchParams.get(pageParam);
-  // A parameter that a paginator does not know comes back in its links.
-  const isEchoed = (): boolean =>
-    (next ?? follow(body.previous, here))?.searchParams.get(pageParam) === asked;
-  const ignored = !!asked && (body.previous === null || isEchoed());
-  return { rows, total, next: next?.href, stride, ignored };
+function checked(page: CustomPage | undefined): Envelope | undefined {
+  if (page == null) return;
+  const { rows, total, next } = page;
+  if (!Array.isArray(rows) || total != null && !Number.isInteger(total)) {
+    throw badArgument(
+      "the result of readPage",
+      page,
+      "an array as rows, and a whole number as total",
+    );
+  }
+  return { rows, total: total ?? undefined, next };
 }
 
-/** Behind a proxy, only the path and the parameters of a link can be trusted. */
+function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Page {
+  const { rows, total, previous } = envelope;
+  const here = new URL(url);
+  const asked = Number(here.searchParams.get(pageParam));
+  const next = nextOf(envelope, here, pageParam);
+  // A parameter that a paginator does not know comes back in its links.
+  const isEchoed = (): boolean =>
+    Number((next ?? follow(previous, here))?.searchParams.get(pageParam)) === asked;
+  return {
+    rows,
+    total,
+    next: next?.href,
+    stride: next && strideOf(here, next, pageParam, rows.length, total),
+    meta: metaOf(body, rows),
+    ignored: asked > 0 && (previous === null || isEchoed()),
+    isMidway: !!previous ||
+      previous !== null && (asked > 1 || Number(here.searchParams.get("offset")) > 0),
+    isStuck: !!envelope.next && !next,
+  };
+}
+
+function nextOf(
+  { rows, total = 0, next, pageCount, isByOffset }: Envelope,
+  here: URL,
+  pageParam: string,
+): URL | undefined {
+  const current = Number(here.searchParams.get(pageParam)) || 1;
+  const at = (param: string, value: number): URL => new URL(withParam(here.href, param, value));
+  if (isByOffset) {
+    const offset = Number(here.searchParams.get("offset")) + rows.length;
+    return rows.length && offset < total ? at("offset", offset) : undefined;
+  }
+  if (next === true || current < (pageCount ?? 0)) return at(pageParam, current + 1);
+  const number = toKey(next);
+  if (typeof number !== "number") return follow(isRow(next) ? next.href : next, here);
+  if (number > current) return at(pageParam, number);
+  if (number > 0) {
+    throw requestError(
+      { url: here.href },
+      `the server takes no notice of ${show(pageParam)}: set pageParam`,
+    );
+  }
+}
+
+/** Behind a proxy, a link's origin and the start of its path may be wrong. A bare token is no link. */
 function follow(link: unknown, here: URL): URL | undefined {
-  if (!link || typeof link !== "string") return;
+  if (typeof link !== "string" || !/^(https?:|[/.])|\?/.test(link)) return;
   const linked = new URL(link, here);
-  const path = here.pathname.endsWith(linked.pathname) ? here.pathname : linked.pathname;
-  const href = here.origin + path + linked.search;
+  const lastSegment = ({ pathname }: URL): string | undefined =>
+    pathname.split("/").filter(Boolean).pop();
+  const isSameRoute = here.pathname.endsWith(linked.pathname) ||
+    linked.search !== here.search && lastSegment(linked) === lastSegment(here);
+  const href = here.origin + (isSameRoute ? here : linked).pathname + linked.search;
   return href === linked.href ? linked : new URL(href);
 }
 

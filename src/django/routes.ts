@@ -9,14 +9,15 @@ import type { DjangoOptions } from "./options.ts";
 /** An object's URL: its origin, its folder's path, and its key. */
 const LINK = /^(\w+:\/\/[^/]+|)([^?#]*)\/([^/?#]+?)(?:\.json)?\/?(?:[?#]|$)/;
 const MAX_INNER_HOSTS = 100;
-/** Those of DRF's own paginators and filters. */
-const SELECTING_PARAMS = ["page", "page_size", "limit", "offset", "cursor", "ordering", "search"];
+/** Those of DRF's own paginators and ordering filter. */
+const PAGING_PARAMS = ["page", "page_size", "limit", "offset", "cursor", "ordering"];
 /** What django-filter puts after the name of a field. */
 const FILTER_SUFFIX = /__.*|_(after|before|min|max|id)$/;
 
 /** How DRF spells its URLs, and keys its objects. */
 export class DjangoRoutes implements Routes {
-  readonly selectingParams: readonly string[];
+  readonly pagingParams: readonly string[];
+  readonly filterParams = ["search"];
   readonly outlineParams = ["fields", "omit", "expand"];
   readonly abbreviated: boolean | undefined;
   readonly #base: string;
@@ -27,7 +28,7 @@ export class DjangoRoutes implements Routes {
   constructor(options: DjangoOptions) {
     const { baseURL, trailingSlash = true, abbreviatedFolderContents, pageParam = "page" } =
       options;
-    this.selectingParams = [...SELECTING_PARAMS, pageParam];
+    this.pagingParams = [...PAGING_PARAMS, pageParam];
     this.abbreviated = abbreviatedFolderContents;
     this.#base = baseOf(baseURL) ?? "";
     this.#trailingSlash = trailingSlash;
@@ -37,6 +38,13 @@ export class DjangoRoutes implements Routes {
     const url = new URL(this.#outward(given.href));
     if (this.#trailingSlash && !/(\/|\.json)$/.test(url.pathname)) url.pathname += "/";
     return url;
+  }
+
+  /** django-filter takes these two look-ups with commas. Of repeated values it would use the last. */
+  spellArray(name: string, values: string[]): [string, string][] {
+    return /__(in|range)$/.test(name)
+      ? [[name, `${values}`]]
+      : values.map((value) => [name, value]);
   }
 
   canonicalize(url: URL): void {

@@ -1,4 +1,4 @@
-import { badArgument } from "../base/arguments.ts";
+import { badArgument, show } from "../base/arguments.ts";
 import { isPlain, isRow, type Row } from "../base/values.ts";
 import type { Body } from "./request.ts";
 
@@ -26,13 +26,13 @@ export function toJSON(value: unknown): string {
   const text = JSON.stringify(value, function (this: Row, name, entry) {
     const given = this[name];
     if (isBlob(given) || ArrayBuffer.isView(given)) {
-      throw new TypeError(`Cannot send the file "${name}" as JSON: use FormData`);
+      throw new TypeError(`Cannot send the file ${show(name)} as JSON: use FormData`);
     }
     const isBadDate = entry === null && isKind(given, "Date");
     if (isBadDate || isRow(entry) && !isPlain(entry) && !Object.keys(entry).length) {
       const kind = isBadDate ? "invalid Date" : entry.constructor.name;
       throw new TypeError(
-        `Cannot send ${name ? `"${name}"` : "the body"} as JSON: it is of type ${kind}`,
+        `Cannot send ${name ? show(name) : "the body"} as JSON: it is of type ${kind}`,
       );
     }
     return typeof entry === "bigint" ? `${entry}` : entry;
@@ -57,4 +57,8 @@ function isKind<Kind>(value: unknown, name: string): value is Kind {
   const type = (globalThis as Row)[name];
   return typeof type === "function" && value instanceof type ||
     Object.prototype.toString.call(value) === `[object ${name}]`;
+}
+
+export function hasFile(body: Body | undefined): boolean {
+  return isBlob(body) || isKind<FormData>(body, "FormData") && [...body.values()].some(isBlob);
 }

@@ -1,3 +1,5 @@
+import { shorten } from "../base/arguments.ts";
+
 /** Hiding a shorter secret would garble the message, and so reveal it. */
 const MIN_SECRET_LENGTH = 6;
 
@@ -5,7 +7,7 @@ const MIN_SECRET_LENGTH = 6;
 export type ErrorDetails = Partial<
   Pick<
     DataSourceError,
-    "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name"
+    "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name" | "attachmentId"
   >
 >;
 
@@ -37,6 +39,8 @@ export class DataSourceError extends Error {
   declare code?: string;
   /** Validation messages by dotted path, such as `tags.0.name`. */
   fieldErrors: Record<string, string[]> = {};
+  /** From an upload that failed after its file was stored: the id of the file's record. */
+  declare attachmentId?: number;
   /** From a `…Multiple` call: each item's result, or `null`. */
   declare results?: unknown[];
   /** From a `…Multiple` call: each item's error, or `null`. */
@@ -57,7 +61,7 @@ export function requestError(
   secrets: readonly (string | undefined)[] = [],
 ): DataSourceError {
   const status = details?.status ? `${details.status} ` : "";
-  let message = `Cannot ${method} ${url}: ${status}${reason}`
+  let message = `Cannot ${method} ${shorten(url, 500)}: ${status}${reason}`
     .replace(/((?:password|token|key|nonce|secret)=)[^&\s]+/gi, "$1…");
   for (const secret of secrets) {
     if (secret && secret.length >= MIN_SECRET_LENGTH) message = message.replaceAll(secret, "…");

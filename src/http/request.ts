@@ -9,8 +9,14 @@ export interface Request {
   method?: string;
   url: string;
   body?: Body;
+  /** The caller's own, which win over all others. */
+  headers?: HeadersInit;
+  /** Milliseconds for one try, instead of the source's. */
+  timeout?: number;
   /** The reply is plain text. */
   text?: boolean;
+  /** Goes to `fetch` as well, and makes the reply's body the unread `Response`. */
+  raw?: RequestInit;
   /** The request is never tried again. */
   once?: boolean;
   /** A refusal is an answer, and asks for no login. */
@@ -47,7 +53,7 @@ export interface Replies {
   /** Parses a body, or throws the reason why it cannot. */
   parse(text: string): unknown;
   /** Describes a failure. A `status` in the answer overrides the reply's. */
-  explain(body: unknown, ok: boolean): Failure | undefined;
+  explain(body: unknown, ok: boolean, headers?: Headers): Failure | undefined;
 }
 
 /** Whether a request may change something on the server. */

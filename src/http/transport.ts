@@ -1,5 +1,7 @@
+import { startTimer, type Timer } from "../base/timer.ts";
 import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
+import { hasFile } from "./encode.ts";
 import { type DataSourceError, type ErrorDetails, requestError } from "./error.ts";
 import { Gate } from "./gate.ts";
 import { isWrite, type Outgoing, type Replies, type Reply, type Request } from "./request.ts";
@@ -11,7 +13,7 @@ const MAX_RETRY_DELAY = 60_000;
 export interface HttpOptions {
   /** Replaces `fetch`. It is called with a URL string and an init object. */
   fetchFunc?: (url: string, init: RequestInit) => Promise<Response>;
-  /** Milliseconds that one try may take, body included. 30,000 by default. */
+  /** Milliseconds that one try may take, unless it sends a file. 30,000 by default. */
   timeout?: number;
   /** How often a request is tried again. 2 by default. */
   retry?: number;
@@ -21,15 +23,23 @@ export interface HttpOptions {
   maxResponseBytes?: number;
 }
 
+/** A failure that another try might mend. */
+interface Setback {
+  error: DataSourceError;
+  retryAfter?: string | null;
+}
+
+type Fail = (reason: string, details?: ErrorDetails & { cause?: unknown }) => DataSourceError;
+
 /** Sends requests: in turn, with a timeout, and again where that is safe. */
 export class Transport {
   readonly gate: Gate;
   readonly #options: HttpOptions;
-  readonly #format: Replies;
+  readonly #replies: Replies;
 
-  constructor(options: HttpOptions, format: Replies) {
+  constructor(options: HttpOptions, replies: Replies) {
     this.#options = options;
-    this.#format = format;
+    this.#replies = replies;
     this.gate = new Gate(options.maxConcurrency ?? 8);
   }
 
@@ -45,19 +55,17 @@ export class Transport {
         () => cancellation.run((trial) => this.#try(request, prepare(), trial)),
         cancellation,
       );
-      if (!Array.isArray(outcome)) return outcome;
-      const [error, retryAfter] = outcome;
+      if (!("error" in outcome)) return outcome;
+      const { error, retryAfter } = outcome;
       const delay = millisecondsUntil(retryAfter) ??
         Math.min(250 * 2 ** tries, 8000) * (1 + Math.random() / 2);
       const isRetried = isWrite(request)
         ? error.status === 429
         : RETRIED_ON_READS.includes(error.status);
-      if (!isRetried || tries >= retries || delay > MAX_RETRY_DELAY) {
-        throw error;
-      }
-      let timer: ReturnType<typeof setTimeout>;
+      if (!isRetried || tries >= retries || delay > MAX_RETRY_DELAY) throw error;
+      let timer: Timer;
       await cancellation.race(
-        new Promise((resolve) => timer = setTimeout(resolve, delay)),
+        new Promise<void>((resolve) => timer = startTimer(resolve, delay)),
         () => clearTimeout(timer),
       );
     }
@@ -67,67 +75,67 @@ export class Transport {
     request: Request,
     { url, secrets, ...init }: Outgoing,
     trial: Cancellation,
-  ): Promise<Reply | [error: DataSourceError, retryAfter?: string | null]> {
-    const {
-      fetchFunc = fetch,
-      timeout = 30_000,
-      maxResponseBytes = 64 << 20,
-    } = this.#options;
-    const fail = (reason: string, details?: ErrorDetails): DataSourceError =>
-      requestError(request, reason, details, secrets);
+  ): Promise<Reply | Setback> {
+    const { fetchFunc = fetch, maxResponseBytes = 64 << 20 } = this.#options;
+    const timeout = request.timeout ??
+      (hasFile(request.body) ? Infinity : this.#options.timeout ?? 30_000);
+    const fail: Fail = (reason, details) => requestError(request, reason, details, secrets);
     const controller = new AbortController();
     let timedOut: DataSourceError | undefined;
-    const timer = setTimeout(() => {
+    const timer = startTimer(() => {
       timedOut = fail(`no reply in ${timeout} ms`, { name: "TimeoutError" });
       trial.cancel(timedOut);
-    }, Math.min(timeout, 2 ** 31 - 1));
+    }, timeout);
 
-    let response: Response, text: string | undefined;
+    let response: Response, text: string | undefined = "";
     try {
-      response = await trial.race(
-        Promise.resolve(fetchFunc(url, {
-          ...init,
-          signal: controller.signal,
-          // Following a redirect would turn a POST into a GET that succeeds.
-          redirect: isWrite(request) ? "manual" : "follow",
-        })),
-      );
-      text = await readText(response, maxResponseBytes, trial);
+      response = await trial.race(Promise.resolve(fetchFunc(url, {
+        ...init,
+        signal: eitherSignal(controller.signal, request.raw?.signal),
+        // Following a redirect would turn a POST into a GET that succeeds.
+        redirect: isWrite(request) ? "manual" : "follow",
+      })));
+      if (!request.raw || !response.ok) text = await readText(response, maxResponseBytes, trial);
     } catch (cause) {
       controller.abort();
-      if (timedOut) return [timedOut];
+      if (timedOut) return { error: timedOut };
       trial.throwIfCancelled();
-      return [fail(`${cause}`, { cause } as ErrorDetails)];
+      return { error: fail(`${cause}`, { cause }) };
     } finally {
       clearTimeout(timer);
     }
+    if (text !== undefined) return this.#judge(request, response, text, fail);
+    throw fail(`the reply is over maxResponseBytes (${maxResponseBytes})`, {
+      status: response.status,
+    });
+  }
 
+  #judge(request: Request, response: Response, text: string, fail: Fail): Reply | Setback {
     const { status, headers, ok } = response;
-    if (text === undefined) {
-      throw fail(`the reply is over maxResponseBytes (${maxResponseBytes})`, {
-        status,
-      });
-    }
     if (isWrite(request) && (response.redirected || !ok && status < 400)) {
-      throw fail("redirected: check the URL and its trailing slash", {
-        status,
-      });
+      throw fail("redirected: check the URL and its trailing slash", { status });
     }
+    if (request.raw && ok) return { url: request.url, status, headers, body: response };
     let body: unknown = text;
     try {
       const json = text.trim();
-      if (!request.text) body = json ? this.#format.parse(json) : null;
+      if (!request.text) body = json ? this.#replies.parse(json) : null;
     } catch (cause) {
       if (ok) throw fail((cause as Error).message, { status, body });
     }
-    const failure = this.#format.explain(body, ok);
+    const failure = this.#replies.explain(body, ok, headers);
     if (ok && !failure) return { url: request.url, status, headers, body };
     const { reason = response.statusText, ...details } = failure ?? {};
-    return [
-      fail(reason, { status, body, ...details }),
-      headers.get("retry-after"),
-    ];
+    return {
+      error: fail(reason, { status, body, ...details }),
+      retryAfter: headers.get("retry-after"),
+    };
   }
+}
+
+/** The body of a raw reply outlives its call, and the caller's signal still has to end it. */
+function eitherSignal(own: AbortSignal, callers?: AbortSignal | null): AbortSignal {
+  return callers && AbortSignal.any ? AbortSignal.any([own, callers]) : own;
 }
 
 /** Reads a `Retry-After` header, which holds seconds or a date. */

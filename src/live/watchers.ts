@@ -1,3 +1,4 @@
+import { startIdleTimer, type Timer } from "../base/timer.ts";
 import type { Cache } from "../cache/cache.ts";
 import { hasWhole } from "../cache/holding.ts";
 import { findOrBorrow } from "../cache/lending.ts";
@@ -8,7 +9,7 @@ import type { Reader } from "../read/reader.ts";
 
 interface Watch {
   readonly listeners: Set<() => void>;
-  timer?: ReturnType<typeof setTimeout>;
+  timer?: Timer;
 }
 
 /** The options that decide when a watched query loads again. */
@@ -116,9 +117,7 @@ export class Watchers {
       else this.#reader.refresh(query);
     } else if (refreshInterval) {
       const age = query.hasFailed ? 0 : Date.now() - query.time;
-      const delay = Math.min(refreshInterval - age, 2 ** 31 - 1);
-      watch.timer = setTimeout(() => this.#retry(query), delay);
-      (watch.timer as { unref?(): void }).unref?.();
+      watch.timer = startIdleTimer(() => this.#retry(query), refreshInterval - age);
     }
   }
 

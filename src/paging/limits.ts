@@ -11,3 +11,7 @@ export function tooLong(url: string): Error {
       `with no new row; see iterate()`,
   );
 }
+
+export function keepsChanging(url: string): Error {
+  return requestError({ url }, "the list keeps changing while it is read, so rows may be missing");
+}

@@ -1,3 +1,4 @@
+import type { Row } from "../base/values.ts";
 import type { DataSourceError } from "../http/error.ts";
 import type { Reply } from "../http/request.ts";
 import type { Stride } from "../url/position.ts";
@@ -8,17 +9,45 @@ export interface Page {
   total?: number;
   next?: string;
   stride?: Stride;
+  /** The other fields of its envelope. */
+  meta?: Row;
   /** The server took no notice of the page number, and gave the first. */
   ignored?: boolean;
+  /** Rows come before it. */
+  isMidway?: boolean;
+  /** The server says that there is more, but not in a way that can be followed. */
+  isStuck?: boolean;
+  /** It stands for the error by which the server said that it has no such page. */
+  isPastEnd?: boolean;
+  /** It stands for a page that was the one before it again, as on a route that does not page. */
+  isRepeat?: boolean;
+}
+
+/** Pages of `size` that make up one larger than the server gives. */
+export interface Split {
+  url: string;
+  size: number;
+  /** How many rows were asked for. */
+  rows: number;
 }
 
 /** How one backend divides its lists. */
 export interface Pages {
   /** The parameter that holds a page number. */
   param: string;
+  /** Its pages leave out rows that its totals count. */
+  hidesRows?: boolean;
+  /** What to do about a list whose pages repeat some rows and lose others. */
+  tiesAdvice: string;
   /** Asks for the largest pages, when many rows are wanted. */
   bulkURL?(url: string, wanted: number): string;
-  /** Gives nothing if the reply is no list. */
-  read(reply: Reply, previous?: Page): Page | undefined;
+  split?(url: string): Split | undefined;
+  /** Gives nothing if the reply is no list. `earlier` ends with the rows of the page before. */
+  read(reply: Reply, earlier?: readonly unknown[]): Page | undefined;
   isPastEnd(error: DataSourceError): boolean;
+}
+
+/** Whether a URL holds its place by a cursor, which no write can shift. */
+export function hasCursor(url: string | undefined): boolean {
+  return /[?&]cursor=/.test(url ?? "");
 }

@@ -2,7 +2,7 @@ import { ignore } from "../http/cancellation.ts";
 import { DataSourceError, requestError } from "../http/error.ts";
 import type { Reply, Send } from "../http/request.ts";
 import { type Stride, urlAfter } from "../url/position.ts";
-import type { Page, Pages } from "./pages.ts";
+import { hasCursor, type Page, type Pages } from "./pages.ts";
 
 /** Catches any loop of links that is shorter than this, in bounded memory. */
 const MAX_VISITED = 1000;
@@ -12,19 +12,31 @@ export class Walk {
   /** The URL of the page that comes next. */
   next: string | undefined;
   stride: Stride | undefined;
-  /** Not finding the next page is then an end, and no error. */
-  started = false;
+  /** The URL of the page that was read last. */
+  last: string | undefined;
+
   readonly #pages: Pages;
   readonly #send: Send;
   readonly #visited = new Set<string>();
   #ahead: Promise<Reply>[] = [];
-  #previous: Page | undefined;
+  /** Ends with the rows of the page before. */
+  #earlier: readonly unknown[] | undefined;
+  /** A 404 means the end only on this path, which is known to be the list's. */
+  readonly #path: string;
 
-  constructor(pages: Pages, send: Send, url: string, stride?: Stride) {
+  constructor(pages: Pages, send: Send, url: string) {
     this.#pages = pages;
     this.#send = send;
+    this.#path = pathOf(url);
+    this.next = url;
+  }
+
+  /** Goes on from a later page, whose absence is then an end and no error. */
+  resumeAt(url: string, stride?: Stride, earlier: readonly unknown[] = []): this {
     this.next = url;
     this.stride = stride;
+    this.#earlier = earlier;
+    return this;
   }
 
   /** Moves by some pages, forwards or back, without reading them. It needs a stride. */
@@ -52,24 +64,28 @@ export class Walk {
     if (!url) return { rows: [] };
     if (this.#visited.has(url)) throw requestError({ url }, "the list's next links form a loop");
     if (this.#visited.size > MAX_VISITED) this.#visited.clear();
-    this.#visited.add(url);
-    let page: Page = { rows: [] };
+    this.#visited.add(this.last = url);
+    let page: Page = { rows: [], isPastEnd: true };
     try {
       page = this.#read(await (this.#ahead.shift() ?? this.#send({ url })));
     } catch (error) {
       const isPastEnd = error instanceof DataSourceError && this.#pages.isPastEnd(error);
-      if (!this.started || !isPastEnd) throw error;
+      if (!this.#earlier || !isPastEnd || pathOf(url) !== this.#path || hasCursor(url)) throw error;
     }
-    this.started = true;
+    this.#earlier = page.rows;
     this.next = page.next;
     this.stride = page.stride;
     if (!this.stride) this.#ahead = [];
-    return this.#previous = page;
+    return page;
   }
 
   #read(reply: Reply): Page {
-    const page = this.#pages.read(reply, this.#previous);
+    const page = this.#pages.read(reply, this.#earlier);
     if (!page) throw requestError(reply, "the reply is no list", { body: reply.body });
     return page;
   }
+}
+
+function pathOf(url: string): string {
+  return url.replace(/\/?(\?.*)?$/, "");
 }

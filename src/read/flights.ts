@@ -1,3 +1,4 @@
+import type { OnProgress } from "../base/progress.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Mark } from "../cache/change_log.ts";
 import type { Landing } from "../cache/landing.ts";
@@ -5,7 +6,7 @@ import type { Query } from "../cache/query.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { statusOf } from "../http/error.ts";
 import { SharedTask } from "../http/shared_task.ts";
-import type { Loader } from "./loader.ts";
+import type { Loader, LoadTerms } from "./loader.ts";
 
 /** A read under way, which any number of callers share. */
 export interface Flight {
@@ -14,6 +15,9 @@ export interface Flight {
   readonly tick: number;
   /** It extends a list. */
   readonly more: boolean;
+  /** Its callers' own timeout. Those with another cannot share it. */
+  readonly timeout: number | undefined;
+  followers?: Set<OnProgress>;
   /** Nobody waits for it, so its failure becomes an `error` event. */
   isBackground?: boolean;
   /** A refresh was asked for after something had overtaken this one. */
@@ -36,17 +40,20 @@ export class Flights {
     this.#loader = loader;
   }
 
-  current(query: Query, more = false): Flight | undefined {
-    return this.#of(query).find((it) => it.more === more && !it.task.cancellation.cancelled);
+  current(query: Query, more = false, timeout?: number): Flight | undefined {
+    return this.#of(query)
+      .find((it) => it.more === more && it.timeout === timeout && !it.task.cancellation.cancelled);
   }
 
-  start(query: Query, more = false): Flight {
+  start(query: Query, more = false, timeout?: number): Flight {
+    const onProgress: OnProgress = (progress) =>
+      flight.followers?.forEach((tell) => tell(progress));
     const mark = this.#landing.mark();
     query.beginLoad(mark.time);
     this.#cache.settle(query);
     const task = new SharedTask<void>(async (cancellation) => {
       try {
-        await this.#fly(query, mark, more, cancellation);
+        await this.#fly(query, mark, { more, timeout, onProgress }, cancellation);
       } catch (error) {
         if (flight.isAbandoned) return;
         const isGone = [404, 410].includes(statusOf(error));
@@ -56,7 +63,7 @@ export class Flights {
         this.#end(query, flight);
       }
     });
-    const flight: Flight = { task, tick: mark.tick, more };
+    const flight: Flight = { task, tick: mark.tick, more, timeout };
     this.#byQuery.set(query, [flight, ...this.#of(query)]);
     return flight;
   }
@@ -69,13 +76,20 @@ export class Flights {
     }
   }
 
-  async #fly(query: Query, mark: Mark, more: boolean, cancellation: Cancellation): Promise<void> {
+  async #fly(
+    query: Query,
+    mark: Mark,
+    terms: LoadTerms,
+    cancellation: Cancellation,
+  ): Promise<void> {
     const pages = query.position?.pages;
-    const loaded = await cancellation.run((call) => this.#loader.load(query, more, call));
+    const loaded = await cancellation.run((call) => this.#loader.load(query, terms, call));
     cancellation.throwIfCancelled();
     if (loaded.append) {
       // Others have deleted rows, so that some may have slipped past.
-      if ((loaded.total ?? Infinity) < (query.total ?? 0)) this.#cache.expire(query);
+      if ((loaded.extent?.total ?? Infinity) < (query.extent?.total ?? 0)) {
+        this.#cache.expire(query);
+      }
       // Another read has taken the list further: this one does not fit on.
       if (query.position?.pages !== pages) return;
     }

@@ -1,9 +1,10 @@
 import { wantedOf } from "../base/minimum.ts";
+import { counter, guarded } from "../base/progress.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { unwrap } from "../http/outcomes.ts";
 import type { Groups } from "./groups.ts";
-import type { OnFailure, Reader, ReadTerms } from "./reader.ts";
+import type { Complaints, Reader, ReadTerms } from "./reader.ts";
 
 /** What a caller asks of a read of several objects. */
 export interface MultipleTerms extends ReadTerms {
@@ -11,9 +12,8 @@ export interface MultipleTerms extends ReadTerms {
 }
 
 /** How the app hears of objects that come after their call was answered. */
-interface Latecomers {
+interface Latecomers extends Complaints {
   onArrival(): void;
-  onFailure: OnFailure;
 }
 
 /** Reads several objects as one array. */
@@ -45,8 +45,12 @@ export class MultipleReader {
         this.#loadBehind(missing);
         return this.#groups.of(cached.map((value) => value ?? null));
       }
+      const onProgress = guarded(terms?.onProgress, this.#latecomers.onError);
+      const countOne = counter(specs.length, onProgress, specs.length - missing.length);
       const reads = specs.map((spec, at) =>
-        cached[at] === undefined ? this.#reader.load(spec, call) : cached[at]
+        cached[at] === undefined
+          ? this.#reader.load(spec, call, { timeout: terms?.timeout }).finally(countOne)
+          : cached[at]
       );
       const departures = this.#departures;
       const outcomes = await Promise.allSettled(reads);

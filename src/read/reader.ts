@@ -1,31 +1,40 @@
+import { checkNumber } from "../base/arguments.ts";
+import { guarded, type OnProgress } from "../base/progress.ts";
 import type { Cache } from "../cache/cache.ts";
 import { findOrBorrow } from "../cache/lending.ts";
 import type { Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
-import type { Flights } from "./flights.ts";
+import type { Flight, Flights } from "./flights.ts";
 
 /** What a caller asks of a read, beyond its query. */
 export interface ReadTerms {
   signal?: AbortSignal;
   allowStale?: boolean;
+  timeout?: number;
+  onProgress?: OnProgress;
 }
 
-/** Reports the failure of a read that nobody waits for. */
-export type OnFailure = (error: unknown, url: string) => void;
+/** Where errors go that no caller can catch. */
+export interface Complaints {
+  /** A read that nobody waits for has failed. */
+  onFailure(error: unknown, url: string): void;
+  /** A callback has thrown. */
+  onError(error: unknown): void;
+}
 
 /** Answers reads from the cache, and has it filled when it cannot. */
 export class Reader {
   readonly #cache: Cache;
   readonly #flights: Flights;
   readonly #lifetime: Cancellation;
-  readonly #onFailure: OnFailure;
+  readonly #complaints: Complaints;
 
-  constructor(cache: Cache, flights: Flights, lifetime: Cancellation, onFailure: OnFailure) {
+  constructor(cache: Cache, flights: Flights, lifetime: Cancellation, complaints: Complaints) {
     this.#cache = cache;
     this.#flights = flights;
     this.#lifetime = lifetime;
-    this.#onFailure = onFailure;
+    this.#complaints = complaints;
   }
 
   /** Gives a query's value: at once if it can, else through a promise. */
@@ -33,7 +42,9 @@ export class Reader {
     terms?.signal?.throwIfAborted();
     const value = this.cached(spec, terms);
     if (value !== undefined) return value as Value;
-    return this.#lifetime.run((call) => this.load(spec, call), terms?.signal) as Promise<Value>;
+    return this.#lifetime.run((call) => this.load(spec, call, terms), terms?.signal) as Promise<
+      Value
+    >;
   }
 
   /** The cached value, if it will do. A stale one is refreshed behind. */
@@ -50,13 +61,15 @@ export class Reader {
   }
 
   /** The value from a read that began after the query was last made stale. */
-  async load(spec: Spec, call: Cancellation): Promise<unknown> {
+  async load(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<unknown> {
     for (;;) {
       call.throwIfCancelled();
       const query = this.#cache.open(spec);
-      let flight = this.#flights.current(query);
-      if (!flight || query.staleTick > flight.tick) flight = this.#flights.start(query);
-      await flight.task.join(call);
+      let flight = this.#flights.current(query, false, terms?.timeout);
+      if (!flight || query.staleTick > flight.tick) {
+        flight = this.#flights.start(query, false, terms?.timeout);
+      }
+      await this.#join(flight, call, terms);
       // Otherwise a delete or a change of user has voided the reply.
       if (query.canAnswer && query.readTick >= flight.tick) return query.value;
     }
@@ -66,14 +79,22 @@ export class Reader {
   more(spec: Spec, terms?: ReadTerms): Promise<unknown> {
     return this.#lifetime.run(async (call) => {
       const flights = this.#flights;
+      const timeout = terms?.timeout;
+      checkNumber("timeout", timeout, 1);
       let query = this.#cache.find(spec);
-      if (query?.position?.next) {
-        await (flights.current(query, true) ?? flights.start(query, true)).task.join(call);
+      if (query?.extent?.hasMore) {
+        await this.#join(
+          flights.current(query, true, timeout) ?? flights.start(query, true, timeout),
+          call,
+          terms,
+        );
         query = this.#cache.find(spec) ?? query;
         // A write that overlapped the read may have left a gap.
-        if (query.loaded && query.hasLostPlace) await flights.start(query).task.join(call);
+        if (query.loaded && query.hasLostPlace) {
+          await this.#join(flights.start(query, false, timeout), call);
+        }
       }
-      return (this.#cache.find(spec) ?? query)?.value ?? this.load(spec, call);
+      return (this.#cache.find(spec) ?? query)?.value ?? this.load(spec, call, terms);
     }, terms?.signal);
   }
 
@@ -85,9 +106,18 @@ export class Reader {
     flight.isBackground = true;
     const wasLoaded = query.loaded;
     flight.task.join(this.#lifetime).catch((error) => {
-      if (wasLoaded) this.#onFailure(error, query.spec.url);
+      if (wasLoaded) this.#complaints.onFailure(error, query.spec.url);
     }).then(() => {
       if (flight.needsRepeat && !this.#lifetime.cancelled) this.cached(query.spec);
     });
+  }
+
+  #join(flight: Flight, call: Cancellation, terms?: ReadTerms): Promise<void> {
+    if (terms?.onProgress) {
+      const follower = guarded(terms.onProgress, this.#complaints.onError);
+      (flight.followers ??= new Set()).add(follower);
+      call.onCancel(() => flight.followers?.delete(follower));
+    }
+    return flight.task.join(call);
   }
 }

@@ -2,8 +2,9 @@ import type { ReceivedChanges } from "../write/receiver.ts";
 import type { DataSourceEvents } from "./events.ts";
 import type {
   AuthorizeOptions,
-  CallOptions,
   DeleteRequestOptions,
+  InsertOptions,
+  RawRequestOptions,
   SendOptions,
   WriteOptions,
 } from "./options.ts";
@@ -20,7 +21,7 @@ export abstract class BaseDataSource<
   insertOne<T = Record<string, unknown>>(
     folderURL: string,
     object: object,
-    options?: SendOptions,
+    options?: InsertOptions,
   ): Promise<T> {
     return this[PARTS].writeCalls.one("POST", [folderURL, object, options]);
   }
@@ -29,7 +30,7 @@ export abstract class BaseDataSource<
   insertMultiple<T = Record<string, unknown>>(
     folderURL: string,
     objects: readonly object[],
-    options?: SendOptions,
+    options?: InsertOptions,
   ): Promise<T[]> {
     return this[PARTS].writeCalls.multiple("POST", [folderURL, objects, options]);
   }
@@ -107,7 +108,7 @@ export abstract class BaseDataSource<
   }
 
   /** Sends a GET, past the cache. */
-  get<T = unknown>(url: string, options?: CallOptions): Promise<T> {
+  get<T = unknown>(url: string, options?: SendOptions): Promise<T> {
     return this[PARTS].directCalls.send("GET", url, undefined, options);
   }
 
@@ -129,5 +130,10 @@ export abstract class BaseDataSource<
   /** Sends a DELETE, past the cache. An empty reply gives `null`. */
   delete<T = null>(url: string, options?: DeleteRequestOptions): Promise<T> {
     return this[PARTS].directCalls.delete(url, options);
+  }
+
+  /** Gives the unread `Response` of a success, with credentials, retries and errors as usual. */
+  request(url: string, init?: RawRequestOptions): Promise<Response> {
+    return this[PARTS].directCalls.request(url, init);
   }
 }

@@ -1,18 +1,20 @@
 import type { Access } from "../auth/access.ts";
-import { badArgument } from "../base/arguments.ts";
+import { badArgument, checkNumber } from "../base/arguments.ts";
 import { isPlain } from "../base/values.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { encodeBody } from "../http/encode.ts";
 import { isRefusal } from "../http/error.ts";
-import type { Reply, Request } from "../http/request.ts";
+import { isWrite, type Request } from "../http/request.ts";
+import type { Edit, Edits } from "../paging/edits.ts";
 import type { URLs } from "../url/urls.ts";
 import type { OptionNames } from "./option_names.ts";
-import type { DeleteRequestOptions, SendOptions } from "./options.ts";
+import type { DeleteRequestOptions, RawRequestOptions, SendOptions } from "./options.ts";
 
 /** Sends the low-level calls, which go past the cache. */
 export class DirectCalls {
   readonly #urls: URLs;
   readonly #access: Access;
+  readonly #edits: Edits;
   readonly #optionNames: OptionNames;
   readonly #lifetime: Cancellation;
   readonly #invalidate: (scopes: string[]) => void;
@@ -20,21 +22,22 @@ export class DirectCalls {
   constructor(
     urls: URLs,
     access: Access,
+    edits: Edits,
     optionNames: OptionNames,
     lifetime: Cancellation,
     invalidate: (scopes: string[]) => void,
   ) {
     this.#urls = urls;
     this.#access = access;
+    this.#edits = edits;
     this.#optionNames = optionNames;
     this.#lifetime = lifetime;
     this.#invalidate = invalidate;
   }
 
   async send<T>(method: string, url: string, body: unknown, options?: SendOptions): Promise<T> {
-    if (method !== "DELETE") this.#optionNames.check(method === "GET" ? "get" : "send", options);
-    const request = { method, url: this.#urls.resolve(url, true).href, body: encodeBody(body) };
-    return (await this.#run(request, options)).body as T;
+    this.#optionNames.check(method === "DELETE" ? "delete" : "send", options);
+    return await this.#run({ method, url, body: encodeBody(body) }, options ?? {}) as T;
   }
 
   /** A body that was taken for options would be left out, and a bulk delete might then delete all. */
@@ -47,15 +50,42 @@ export class DirectCalls {
     return await this.send("DELETE", url, options?.body, options);
   }
 
-  async #run(request: Request, options?: SendOptions): Promise<Reply> {
-    let scopes = this.#urls.scopes(options?.invalidates ?? []);
+  async request(url: string, init: RawRequestOptions = {}): Promise<Response> {
+    const { method = "GET", body, params, timeout, invalidates, headers: given, ...raw } = init;
+    const encoded = typeof body === "string" ? body : encodeBody(body ?? undefined);
+    const headers = new Headers(given);
+    const isJSON = typeof encoded === "string" && encoded !== body;
+    if (isJSON && !headers.has("content-type")) headers.set("content-type", "application/json");
+    checkNumber("timeout", timeout, 1);
+    const options = { params, timeout, invalidates, headers, signal: raw.signal ?? undefined };
+    return await this.#run(
+      { method: method.toUpperCase(), url, body: encoded, raw },
+      options,
+    ) as Response;
+  }
+
+  async #run(
+    given: Request,
+    { params, timeout, headers, invalidates = [], signal }: SendOptions,
+  ): Promise<unknown> {
+    const url = this.#urls.resolve(this.#urls.withParams(given.url, params), true).href;
+    const request = { ...given, url, timeout, headers };
+    let scopes = this.#urls.scopes(invalidates);
+    const endEdits = this.#edits.begin(isWrite(request) ? this.#editsOf(request, scopes) : []);
     try {
-      return await this.#lifetime.run((call) => this.#access.send(request, call), options?.signal);
+      return (await this.#lifetime.run((call) => this.#access.send(request, call), signal)).body;
     } catch (error) {
       if (isRefusal(error)) scopes = [];
       throw error;
     } finally {
+      endEdits();
       if (scopes.length) this.#invalidate(scopes);
     }
+  }
+
+  #editsOf({ method, url }: Request, scopes: string[]): Edit[] {
+    const { path, key } = this.#urls.address(url);
+    const updates = method === "PUT" || method === "PATCH" ? key : undefined;
+    return [{ path, updates }, ...scopes.map((path) => ({ path }))];
   }
 }

@@ -10,12 +10,15 @@ export type {
   CallOptions,
   DataSourceOptions,
   DeleteRequestOptions,
+  InsertOptions,
   ListHook,
   ListOptions,
   MultipleOptions,
   ObjectHook,
   OneOptions,
   PageOptions,
+  ProgressOptions,
+  RawRequestOptions,
   ReadOptions,
   SendOptions,
   WriteOptions,
@@ -27,3 +30,5 @@ export type { DehydratedState } from "../cache/saved_state.ts";
 export type { URLOptions } from "../url/urls.ts";
 export type { WriteArguments } from "./write_arguments.ts";
 export type { ReceivedChanges } from "../write/receiver.ts";
+export type { Progress } from "../base/progress.ts";
+export type { Params, ParamValue } from "../url/params.ts";

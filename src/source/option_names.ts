@@ -1,7 +1,9 @@
-import { show } from "../base/arguments.ts";
+import { checkNumber, show } from "../base/arguments.ts";
 import { isRow } from "../base/values.ts";
 
-const CALL = ["signal"];
+const CALL = ["signal", "params", "timeout"];
+const SEND = [...CALL, "headers", "invalidates"];
+const WRITE = [...SEND, "onProgress", "optimistic"];
 
 /** The options that each kind of call takes. */
 const NAMES = {
@@ -30,15 +32,15 @@ const NAMES = {
     "afterInsert",
     "afterUpdate",
     "allowStale",
+    "onProgress",
     "minimum",
   ],
-  iterate: CALL,
-  insert: [...CALL, "invalidates", "optimistic"],
-  update: [...CALL, "invalidates", "optimistic", "url"],
-  remove: [...CALL, "invalidates", "optimistic", "url"],
-  get: CALL,
-  send: [...CALL, "invalidates"],
-  delete: [...CALL, "invalidates", "body"],
+  iterate: [...CALL, "onProgress"],
+  insert: WRITE,
+  update: [...WRITE, "url"],
+  remove: [...WRITE, "url"],
+  send: SEND,
+  delete: [...SEND, "body"],
   login: CALL,
   authorize: [...CALL, "refreshToken"],
 };
@@ -62,9 +64,10 @@ export class OptionNames {
       .filter((name) => !NAMES[kind].includes(name) && !this.#own[kind]?.includes(name));
   }
 
-  /** Warns once of each unknown option. */
+  /** Warns once of each unknown option, and throws if the timeout is of no use. */
   check(kind: CallKind, options: unknown): void {
     if (!isRow(options)) return;
+    checkNumber("timeout", options.timeout, 1);
     for (const name of this.unknown(kind, options)) {
       if (this.#warned.has(name) || options[name] === undefined) continue;
       this.#warned.add(name);

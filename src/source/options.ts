@@ -1,6 +1,8 @@
-import { badArgument } from "../base/arguments.ts";
+import { checkNumber } from "../base/arguments.ts";
+import type { Progress } from "../base/progress.ts";
 import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
 import type { HttpOptions } from "../http/transport.ts";
+import type { Params } from "../url/params.ts";
 import type { URLOptions } from "../url/urls.ts";
 
 /** The options that every data source takes. */
@@ -27,6 +29,16 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
 export interface CallOptions {
   /** Cancels this call. It rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Set in the URL: arrays as the backend spells them, and a `Date` as ISO text. */
+  params?: Params;
+  /** Milliseconds for each try, instead of the source's. */
+  timeout?: number;
+}
+
+/** Options of a call that takes several requests. */
+export interface ProgressOptions extends CallOptions {
+  /** Called after each page of a list, or each object of a `…Multiple` call. */
+  onProgress?: (progress: Progress) => void;
 }
 
 /** Options of every read. */
@@ -50,7 +62,7 @@ export interface OneOptions<T> extends ReadOptions {
 }
 
 /** Options of a read of several objects. */
-export interface MultipleOptions<T> extends OneOptions<T> {
+export interface MultipleOptions<T> extends OneOptions<T>, ProgressOptions {
   /** Answers at once, with `null` for the rest, if so many are cached. */
   minimum?: number | string;
 }
@@ -68,13 +80,15 @@ export interface PageOptions<T> extends ReadOptions {
 }
 
 /** Options of a read of a list. */
-export interface ListOptions<T> extends PageOptions<T> {
+export interface ListOptions<T> extends PageOptions<T>, ProgressOptions {
   /** Rows to load: `50`, `"100%"`, or all but some, as `-5` or `"-10%"`. */
   minimum?: number | string;
 }
 
-/** Options of every call that changes something. */
+/** Options of writes and of the low-level calls. */
 export interface SendOptions extends CallOptions {
+  /** Sent beside the source's, and win over them. */
+  headers?: HeadersInit;
   /** URLs whose queries go stale too, with all under them. */
   invalidates?: readonly string[];
 }
@@ -85,8 +99,20 @@ export interface DeleteRequestOptions extends SendOptions {
   body?: unknown;
 }
 
+/** Options of `request`: those of `fetch`, and those of the low-level calls. */
+export interface RawRequestOptions
+  extends
+    Omit<RequestInit, "body" | "redirect">,
+    Pick<SendOptions, "params" | "timeout" | "invalidates"> {
+  /** Text, a form or bytes as they are, or anything else as JSON. */
+  body?: unknown;
+}
+
+/** Options of an insert. */
+export interface InsertOptions extends SendOptions, ProgressOptions {}
+
 /** Options of an update, patch or delete. */
-export interface WriteOptions extends SendOptions {
+export interface WriteOptions extends InsertOptions {
   /** Exactly where the write goes. */
   url?: string;
   /** Shows the change to watchers at once, and takes it back on failure. */
@@ -111,9 +137,6 @@ const LEAST = {
 /** Throws if an option is of no use. */
 export function checkOptions(options: DataSourceOptions): void {
   for (const [name, least] of Object.entries(LEAST)) {
-    const value = options[name as keyof typeof LEAST] ?? least;
-    if (typeof value !== "number" || !(value >= least)) {
-      throw badArgument(name, value, `a number from ${least}`);
-    }
+    checkNumber(name, options[name as keyof typeof LEAST], least);
   }
 }

@@ -22,11 +22,12 @@ import { Transport } from "../http/transport.ts";
 import { Live } from "../live/live.ts";
 import { Snapshots } from "../live/snapshots.ts";
 import { Watchers } from "../live/watchers.ts";
+import { Edits } from "../paging/edits.ts";
 import { Flights } from "../read/flights.ts";
 import { Groups } from "../read/groups.ts";
 import { Loader } from "../read/loader.ts";
 import { MultipleReader } from "../read/multiple_reader.ts";
-import { type OnFailure, Reader } from "../read/reader.ts";
+import { Reader } from "../read/reader.ts";
 import { isDots, URLs } from "../url/urls.ts";
 import { Addressing } from "../write/addressing.ts";
 import { Planner } from "../write/jobs.ts";
@@ -52,6 +53,7 @@ export const PARTS: unique symbol = Symbol();
 export interface Parts {
   /** Cancelled when the source is disposed. */
   lifetime: Cancellation;
+  onError(error: unknown): void;
   urls: URLs;
   gate: Gate;
   courier: Courier;
@@ -113,9 +115,9 @@ export function assemble(
     maxObjects,
     maxAge: refreshInterval,
     onHold: writes.remember,
-    present(spec, rows, total) {
+    present(spec, rows, extent) {
       const more = (options?: CallOptions): Promise<unknown> => reader.more(spec, options);
-      return attach(rows, spec.kind === "list" ? { total, more } : { total });
+      return attach(rows, spec.kind === "list" ? { ...extent, more } : { ...extent });
     },
     notify(touched, hasChanged) {
       watchers.notify(touched);
@@ -130,14 +132,16 @@ export function assemble(
   const savedState = new SavedState(cache, specs, urls, evidence);
 
   // Reads.
-  const onFailure: OnFailure = (error, url) => announcer.tell("error", { error, url });
+  const onFailure = (error: unknown, url: string): void => announcer.tell("error", { error, url });
+  const edits = new Edits();
   const groups = new Groups();
-  const loader = new Loader(cache, access, pages, dialect.lookUp);
+  const loader = new Loader(cache, access, pages, edits, dialect.lookUp);
   const flights = new Flights(cache, landing, loader);
-  const reader: Reader = new Reader(cache, flights, lifetime, onFailure);
+  const reader: Reader = new Reader(cache, flights, lifetime, { onFailure, onError });
   const multipleReader = new MultipleReader(reader, groups, lifetime, {
     onArrival: () => announcer.tell("change"),
     onFailure,
+    onError,
   });
 
   // Writes.
@@ -153,8 +157,8 @@ export function assemble(
       landing.adopt(spec, row, match("") === "whole");
     },
   });
-  const writer = new Writer(access, writes, planner, previews, recorder);
-  const receiver = new Receiver(urls, cache.keys, addressing, recorder);
+  const writer = new Writer(access, writes, planner, previews, recorder, edits);
+  const receiver = new Receiver(urls, cache.keys, addressing, recorder, edits);
 
   // Live queries.
   const watchers: Watchers = new Watchers(cache, reader, lifetime, options);
@@ -187,6 +191,7 @@ export function assemble(
   const { gate } = transport;
   return {
     lifetime,
+    onError,
     urls,
     gate,
     courier,
@@ -202,8 +207,8 @@ export function assemble(
     loader,
     reader,
     multipleReader,
-    writeCalls: new WriteCalls(urls, planner, writer, optionNames, lifetime),
-    directCalls: new DirectCalls(urls, access, optionNames, lifetime, (scopes) => {
+    writeCalls: new WriteCalls(urls, planner, writer, optionNames, lifetime, onError),
+    directCalls: new DirectCalls(urls, access, edits, optionNames, lifetime, (scopes) => {
       invalidation.invalidate(cache.within(scopes));
     }),
     receiver,

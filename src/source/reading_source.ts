@@ -1,4 +1,5 @@
 import { badArgument } from "../base/arguments.ts";
+import { guarded } from "../base/progress.ts";
 import { findLender } from "../cache/lending.ts";
 import type { DehydratedState } from "../cache/saved_state.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
@@ -9,11 +10,11 @@ import { Announcer } from "./announcer.ts";
 import type { Dialect } from "./dialect.ts";
 import type { DataSourceEvents } from "./events.ts";
 import {
-  type CallOptions,
   checkOptions,
   type DataSourceOptions,
   type ListOptions,
   type PageOptions,
+  type ProgressOptions,
 } from "./options.ts";
 import { assemble, PARTS, type Parts } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
@@ -98,14 +99,15 @@ export abstract class ReadingSource<
   /** Yields every row of a list, reading a little ahead and caching nothing. */
   async *iterate<T = Record<string, unknown>>(
     url: string,
-    options?: CallOptions,
+    options?: ProgressOptions,
   ): AsyncIterableIterator<T> {
-    const { lifetime, loader, optionNames, urls } = this[PARTS];
+    const { lifetime, loader, onError, optionNames, urls } = this[PARTS];
     optionNames.check("iterate", options);
-    const start = urls.address(url).url;
+    const list = urls.address(url, options?.params);
+    const terms = { timeout: options?.timeout, onProgress: guarded(options?.onProgress, onError) };
     const call = lifetime.child(options?.signal);
     try {
-      yield* loader.iterate(start, call) as AsyncGenerator<T>;
+      yield* loader.iterate(list, terms, call) as AsyncGenerator<T>;
     } finally {
       call.cancel();
     }
@@ -131,7 +133,7 @@ export abstract class ReadingSource<
   invalidateList<T>(url: string, options?: ListOptions<T>): boolean {
     return this[PARTS].invalidation.invalidateSpecs(
       [this[PARTS].specs.list(url, options)],
-      !!options,
+      options,
     );
   }
 
@@ -142,7 +144,7 @@ export abstract class ReadingSource<
     options?: PageOptions<T>,
   ): boolean {
     const spec = this[PARTS].specs.page(url, page, options);
-    return this[PARTS].invalidation.invalidateSpecs([spec], !!options);
+    return this[PARTS].invalidation.invalidateSpecs([spec], options);
   }
 
   /** Makes everything at or under a URL stale. */

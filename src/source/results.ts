@@ -1,13 +1,17 @@
-import type { CallOptions } from "./options.ts";
+import type { ProgressOptions } from "./options.ts";
 
 /** The rows of one page. */
 export interface PageResult<T> extends Array<T> {
   /** How many rows the whole list has, if the server says. */
   readonly total: number | undefined;
+  /** Whether rows come after these. */
+  readonly hasMore: boolean;
+  /** The other fields of the server's envelope. */
+  readonly meta: Record<string, unknown>;
 }
 
 /** The rows of a list that are loaded so far. */
 export interface ListResult<T> extends PageResult<T> {
   /** Loads another page, and resolves to the longer list. */
-  more(options?: CallOptions): Promise<ListResult<T>>;
+  more(options?: Omit<ProgressOptions, "params">): Promise<ListResult<T>>;
 }

@@ -1,4 +1,5 @@
 import { checkArray, show } from "../base/arguments.ts";
+import { counter, guarded } from "../base/progress.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { unwrap } from "../http/outcomes.ts";
 import type { Address, URLs } from "../url/urls.ts";
@@ -19,6 +20,7 @@ export class WriteCalls {
   readonly #writer: Writer;
   readonly #optionNames: OptionNames;
   readonly #lifetime: Cancellation;
+  readonly #onError: (error: unknown) => void;
 
   constructor(
     urls: URLs,
@@ -26,7 +28,9 @@ export class WriteCalls {
     writer: Writer,
     optionNames: OptionNames,
     lifetime: Cancellation,
+    onError: (error: unknown) => void,
   ) {
+    this.#onError = onError;
     this.#urls = urls;
     this.#planner = planner;
     this.#writer = writer;
@@ -60,13 +64,14 @@ export class WriteCalls {
     objects: readonly unknown[],
     options: WriteOptions,
   ): Promise<PromiseSettledResult<unknown>[]> {
-    const { url, optimistic, invalidates = [], signal } = options;
+    const { url, params, optimistic, invalidates = [], signal } = options;
     this.#optionNames.check(WRITE_KINDS[method], options);
     const addressOf = (given?: string): Address | undefined =>
       given === undefined ? undefined : this.#urls.address(given);
-    const order = { method, within: addressOf(folderURL), url: addressOf(url), optimistic };
+    const order = { method, within: addressOf(folderURL), url: addressOf(url), params, optimistic };
     const jobs = objects.map((object) => this.#planner.plan(order, object));
-    const terms = { scopes: this.#urls.scopes(invalidates), options };
+    const onSettled = counter(jobs.length, guarded(options.onProgress, this.#onError));
+    const terms = { scopes: this.#urls.scopes(invalidates), options, onSettled };
     return this.#lifetime.run((call) => this.#writer.run(jobs, terms, call), signal);
   }
 }

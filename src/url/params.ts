@@ -1,3 +1,6 @@
+import { badArgument, show } from "../base/arguments.ts";
+import { isPlain } from "../base/values.ts";
+
 /** Joins a path and its parameters, if there are any. */
 export function withSearch(path: string, search: string): string {
   return search ? `${path}?${search}` : path;
@@ -20,4 +23,43 @@ export function decode(text: string): string {
   } catch {
     return text;
   }
+}
+
+/** One value of a parameter. `undefined` and `null` are left out. */
+export type ParamValue = string | number | boolean | bigint | Date | null | undefined;
+
+/** The parameters of a URL. */
+export type Params = Readonly<Record<string, ParamValue | readonly ParamValue[]>> | URLSearchParams;
+
+/** Spells the values of one parameter as pairs of name and value. */
+export type SpellArray = (name: string, values: string[]) => [string, string][];
+
+/** Sets parameters in a URL, which may be relative. */
+export function withParams(url: string, params: Params, spellArray: SpellArray): string {
+  if (!isPlain(params) && !(params instanceof URLSearchParams)) {
+    throw badArgument("params", params, "an object");
+  }
+  const pairs = params instanceof URLSearchParams
+    ? [...params]
+    : Object.entries(params).flatMap(([name, given]) => {
+      const values = [given].flat().filter((value) => value != null).map((value) =>
+        textOf(name, value)
+      );
+      if (!values.length) return [];
+      return Array.isArray(given) ? spellArray(name, values) : [[name, `${values}`] as const];
+    });
+  if (!pairs.length) return url;
+  const [, path = "", search] = /^([^?#]*)\??([^#]*)/.exec(url) ?? [];
+  const merged = new URLSearchParams(search);
+  for (const [name] of pairs) merged.delete(name);
+  for (const [name, value] of pairs) merged.append(name, value);
+  return `${path}?${merged}`;
+}
+
+function textOf(name: string, value: unknown): string {
+  if (value instanceof Date && !isNaN(+value)) return value.toISOString();
+  if (["string", "boolean", "bigint"].includes(typeof value) || Number.isFinite(value)) {
+    return `${value}`;
+  }
+  throw badArgument(`the parameter ${show(name)}`, value, "text, a number, a boolean or a Date");
 }

@@ -1,3 +1,4 @@
+import type { Row } from "../base/values.ts";
 import { decode } from "./params.ts";
 
 /** How to compute the URLs of further pages. */
@@ -17,6 +18,25 @@ export interface Position {
   /** The URL of the page that comes next. */
   next?: string;
   stride?: Stride;
+  /** It has no way on, although rows are missing. */
+  isShort?: boolean;
+  /** Its URL skips rows, so that it is not meant to reach its total. */
+  startsMidway?: boolean;
+  /** Some page has repeated a row of an earlier one. */
+  hasRepeats?: boolean;
+}
+
+/** What a list or a page says of itself, beside its rows. */
+export interface Extent {
+  readonly total: number | undefined;
+  readonly hasMore: boolean;
+  /** The other fields of its envelope. */
+  readonly meta: Row;
+}
+
+/** An extent, after some rows have joined or left. */
+export function grownBy(extent: Extent | undefined, rows: number): Extent | undefined {
+  return rows && extent?.total !== undefined ? { ...extent, total: extent.total + rows } : extent;
 }
 
 /** The URL that lies some pages after, or before, `url`. */

@@ -1,6 +1,6 @@
 import { show } from "../base/arguments.ts";
 import { type Key, toKey } from "../base/key.ts";
-import { decode, withSearch } from "./params.ts";
+import { decode, type Params, type SpellArray, withParams, withSearch } from "./params.ts";
 import { isWithin, originOf } from "./scope.ts";
 
 /** A URL, taken apart. */
@@ -32,6 +32,7 @@ export interface URLOptions {
 export interface URLConventions {
   /** Gives the URL to request, such as with a trailing slash. */
   normalize(url: URL): URL;
+  spellArray: SpellArray;
   /** Takes out what makes no difference to the reply. */
   canonicalize?(url: URL): void;
   /** Where the folder of a path ends, if its key is more than the last segment. */
@@ -78,8 +79,14 @@ export class URLs {
     return isAbsolute && asGiven ? parsed : this.#conventions.normalize(parsed);
   }
 
+  withParams(url: string, params: Params | undefined): string {
+    if (params == null || typeof url !== "string") return url;
+    return withParams(url, params, this.#conventions.spellArray);
+  }
+
   /** Remembers its answers, as parsing costs more than a cached read. */
-  address(url: string): Address {
+  address(given: string, params?: Params): Address {
+    const url = this.withParams(given, params);
     let address = this.#known.get(url);
     if (!address) {
       const resolved = this.resolve(url);

@@ -8,12 +8,12 @@ import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type { CallOptions, MultipleOptions, OneOptions, SendOptions } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
-import { baseOf } from "../url/urls.ts";
 import { wordpressDialect } from "./dialect.ts";
 import { nonceCredential } from "./logins.ts";
 import { lookupKey } from "./lookups.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
 import type { WordpressMedia } from "./records.ts";
+import { type Site, siteOf } from "./site.ts";
 
 /**
  * A caching client for the WordPress REST API.
@@ -35,21 +35,14 @@ import type { WordpressMedia } from "./records.ts";
 export class WordpressDataSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event } = DataSourceEvents,
 > extends BaseDataSource<Events, WordpressDeleteOptions> {
-  readonly #root: string;
+  readonly #site: Site;
 
   /** Makes a source. It sends nothing until it is activated. */
   constructor(options: WordpressOptions = {}) {
-    const { permalinks = true, nonce, nonceURL } = options;
-    let baseURL = baseOf(options.baseURL);
-    if (baseURL && !permalinks && !/\/wp-json(\/|$)/.test(baseURL)) {
-      baseURL = baseURL.replace(/(\/index\.php)?$/, "/wp-json");
-    }
-    const root = baseURL?.replace(/(\/wp-json)\/.*/, "$1") ?? "";
-    super(
-      { ...options, baseURL },
-      wordpressDialect(root, permalinks),
-    );
-    this.#root = root;
+    const { nonce, nonceURL } = options;
+    const site = siteOf(options);
+    super({ ...options, baseURL: site.baseURL }, wordpressDialect(site));
+    this.#site = site;
     if (nonce || nonceURL) {
       const [scope] = this[PARTS].urls.scopes(this.#scope());
       const url = nonceURL && new URL(nonceURL, scope).href;
@@ -121,7 +114,7 @@ export class WordpressDataSource<
       | [options?: OneOptions<T>]
   ): boolean {
     const [spec, options] = this.#one(url, rest);
-    return this[PARTS].invalidation.invalidateSpecs([spec], !!options);
+    return this[PARTS].invalidation.invalidateSpecs([spec], options);
   }
 
   /** Makes several objects stale. */
@@ -132,7 +125,7 @@ export class WordpressDataSource<
   ): boolean {
     return this[PARTS].invalidation.invalidateSpecs(
       this.#lookups(url, idsOrSlugs, options),
-      !!options,
+      options,
     );
   }
 
@@ -143,7 +136,7 @@ export class WordpressDataSource<
     options?: SendOptions,
   ): Promise<T> {
     if (!(file instanceof Blob && file.name)) {
-      throw badArgument("file", file, "a File with a name");
+      throw badArgument("file", file, "a File with a name, as in new File([bytes], name)");
     }
     const form = new FormData();
     const append = (name: string, value: unknown): void => {
@@ -155,7 +148,7 @@ export class WordpressDataSource<
     };
     append("", fieldsOfForm(fields) ?? JSON.parse(toJSON(fields)));
     form.append("file", file);
-    return await this.insertOne(`${this.#root}/wp/v2/media`, form, options);
+    return await this.insertOne(`${this.#site.core}/media`, form, options);
   }
 
   /** Checks an application password, and then uses it. */
@@ -177,19 +170,21 @@ export class WordpressDataSource<
       const credential = logins.credential(
         btoa(String.fromCharCode(...bytes)),
       );
-      const { url } = urls.address(`${this.#root}/wp/v2/users/me`);
+      const { url } = urls.address(`${this.#site.core}/users/me`, options?.params);
       // A wrong password is no error in itself: it makes the user anonymous.
-      await courier.send({ url }, call, () => credential).catch((error) => {
-        if (statusOf(error) !== 401) throw error;
-        const { status, code, body } = error as DataSourceError;
-        throw requestError(
-          { url },
-          "not logged in. Likely causes: a wrong username or application " +
-            "password (the login password does not work), a site without " +
-            "HTTPS, or a host that strips the Authorization header",
-          { status, code, body },
-        );
-      });
+      await courier.send({ url, timeout: options?.timeout }, call, () => credential).catch(
+        (error) => {
+          if (statusOf(error) !== 401) throw error;
+          const { status, code, body } = error as DataSourceError;
+          throw requestError(
+            { url },
+            "not logged in. Likely causes: a wrong username or application " +
+              "password (the login password does not work), a site without " +
+              "HTTPS, or a host that strips the Authorization header",
+            { status, code, body },
+          );
+        },
+      );
       return session.logIn(credential, call, true, this.#scope());
     }, options?.signal);
   }
@@ -210,7 +205,7 @@ export class WordpressDataSource<
   }
 
   #scope(): string[] {
-    return [this.#root || "/"];
+    return [this.#site.root || "/"];
   }
 
   #one(url: string, rest: unknown[]): [Spec, object | undefined] {

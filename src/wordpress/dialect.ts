@@ -5,35 +5,37 @@ import { WORDPRESS_LOGINS } from "./logins.ts";
 import { Lookups } from "./lookups.ts";
 import { Originals } from "./originals.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
-import { explain, parseNoisy } from "./replies.ts";
+import { WordpressReplies } from "./replies.ts";
 import { wordpressRoutes } from "./routes.ts";
+import type { Site } from "./site.ts";
 import { sendWrites } from "./writes.ts";
 
-/** What WordPress does its own way. `root` is the URL of its API. */
-export function wordpressDialect(root: string, permalinks: boolean): Dialect {
+/** What WordPress does its own way. */
+export function wordpressDialect(site: Site): Dialect {
+  const replies = new WordpressReplies();
   const originals = new Originals();
   const lookups = new Lookups();
   const remember = (row: unknown, old?: unknown): void => originals.remember(row, old);
   return {
-    routes: wordpressRoutes(root, permalinks),
+    routes: wordpressRoutes(site),
     replies: {
       parse(text): unknown {
-        const body = parseNoisy(text);
+        const body = replies.parse(text);
         recordsIn(body).forEach((row) => remember(row));
         return body;
       },
-      explain,
+      explain: (body, ok, headers) => replies.explain(body, ok, headers),
     },
     pages: WORDPRESS_PAGES,
     writes: {
       linkOf: (row) => (row._links as { self?: Row[] })?.self?.[0]?.href,
       remember,
       writable: (object, copies) => bodyOf(object, copies, originals),
-      send: (writes, send, options) => sendWrites(root, writes, send, options),
+      send: (writes, send, options) => sendWrites(site.root, writes, send, options),
       preview,
     },
     logins: WORDPRESS_LOGINS,
-    lookUp: (spec, access, call) => lookups.find(spec, access, call),
+    lookUp: (spec, access, call, timeout) => lookups.find(spec, access, call, timeout),
     optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
   };
 }

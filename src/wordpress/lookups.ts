@@ -43,16 +43,21 @@ export function lookupKey(folder: string, given: unknown): Key {
 export class Lookups {
   readonly #open = new Map<string, Batch>();
 
-  async find(spec: ObjectSpec, access: Access, call: Cancellation): Promise<unknown> {
+  async find(
+    spec: ObjectSpec,
+    access: Access,
+    call: Cancellation,
+    timeout?: number,
+  ): Promise<unknown> {
     const { key, folder, shape } = spec;
     const sendUnder = (cancellation: Cancellation): Send => (request) =>
-      access.send(request, cancellation);
+      access.send({ ...request, timeout }, cancellation);
     if (typeof key === "string" && !key.startsWith(SLUG)) {
       return await askAlone(spec.url, sendUnder(call), access.hasCredential(folder));
     }
     // A plugin's route may take only one slug.
     const isShared = typeof key === "number" || coreRouteOf(folder) !== undefined;
-    const name = `${isShared ? typeof key : key} ${folder} ${shape}`;
+    const name = `${isShared ? typeof key : key} ${folder} ${shape} ${timeout}`;
     let batch = this.#open.get(name);
     if (!batch || isClosed(batch)) {
       const keys = new Set<Key>();

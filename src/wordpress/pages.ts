@@ -1,14 +1,21 @@
-import { equal, type Row } from "../base/values.ts";
+import { equal, isRow } from "../base/values.ts";
+import { countIn, linkIn } from "../http/headers.ts";
 import type { Reply } from "../http/request.ts";
-import type { Page, Pages } from "../paging/pages.ts";
-import { paramsOf, withParam } from "../url/params.ts";
+import type { Page, Pages, Split } from "../paging/pages.ts";
+import { withParam } from "../url/params.ts";
+import { nameFieldOf } from "./core_routes.ts";
 
 const DEFAULT_SIZE = 10;
 const MAX_SIZE = 100;
+/** Pages smaller than this are not worth having for the sake of an exact count. */
+const MIN_SPLIT_SIZE = 50;
 
 /** How WordPress divides its lists. */
 export const WORDPRESS_PAGES: Pages = {
   param: "page",
+  hidesRows: true,
+  tiesAdvice: "add orderby=id",
+  split,
   bulkURL(url, wanted): string {
     const isFree = !/[?&](per_)?page=/.test(url);
     return isFree && wanted > DEFAULT_SIZE ? withParam(url, "per_page", MAX_SIZE) : url;
@@ -17,38 +24,66 @@ export const WORDPRESS_PAGES: Pages = {
   isPastEnd: ({ code }) => !!code?.endsWith("invalid_page_number"),
 };
 
+/** Authors write `per_page=-1` for all rows, but core takes only 1 to 100. A plugin may take more. */
+function split(given: string): Split | undefined {
+  const asked = Number(/[?&]per_page=(-?\d+)/.exec(given)?.[1]);
+  const isOver = asked > MAX_SIZE && /\/(wp|wc)\/v\d/.test(given);
+  if (asked !== -1 && !isOver) return;
+  let size = MAX_SIZE;
+  while (isOver && asked % size && size >= MIN_SPLIT_SIZE) size--;
+  if (size < MIN_SPLIT_SIZE) size = MAX_SIZE;
+  const url = new URL(given);
+  const params = url.searchParams;
+  const pagesBefore = (Number(params.get("page")) || 1) - 1;
+  params.set("per_page", `${size}`);
+  params.delete("page");
+  // After the page that has all rows, there is none.
+  const skipped = isOver ? pagesBefore * asked : 2 ** 31 - 1;
+  if (pagesBefore) params.set("offset", `${Number(params.get("offset")) + skipped}`);
+  return { url: url.href, size, rows: isOver ? asked : Infinity };
+}
+
 /** Reads a page. Short and empty ones say nothing: WordPress hides rows. */
-function readPage({ url, headers, body: rows }: Reply, previous?: Page): Page | undefined {
+function readPage(
+  { url, headers, body: rows }: Reply,
+  earlier?: readonly unknown[],
+): Page | undefined {
   if (!Array.isArray(rows)) return;
-  const params = paramsOf(url);
+  const { pathname, searchParams: params } = new URL(url);
   const size = Number(params.get("per_page")) || DEFAULT_SIZE;
-  const offset = Number(params.get("offset"));
+  // Any offset overrides the page number, on which the page count and the links rest.
+  const offset = params.has("offset") ? Number(params.get("offset")) : undefined;
+  const isByOffset = offset !== undefined;
   const number = Number(params.get("page")) || 1;
   const total = countIn(headers, "x-wp-total");
-  const rowsRead = offset ? offset + size : number * size;
-
-  // An offset overrides the page number, on which the page count and the links rest.
-  const pageCount = offset ? undefined : countIn(headers, "x-wp-totalpages");
-  const links = offset ? "" : headers.get("link") ?? "";
+  const pageCount = isByOffset ? undefined : countIn(headers, "x-wp-totalpages");
+  const rowsRead = isByOffset ? offset + size : number * size;
   const left = pageCount === undefined
     ? total && Math.ceil((total - rowsRead) / size)
     : pageCount - number;
-  const hasNext = left === undefined ? mayGoOn(links, rows, previous) : left > 0;
-  const page = { rows, total, ignored: offset > 0 };
-  if (!hasNext) return page;
-  const stride = { param: offset ? "offset" : "page", by: offset ? size : 1, size, left };
-  return { ...page, stride, next: withParam(url, stride.param, offset ? rowsRead : number + 1) };
+  const page = { rows, total, ignored: isByOffset, isMidway: isByOffset ? offset > 0 : number > 1 };
+
+  const isLinked = !isByOffset && !!(linkIn(headers, "next") ?? linkIn(headers, "prev"));
+  if (left === undefined && !isLinked) {
+    // The route may not page at all. Unless that is known, only the next page can tell.
+    if (nameFieldOf(pathname.replace(/\/$/, ""))) {
+      return { rows, total: rows.length, ignored: true };
+    }
+    if (repeats(rows, earlier, params.has("_fields") && rows.length <= size)) {
+      return { rows: [], isRepeat: true };
+    }
+    if (!rows.length) return page;
+  } else if (left === undefined ? !linkIn(headers, "next") : left <= 0) return page;
+  const stride = { param: isByOffset ? "offset" : "page", by: isByOffset ? size : 1, size, left };
+  return {
+    ...page,
+    stride,
+    next: withParam(url, stride.param, isByOffset ? rowsRead : number + 1),
+  };
 }
 
-function countIn(headers: Headers, name: string): number | undefined {
-  const value = parseInt(headers.get(name) ?? "");
-  return value >= 0 ? value : undefined;
-}
-
-/** With no totals, the links tell, or else the next page has to be tried. */
-function mayGoOn(links: string, rows: unknown[], previous?: Page): boolean {
-  if (/rel="?(next|prev)/.test(links)) return /rel="?next/.test(links);
-  // A route that does not page gives the same rows again.
-  const isRepeat = (rows[0] as Row)?.id && equal(rows, previous?.rows);
-  return !isRepeat && rows.length > 0;
+/** Whether a page is the one before it again. Rows that are cut down to a few fields may look so. */
+function repeats(rows: unknown[], earlier: readonly unknown[] = [], areCutDown: boolean): boolean {
+  const hasIds = isRow(rows[0]) && !!rows[0].id;
+  return (hasIds || !areCutDown) && rows.length > 0 && equal(rows, earlier.slice(-rows.length));
 }

@@ -24,7 +24,7 @@ export interface WordpressRecord {
 
 /** What posts, pages and media share. */
 export interface WordpressEntry extends WordpressRecord {
-  /** The time of publication, in the site's time zone. */
+  /** The time of publication, in the site's time zone. See `WordpressCustomEntry` for `null`. */
   date: string;
   /** The time of publication, in UTC. */
   date_gmt: string;
@@ -48,6 +48,8 @@ export interface WordpressEntry extends WordpressRecord {
   comment_status: "open" | "closed";
   /** Whether pingbacks are accepted. */
   ping_status: "open" | "closed";
+  /** The CSS classes of its container, from WordPress 6.6. */
+  class_list?: string[];
   /** The theme file that shows it. */
   template: string;
 }
@@ -60,6 +62,26 @@ export interface WordpressArticle extends WordpressEntry {
   excerpt: WordpressText;
   /** The id of the featured image, or 0. */
   featured_media: number;
+  /** The password that protects it, in edit context. */
+  password?: string;
+}
+
+/** A record of a custom type, which has only what its type supports. One with no date has `null`. */
+export interface WordpressCustomEntry extends
+  Omit<
+    WordpressEntry,
+    "meta" | "author" | "date" | "date_gmt" | "title" | "comment_status" | "ping_status"
+  >,
+  Partial<
+    Pick<
+      WordpressArticle,
+      "meta" | "author" | "title" | "content" | "excerpt" | "featured_media" | "password"
+    >
+  > {
+  /** The time of publication, in the site's time zone. */
+  date: string | null;
+  /** The time of publication, in UTC. */
+  date_gmt: string | null;
 }
 
 /** A record of `/wp/v2/posts`. */
@@ -86,6 +108,12 @@ export interface WordpressPage extends WordpressArticle {
 export interface WordpressMedia extends WordpressEntry {
   /** The file's URL. */
   source_url: string;
+  /** The file's name, in newer releases. */
+  filename?: string;
+  /** The file's size in bytes, in newer releases. */
+  filesize?: number | null;
+  /** The id of the picture that stands for it, in newer releases. */
+  featured_media?: number;
   /** The file's type, such as `image/png`. */
   mime_type: string;
   /** Whether it is an image. */
@@ -132,6 +160,10 @@ export interface WordpressUser extends WordpressRecord {
   avatar_urls?: Record<string, string>;
   /** The login name, in edit context. */
   username?: string;
+  /** The given name, in edit context. */
+  first_name?: string;
+  /** The family name, in edit context. */
+  last_name?: string;
   /** The address, in edit context. */
   email?: string;
   /** The roles, in edit context. */

@@ -1,16 +1,43 @@
 import { parseJSON } from "../base/json.ts";
 import { isRow, type Row } from "../base/values.ts";
-import type { Failure } from "../http/request.ts";
+import { countIn } from "../http/headers.ts";
+import type { Failure, Replies } from "../http/request.ts";
 
 /** A line that PHP prints for a notice, as HTML or as text. */
 const NOTICE = /^(\s|<br \/>)*(<b>|PHP )?(Warn|Noti|Depr).* on line (<b>)?\d+(<\/b><br \/>)?/;
 /** The start of an object or array, unlike `[0] =>` or `{main}` in PHP's dumps. */
 const OPENING = /\{\s*["}]|\[\s*([[{"\]]|[-\w.+]+\s*(,|\](?! =>)))/;
 
+/** Where a comment or a notice may begin. */
+const NOISE = /<!--|(<br \/>\s*)?(<b>|PHP )?(Warning|Notice|Deprecated)(<\/b>)?: /g;
+const MAX_ENDS_TRIED = 20;
+
+/** Reads replies, and knows an error by its body, as early output turns its status into 200. */
+export class WordpressReplies implements Replies {
+  /** The bodies that output came before. */
+  readonly #late = new WeakSet<object>();
+
+  parse(text: string): unknown {
+    const body = parseNoisy(text);
+    if (isRow(body) && !text.startsWith("{")) this.#late.add(body);
+    return body;
+  }
+
+  explain(body: unknown, ok: boolean, headers?: Headers): Failure | undefined {
+    const failure = explain(body, ok, isRow(body) && this.#late.has(body));
+    const attachmentId = countIn(headers, "x-wp-upload-attachment-id");
+    if (ok && !failure || !attachmentId) return failure;
+    const reason = `${
+      failure?.reason ?? "the upload failed"
+    }; the file is stored as media ${attachmentId}`;
+    return { ...failure, reason, attachmentId };
+  }
+}
+
 /**
  * Parses a reply that PHP or a plugin may have added to. It takes only the
  * first thing that looks like JSON, and only if that starts a line or follows
- * a tag and has nothing but comments after it. So a cut-off reply or a page
+ * a tag and has nothing but comments and notices after it. So a cut-off reply or a page
  * of HTML is never taken for a value.
  */
 export function parseNoisy(text: string): unknown {
@@ -26,15 +53,14 @@ export function parseNoisy(text: string): unknown {
     start >= 0 &&
     /(^|[\n>\uFEFF]) *$/.test(rest.slice(Math.max(start - 99, 0), start))
   ) {
-    // A comment's opening may also stand inside a string, so try a few.
-    for (let end = rest.length, tries = 0; end > start && tries++ < 20;) {
+    // What begins noise may also stand inside a string, so try a few places.
+    const ends = [...rest.matchAll(NOISE)].map(({ index }) => index).filter((end) => end > start);
+    for (const end of [rest.length, ...ends.slice(-MAX_ENDS_TRIED).reverse()]) {
       try {
-        const after = rest.slice(end).replace(/<!--[^]*?(-->|$)/g, "");
-        if (!after.trim()) return parseJSON(rest.slice(start, end));
+        if (isNoise(rest.slice(end))) return parseJSON(rest.slice(start, end));
       } catch {
         // Not the end of the JSON.
       }
-      end = rest.lastIndexOf("<!--", end - 1);
     }
   }
   throw new Error(
@@ -42,8 +68,13 @@ export function parseNoisy(text: string): unknown {
   );
 }
 
-/** Knows an error by its body, as early output turns its status into 200. */
-export function explain(body: unknown, ok: boolean): Failure | undefined {
+function isNoise(text: string): boolean {
+  while (text !== (text = text.replace(NOTICE, "").replace(/^\s*<!--[^]*?(-->|$)/, "")));
+  return !text.trim();
+}
+
+/** Describes a failure. With `isLate`, the status is not to be believed. */
+export function explain(body: unknown, ok: boolean, isLate = false): Failure | undefined {
   if (!isRow(body)) {
     if (ok || !/<html/i.test(`${body}`)) return;
     return {
@@ -53,7 +84,9 @@ export function explain(body: unknown, ok: boolean): Failure | undefined {
   const { code, message, data } = body;
   if (typeof code !== "string" || typeof message !== "string") return;
   const { status, params } = Object(data) as Row;
-  if (ok && !(status as number >= 400) && data !== null) return;
+  // A plugin may answer a success in this form too.
+  const isError = !ok || Number(status) >= 400 || isLate && data === null;
+  if (!isError) return;
   const reason = message.replace(/<[^<>]*>/g, "");
   const fields = Array.isArray(params)
     ? params.map((name) => [name, [reason]])

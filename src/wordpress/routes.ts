@@ -3,9 +3,10 @@ import { decode, withParam } from "../url/params.ts";
 import { isWithin } from "../url/scope.ts";
 import { folderEnd, nameFieldOf } from "./core_routes.ts";
 import { slugKey } from "./lookups.ts";
+import type { Site } from "./site.ts";
 
-/** The paging, ordering and filters of core's lists. A plugin's parameter may change records. */
-const SELECTING_PARAMS = [
+/** The filters of core's lists. A plugin's parameter may change records. */
+const FILTER_PARAMS = [
   "after",
   "area",
   "author",
@@ -27,13 +28,10 @@ const SELECTING_PARAMS = [
   "mime_type",
   "modified_after",
   "modified_before",
-  "offset",
-  "order",
-  "orderby",
-  "page",
+
   "parent",
   "parent_exclude",
-  "per_page",
+
   "post",
   "post_type",
   "roles",
@@ -51,11 +49,11 @@ const SELECTING_PARAMS = [
   "who",
 ];
 
-/**
- * How WordPress spells its URLs, and keys its records. `root` is the URL of its API, in the
- * `/wp-json` form that all URLs have until they go on the wire.
- */
-export function wordpressRoutes(root: string, permalinks: boolean): Routes {
+/** What a comma-separated list can hold. */
+const SIMPLE_VALUE = /^[^\s,]+$/;
+
+/** How WordPress spells its URLs, and keys its records. */
+export function wordpressRoutes({ root, core, entry }: Site): Routes {
   return {
     normalize(url): URL {
       const route = url.searchParams.get("rest_route");
@@ -63,16 +61,33 @@ export function wordpressRoutes(root: string, permalinks: boolean): Routes {
         url.searchParams.delete("rest_route");
         url.pathname = url.pathname.replace(/\/(index\.php)?$|$/, "/wp-json") + route;
       }
-      return url;
+      // The usual `/wp/v2/posts` works too under a base that has the namespace.
+      return isWithin(url.href, `${core}/wp/v2`)
+        ? new URL(url.href.replace(`${core}/wp/v2`, () => core))
+        : url;
+    },
+    spellArray: (name, values) =>
+      values.every((value) => SIMPLE_VALUE.test(value))
+        ? [[name, `${values}`]]
+        : values.map((value) => [`${name}[]`, value]),
+    canonicalize({ searchParams: params }): void {
+      for (const name of new Set(params.keys())) {
+        const values = params.getAll(name);
+        const plain = name.slice(0, -2);
+        if (!name.endsWith("[]") || !FILTER_PARAMS.includes(plain)) continue;
+        if (!values.every((value) => SIMPLE_VALUE.test(value))) continue;
+        params.delete(name);
+        params.set(plain, `${values}`);
+      }
     },
     onWire(url): string {
-      if (permalinks || !root || !isWithin(url, root)) return url;
+      if (!entry || !isWithin(url, root)) return url;
       const [route = "", ...search] = url.slice(root.length).split("?");
-      const site = root.replace(/wp-json$/, "");
-      return withParam(`${site}?${search.join("?")}`, "rest_route", decode(route) || "/");
+      return withParam(`${entry}?${search.join("?")}`, "rest_route", decode(route) || "/");
     },
     folderEnd,
-    selectingParams: SELECTING_PARAMS,
+    pagingParams: ["page", "per_page", "offset", "order", "orderby"],
+    filterParams: FILTER_PARAMS,
     outlineParams: ["_fields", "_embed", "context"],
     replyShape: "context=edit",
     keyOf(row, folder): unknown {

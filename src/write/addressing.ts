@@ -5,6 +5,7 @@ import type { RowSet } from "../base/row_set.ts";
 import { isRow, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import { aliasOfId, isAliasOfId } from "../cache/keys.ts";
+import type { Params } from "../url/params.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Writes } from "./writes.ts";
 
@@ -77,6 +78,10 @@ export class Addressing {
     const key = this.#lastSighting(folder, id)?.key ?? keys.keyOf(object, folder);
     // `{ id: "peas" }` names a slug. An unknown number might be another object's.
     return key ?? (typeof id === "string" && !/^\d+$/.test(id) ? id : undefined);
+  }
+
+  withParams(target: Target, params: Params): Target {
+    return { ...target, place: this.#urls.address(target.place.url, params) };
   }
 
   /** Whether the key of an object can be told by its id. */

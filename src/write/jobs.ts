@@ -2,9 +2,10 @@ import { badArgument } from "../base/arguments.ts";
 import type { Key } from "../base/key.ts";
 import { isPlain, isRow, mapValues, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
-import type { Edit } from "../cache/change_log.ts";
+import type { Preview } from "../cache/change_log.ts";
 import type { HookName } from "../cache/spec.ts";
 import { encodeBody, fieldsOfForm } from "../http/encode.ts";
+import type { Params } from "../url/params.ts";
 import type { Address } from "../url/urls.ts";
 import type { Addressing, Target } from "./addressing.ts";
 import type { Write, Writes } from "./writes.ts";
@@ -23,6 +24,7 @@ export interface WriteOrder {
   within?: Address;
   /** The exact URL that the call names. */
   url?: Address;
+  params?: Params;
   optimistic?: boolean;
 }
 
@@ -36,7 +38,7 @@ export interface Job extends Write {
   /** The fields of its body. */
   sent?: Row;
   /** Set if the write is optimistic. */
-  edit?: Edit;
+  edit?: Preview;
 }
 
 /** Works out what to send for an object, and where. */
@@ -88,9 +90,11 @@ export class Planner {
     job.url = job.target.place.url;
   }
 
-  #targetOf({ method, within, url }: WriteOrder, object: Row): Target {
-    if (method === "POST" && within) return { place: within, folder: within.path };
-    return this.#addressing.locate(object, within, url, method !== "DELETE");
+  #targetOf({ method, within, url, params }: WriteOrder, object: Row): Target {
+    const target = method === "POST" && within
+      ? { place: within, folder: within.path }
+      : this.#addressing.locate(object, within, url, method !== "DELETE");
+    return params ? this.#addressing.withParams(target, params) : target;
   }
 
   /** The cached copies of a write's object, unless it makes a new one or goes over another. */
@@ -102,7 +106,7 @@ export class Planner {
   }
 
   /** A write that sends no fields is a delete. */
-  #editOf(sent: Row | undefined): Edit {
+  #editOf(sent: Row | undefined): Preview {
     const writes = this.#writes;
     return (row) => {
       if (!sent) return;

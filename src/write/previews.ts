@@ -2,6 +2,7 @@ import { equal, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import { copyIn } from "../cache/change_log.ts";
 import type { Query } from "../cache/query.ts";
+import { grownBy } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Job } from "./jobs.ts";
 
@@ -37,7 +38,7 @@ export class Previews {
 
   /** A query's value as it will be if all writes succeed. */
   over(query: Query): unknown {
-    const { spec, value, rows, total, single } = query;
+    const { spec, value, rows, extent, single } = query;
     const shown = new Map<unknown, unknown>();
     for (const { target: { folder, key }, alias, edit, hook } of this.#jobs) {
       // An ignored write would only flicker, as it will not show once confirmed.
@@ -50,8 +51,8 @@ export class Previews {
     for (const [row, preview] of shown) shown.set(row, this.#stable(row as Row, preview));
     if (single) return shown.get(value);
     const list = rows.items.flatMap((row) => !shown.has(row) ? [row] : shown.get(row) ?? []);
-    const count = total && total + list.length - rows.length;
-    return this.#stable(value as unknown[], this.#cache.present(query, list, count));
+    const shownExtent = grownBy(extent, list.length - rows.length);
+    return this.#stable(value as unknown[], this.#cache.present(query, list, shownExtent));
   }
 
   #remove(job: Job): void {

@@ -4,9 +4,11 @@ import { isRow, type Row } from "../base/values.ts";
 import type { Keys } from "../cache/keys.ts";
 import type { HookName } from "../cache/spec.ts";
 import { toJSON } from "../http/encode.ts";
+import type { Edits } from "../paging/edits.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Addressing } from "./addressing.ts";
 import type { Finished, Recorder } from "./record.ts";
+import { editOf } from "./writer.ts";
 
 /** Changes that were made elsewhere. */
 export interface ReceivedChanges {
@@ -26,8 +28,10 @@ export class Receiver {
   readonly #keys: Keys;
   readonly #addressing: Addressing;
   readonly #recorder: Recorder;
+  readonly #edits: Edits;
 
-  constructor(urls: URLs, keys: Keys, addressing: Addressing, recorder: Recorder) {
+  constructor(urls: URLs, keys: Keys, addressing: Addressing, recorder: Recorder, edits: Edits) {
+    this.#edits = edits;
     this.#urls = urls;
     this.#keys = keys;
     this.#addressing = addressing;
@@ -44,6 +48,8 @@ export class Receiver {
         this.#asWrite(folder, hook, it)
       )
     );
+    const endEdits = this.#edits.begin(groups.flat().map(({ job }) => editOf(job)));
+    endEdits();
     for (const writes of groups) this.#recorder.record(writes, this.#recorder.mark());
   }
 

@@ -1,17 +1,20 @@
 import type { Access } from "../auth/access.ts";
 import type { Cancellation } from "../http/cancellation.ts";
-import type { Send } from "../http/request.ts";
+import type { Request, Send } from "../http/request.ts";
+import type { Edit, Edits } from "../paging/edits.ts";
 import type { Job, Planner } from "./jobs.ts";
 import { Lines } from "./lines.ts";
 import type { Previews } from "./previews.ts";
-import type { Recorder } from "./record.ts";
+import type { Recorder, Written } from "./record.ts";
 import type { Writes } from "./writes.ts";
 
 /** The options of one call. The backend may know more of them. */
 export interface WriteTerms {
   /** The scopes that the call makes stale beside its own folder. */
   scopes: string[];
-  options: object;
+  options: Pick<Request, "headers" | "timeout">;
+  /** Hears that one write has ended. */
+  onSettled(): void;
 }
 
 /** Sends writes, in order for each object, and has their outcomes recorded. */
@@ -21,6 +24,7 @@ export class Writer {
   readonly #planner: Planner;
   readonly #previews: Previews;
   readonly #recorder: Recorder;
+  readonly #edits: Edits;
   readonly #lines = new Lines();
 
   constructor(
@@ -29,7 +33,9 @@ export class Writer {
     planner: Planner,
     previews: Previews,
     recorder: Recorder,
+    edits: Edits,
   ) {
+    this.#edits = edits;
     this.#access = access;
     this.#writes = writes;
     this.#planner = planner;
@@ -50,12 +56,14 @@ export class Writer {
     }
     const ticket = this.#lines.join(names);
     const mark = this.#recorder.mark();
-    const { send, isSameUser } = this.#asAuthor(jobs, call);
+    const { send, isSameUser } = this.#asAuthor(jobs, terms, call);
+    const endEdits = this.#edits.begin(jobs.map(editOf));
     this.#previews.show(jobs);
     try {
       await call.race(ticket.turn);
       for (const job of jobs) this.#planner.aim(job);
-      const answers = await Promise.allSettled(this.#writes.send(jobs, send, terms.options));
+      const sending = this.#writes.send(jobs, send, terms.options);
+      const answers = await Promise.allSettled(sending.map((it) => it.finally(terms.onSettled)));
       const isTrusted = isSameUser();
       const finished = jobs.map((job, at) => ({
         job,
@@ -68,20 +76,25 @@ export class Writer {
         return { ...answer, value: job?.method === "DELETE" ? job.object : answer.value.body };
       });
     } finally {
+      endEdits();
       ticket.leave();
       this.#previews.hide(jobs);
     }
   }
 
   /** Sends as whoever is logged in now, and tells whether they still are. */
-  #asAuthor(jobs: Job[], call: Cancellation): { send: Send; isSameUser(): boolean } {
+  #asAuthor(
+    jobs: Job[],
+    { options: { headers, timeout } }: WriteTerms,
+    call: Cancellation,
+  ): { send: Send; isSameUser(): boolean } {
     const authors = new Map(jobs.map(({ url }) => [url, this.#access.authorAt(url)]));
     const [firstAuthor] = authors.values();
     const checks: (() => boolean)[] = [];
     return {
       send: async (request) => {
         const reply = await this.#access.send(
-          request,
+          headers || timeout ? { ...request, headers, timeout } : request,
           call,
           authors.get(request.url) ?? firstAuthor,
         );
@@ -96,4 +109,14 @@ export class Writer {
 /** The lines that a write waits in. */
 function namesOf({ target: { folder, key }, alias }: Job): string[] {
   return [key, alias].filter((name) => name !== undefined).map((name) => `${folder} ${name}`);
+}
+
+/** A write, as the walks under way are told of it. */
+export function editOf(
+  { hook, target: { folder, key, isSingleton, place }, alias }: Written,
+): Edit {
+  return {
+    path: isSingleton ? place.path : folder,
+    updates: hook === "afterUpdate" ? alias ?? key : undefined,
+  };
 }

@@ -235,7 +235,7 @@ export function describeWordpress(title, start) {
     it("knows an error by its body, whatever the status says", async () => {
       for (const names of ["", "noise"]) {
         const error = await assertRejects(
-          () => create(quirks(names)).fetchList(`${POSTS}?per_page=101`),
+          () => create(quirks(names)).fetchList(`${POSTS}?per_page=0`),
           DataSourceError,
         );
         assertEquals([error.status, error.code, Object.keys(error.fieldErrors)], [

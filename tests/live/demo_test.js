@@ -27,6 +27,10 @@ it("the demo reads any list of a real Django", async () => {
         `more(): ${expected}`,
       );
     }
+    assertStringIncludes(
+      await demo("--django", `${site.baseURL}/todos/`),
+      "iterate: 30 of 45 rows",
+    );
     await assertRejects(() => demo("--django", `${site.baseURL}/my-todos/`), Error, "401");
   } finally {
     await site.stop();
@@ -37,7 +41,9 @@ it("the demo reads a real WordPress, with either kind of permalinks", async () =
   const site = await startWordpress();
   try {
     for (const url of [site.origin, `${site.baseURL}/`, site.plainOrigin]) {
-      assertStringIncludes(await demo("--wordpress", url), "10 of 231 posts");
+      const output = await demo("--wordpress", url);
+      assertStringIncludes(output, "10 of 231 posts");
+      assertStringIncludes(output, "iterate: 200 of 231 rows");
     }
   } finally {
     await site.stop();

@@ -17,7 +17,7 @@ const BELOW = {
   paging: ["base", "url", "http"],
   cache: ["base", "url"],
   read: ["base", "url", "http", "auth", "paging", "cache"],
-  write: ["base", "url", "http", "auth", "cache"],
+  write: ["base", "url", "http", "auth", "paging", "cache"],
   live: ["base", "http", "emitter", "cache", "read", "write"],
   source: [...PARTS, "emitter", "live"],
   django: [...PARTS, "source", "live"],

@@ -13,7 +13,7 @@ export async function startDjango(origins = []) {
     async start() {
       // Debian's packages belong to Debian's interpreter, not to any on PATH.
       site.kill = await launch(
-        "/usr/bin/python3",
+        Deno.env.get("PYTHON") || "/usr/bin/python3",
         [beside(import.meta.url, "django_site.py"), folder, `${port}`],
         () => connect(port),
       );

@@ -78,6 +78,7 @@ from rest_framework_simplejwt.authentication import JWTAuthentication
 from rest_framework_simplejwt.tokens import RefreshToken
 
 import django_books
+import django_lists
 from django_books import Model
 
 
@@ -266,6 +267,7 @@ urlpatterns = [path("reset/", reset), path("api/", include([
     path("auth/session/logout/", session_logout),
     *router.urls,
     *django_books.urlpatterns,
+    *django_lists.urlpatterns,
 ]))]
 
 

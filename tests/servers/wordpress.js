@@ -7,8 +7,9 @@ export async function startWordpress() {
   const folder = await Deno.makeTempDir({ prefix: "abeyance-wp-" });
   const root = `${folder}/site`;
   // A few of the package's links dangle, which cp reports as a failure.
-  await outputOf("sh", ["-c", 'cp -rL /usr/share/wordpress "$0"; test -f "$0/wp-load.php"', root]);
-  await Deno.mkdir(`${root}/wp-content/mu-plugins`);
+  const tree = Deno.env.get("WORDPRESS_TREE") || "/usr/share/wordpress";
+  await outputOf("sh", ["-c", 'cp -rL "$1" "$0"; test -f "$0/wp-load.php"', root, tree]);
+  await Deno.mkdir(`${root}/wp-content/mu-plugins`, { recursive: true });
   for (const name of ["wp-config.php", "install.php", "router.php", "plugin.php"]) {
     const to = name === "plugin.php" ? `${root}/wp-content/mu-plugins` : root;
     await Deno.copyFile(beside(import.meta.url, `wordpress/${name}`), `${to}/${name}`);

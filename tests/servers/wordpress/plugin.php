@@ -51,8 +51,33 @@ if (in_array('no-batch', $quirks)) {
     add_filter('rest_endpoints', fn($routes) => array_diff_key($routes, ['/batch/v1' => 0]));
 }
 
+if (in_array('late-notice', $quirks)) {
+    register_shutdown_function(fn() => print("<br />\n<b>Warning</b>:  Too late in <b>plugin.php</b> on line <b>9</b><br />\n"));
+}
+
+if (in_array('slow-upload', $quirks)) {
+    add_action('rest_after_insert_attachment', fn() => usleep(1500000));
+}
+
+// As a database may when the sort key has ties: each page has an order of its own.
+if (in_array('ties', $quirks) && ($_GET['orderby'] ?? '') !== 'id') {
+    add_filter('posts_orderby', fn() => sprintf('RAND(%d)', $_GET['page'] ?? 1));
+}
+
+add_action('rest_api_init', function () {
+    $routes = [
+        'done' => ['code' => 'done', 'message' => 'Done.', 'data' => null],
+        'keyed' => new WP_Error('no_api_key', 'No key.', ['status' => 401]),
+        'all' => [['name' => 'a'], ['name' => 'b']],
+    ];
+    foreach ($routes as $name => $reply) {
+        register_rest_route('lab/v1', $name, ['permission_callback' => '__return_true', 'callback' => fn() => $reply]);
+    }
+});
+
 if (in_array('upload-crash', $quirks)) {
-    add_action('rest_after_insert_attachment', function () {
+    // Where images are resized.
+    add_filter('wp_generate_attachment_metadata', function () {
         status_header(503);
         exit('<html>Out of memory</html>');
     });

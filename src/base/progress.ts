@@ -1,0 +1,28 @@
+/** How far a call has come. */
+export interface Progress {
+  /** The rows or objects so far. */
+  loaded: number;
+  /** How many there are in all, if that is known. */
+  total: number | undefined;
+}
+
+export type OnProgress = (progress: Progress) => void;
+
+/** Keeps a user's callback from failing the work that it follows. */
+export function guarded(
+  onProgress: OnProgress | undefined,
+  onError: (error: unknown) => void,
+): OnProgress {
+  return (progress) => {
+    try {
+      onProgress?.(progress);
+    } catch (error) {
+      onError(error);
+    }
+  };
+}
+
+/** Makes a function that reports one more of `total` things as done. */
+export function counter(total: number, onProgress: OnProgress, loaded = 0): () => void {
+  return () => onProgress({ loaded: ++loaded, total });
+}

@@ -1,0 +1,14 @@
+/** The whole number in a header, if it has one. */
+export function countIn(headers: Headers | undefined, name: string): number | undefined {
+  const value = parseInt(headers?.get(name) ?? "");
+  return value >= 0 ? value : undefined;
+}
+
+/** The URL in a `Link` header whose relation begins so, unless it is marked as having no results. */
+export function linkIn(headers: Headers, relation: string): string | undefined {
+  for (const [, url, attributes = ""] of headers.get("link")?.matchAll(/<([^>]*)>([^<]*)/g) ?? []) {
+    const relations = /\brel="?([^";,]*)/.exec(attributes)?.[1]?.split(" ") ?? [];
+    const isEmpty = /\bresults="?false/.test(attributes);
+    if (!isEmpty && relations.some((name) => name.startsWith(relation))) return url;
+  }
+}
