@@ -12,6 +12,7 @@ export { DjangoDataSource } from "./src/django/data_source.ts";
 export type * from "./src/django/options.ts";
 export * from "./src/emitter/mod.ts";
 export * from "./src/source/mod.ts";
+export * from "./src/tabs/share.ts";
 export { WordpressDataSource } from "./src/wordpress/data_source.ts";
 export type * from "./src/wordpress/options.ts";
 export type * from "./src/wordpress/records.ts";

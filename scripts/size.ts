@@ -4,8 +4,8 @@ import { deno } from "./command.ts";
 /** The most bytes that each import may take. */
 const LIMITS = {
   "EventEmitter, GenericEvent": 2600,
-  "DjangoDataSource": 34_000,
-  "WordpressDataSource": 37_000,
+  "DjangoDataSource": 36_000,
+  "WordpressDataSource": 39_000,
 };
 
 const folder = await Deno.makeTempDir();

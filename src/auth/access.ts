@@ -3,8 +3,10 @@ import { DataSourceError } from "../http/error.ts";
 import { isWrite, type Reply, type Request } from "../http/request.ts";
 import type { Challenges } from "./challenges.ts";
 import type { Courier } from "./courier.ts";
-import type { Credential, Logins } from "./credential.ts";
+import type { Credential } from "./credential.ts";
+import { type Attempt, type Errand, hasLostAuthor } from "./errand.ts";
 import type { Grant, Grants } from "./grants.ts";
+import type { Recovery } from "./recovery.ts";
 import type { Renewals } from "./renewals.ts";
 
 /** A reply, and whether the user who got it is still there. */
@@ -12,43 +14,26 @@ export interface OwnedReply extends Reply {
   isSameUser(): boolean;
 }
 
-/** One request, on its way through renewals and logins. */
-interface Errand {
-  readonly request: Request;
-  readonly call: Cancellation;
-  /** The grant under which it was asked for, or last sent. */
-  author: Grant | undefined;
-  hasRenewed: boolean;
-}
-
-/** What one sending of a request carried. */
-interface Attempt {
-  /** Its place in the order of challenges. */
-  readonly tick: number;
-  credential: Credential | undefined;
-  token?: string;
-}
-
-/** Sends requests as the user, and mends or reports their refusal. */
+/** Sends requests as the user. */
 export class Access {
   readonly #courier: Courier;
   readonly #grants: Grants;
   readonly #renewals: Renewals;
   readonly #challenges: Challenges;
-  readonly #logins: Logins;
+  readonly #recovery: Recovery;
 
   constructor(
     courier: Courier,
     grants: Grants,
     renewals: Renewals,
     challenges: Challenges,
-    logins: Logins,
+    recovery: Recovery,
   ) {
     this.#courier = courier;
     this.#grants = grants;
     this.#renewals = renewals;
     this.#challenges = challenges;
-    this.#logins = logins;
+    this.#recovery = recovery;
   }
 
   /** Who is at a URL now. A write that names them is never sent as their successor. */
@@ -72,9 +57,10 @@ export class Access {
     const errand: Errand = { request, call, author, hasRenewed: false };
     for (;;) {
       const credential = this.#grants.credentialFor(request.url);
-      if (credential?.renew && !credential.token) await this.#renewals.renew(credential, call);
-      const attempt: Attempt = { tick: this.#challenges.tick(), credential };
-      const isSameUser = (): boolean => this.#isSameUser(errand, attempt);
+      if (credential?.isDue) await this.#renewals.prepare(credential, call);
+      const attempt: Attempt = { tick: this.#challenges.tick() };
+      const isSameUser = (): boolean =>
+        !attempt.credential || attempt.credential === this.#grants.at(request.url)?.credential;
       // A read is repeated for the new user. A write has happened, or not, as the old one.
       const isVoid = (): boolean => !isWrite(request) && !isSameUser();
       try {
@@ -84,7 +70,7 @@ export class Access {
         return { ...reply, isSameUser };
       } catch (error) {
         if (!(error instanceof DataSourceError)) throw error;
-        if (isVoid() || await this.#mend(errand, attempt, error)) continue;
+        if (isVoid() || await this.#recovery.mend(errand, attempt, error) || isVoid()) continue;
         this.#challenges.forget(request.url);
         throw error;
       }
@@ -95,44 +81,11 @@ export class Access {
   #sign(errand: Errand, attempt: Attempt): Credential | undefined {
     const { method, url } = errand.request;
     if (hasLostAuthor(errand)) throw abortError(`Cannot ${method}: the user has changed`);
+    const credential = this.#grants.credentialFor(url);
     errand.author = this.#grants.at(url);
-    attempt.credential = this.#grants.credentialFor(url);
-    attempt.token = attempt.credential?.token;
-    return attempt.credential;
+    attempt.credential = credential;
+    attempt.token = credential?.token;
+    attempt.generation = credential?.generation;
+    return credential;
   }
-
-  #isSameUser({ request }: Errand, { credential }: Attempt): boolean {
-    return !credential || credential === this.#grants.at(request.url)?.credential;
-  }
-
-  /** Answers a refusal with a renewal or a login. Says whether to send again. */
-  async #mend(errand: Errand, attempt: Attempt, error: DataSourceError): Promise<boolean> {
-    const { credential, token } = attempt;
-    if (token && [401, 403].includes(error.status)) this.#grants.refused.add(token);
-    const needsLogin = !errand.request.asksNoLogin && this.#logins.needsLogin(error);
-    if (credential?.renew && !errand.hasRenewed && this.#logins.isExpired(error)) {
-      errand.hasRenewed = true;
-      const isFirstToNotice = credential.token === token && !credential.rejected;
-      if (isFirstToNotice && this.#isSameUser(errand, attempt)) {
-        await this.#renewals.renew(credential, errand.call);
-      }
-      if (!credential.rejected || !needsLogin) return true;
-    }
-    return needsLogin && await this.#challenge(errand, attempt);
-  }
-
-  async #challenge(errand: Errand, { credential, token, tick }: Attempt): Promise<boolean> {
-    const { request: { url }, call } = errand;
-    const current = this.#grants.credentialFor(url);
-    const hasNewerToken = current && (current !== credential || current.token !== token);
-    if (hasNewerToken) return true;
-    if (hasLostAuthor(errand)) return false;
-    if (credential) credential.rejected = true;
-    errand.hasRenewed = false;
-    return await this.#challenges.wait(url, this.#grants.at(url)?.scope, tick, call);
-  }
-}
-
-function hasLostAuthor({ request, author }: Errand): boolean {
-  return isWrite(request) && !!author?.ended;
 }

@@ -36,11 +36,11 @@ export class Courier {
 
   #outgoing(request: Request, credential?: Credential): Outgoing {
     const { url, method = "GET", body } = request;
-    const usesToken = credential && !credential.usesCookies;
+    const omitsCookies = credential && !credential.usesCookies && !request.takesCookies;
     const isHome = this.#urls.isHome(url);
     // A raw body is not JSON, and DRF refuses a download that is asked for as JSON.
     const isJSON = typeof body === "string" && !request.raw;
-    const writesByCookie = isWrite(request) && !usesToken && (isHome || credential);
+    const writesByCookie = isWrite(request) && !omitsCookies && (isHome || credential);
     const headers: Record<string, string> = {
       accept: "application/json",
       ...isJSON && { "content-type": "application/json" },
@@ -57,7 +57,7 @@ export class Courier {
       body,
       headers,
       credentials: request.raw?.credentials ?? this.#options.credentials ??
-        (usesToken ? "omit" : undefined),
+        (omitsCookies ? "omit" : undefined),
       secrets: [credential?.token, ...request.secrets ?? []],
     };
   }

@@ -1,28 +1,132 @@
+import { badArgument } from "../base/arguments.ts";
+import { isRow } from "../base/values.ts";
 import type { DataSourceError } from "../http/error.ts";
 import type { Send } from "../http/request.ts";
+import { renewalTimeOf } from "./jwt.ts";
 
-/** Proof of who the user is. */
-export interface Credential {
+/** What a login or a renewal gives. With no token, the user is known by cookies. */
+export interface Tokens {
   token: string;
   refreshToken?: string;
-  /** The headers that carry `token`. */
-  headers(): Record<string, string>;
-  /** It relies on cookies, which otherwise stay home. */
-  usesCookies?: boolean;
-  /** Replaces an expired or missing token. A 4xx error means it is over. */
-  renew?(send: Send): Promise<void>;
+  /** What goes before the token, if the login has shown that. */
+  keyword?: string;
+  /** The server keeps the refresh token in a cookie. */
+  hasRefreshCookie?: boolean;
+}
+
+/** Gives new tokens for the same user. Nothing, or a 4xx error, means that the login is over. */
+export type Renew = (tokens: Tokens, send: Send) => Promise<Tokens | undefined>;
+
+/** How a kind of credential is used. */
+export interface Scheme {
+  /** The headers that carry a token. */
+  headers(tokens: Tokens): Record<string, string>;
+  renew?: Renew;
+  /** Its token only backs up cookies, and has to be fetched before the first request. */
+  isNonce?: boolean;
+}
+
+/** Proof of who the user is. It stays the same object when its tokens are renewed. */
+export class Credential {
   /** It is no longer sent, but its user's data may still be cached. */
-  rejected?: boolean;
+  rejected = false;
+  /** Its renewal has been refused. */
+  isSpent = false;
+  /** How often it has been renewed. */
+  generation = 0;
+  /** The app's own way to renew it, which wins over the scheme's. */
+  ownRenew: Renew | undefined;
+  #tokens: Tokens;
+  #scheme: Scheme;
+  #renewAt: number;
+
+  /** `isNew` says that a server has just made the token. */
+  constructor(tokens: Tokens, scheme: Scheme, isNew = false) {
+    this.#tokens = tokens;
+    this.#scheme = scheme;
+    this.#renewAt = renewalTimeOf(tokens.token, isNew);
+  }
+
+  get tokens(): Tokens {
+    return this.#tokens;
+  }
+
+  get token(): string {
+    return this.#tokens.token;
+  }
+
+  /** It relies on cookies, which otherwise stay home. */
+  get usesCookies(): boolean {
+    return !this.token || !!this.#scheme.isNonce;
+  }
+
+  get renew(): Renew | undefined {
+    return this.isSpent ? undefined : this.ownRenew ?? this.#scheme.renew;
+  }
+
+  /** Whether to renew it before the next request. */
+  get isDue(): boolean {
+    return !!this.renew && (this.lacksNonce || Date.now() >= this.#renewAt);
+  }
+
+  get lacksNonce(): boolean {
+    return !!this.#scheme.isNonce && !this.token;
+  }
+
+  headers(): Record<string, string> {
+    return this.token ? this.#scheme.headers(this.#tokens) : {};
+  }
+
+  replace(tokens: Tokens): void {
+    this.#tokens = tokens;
+    this.#renewAt = renewalTimeOf(tokens.token, true);
+    this.generation++;
+    this.rejected = this.isSpent = false;
+  }
+
+  /** Leaves its renewal until a server refuses it. */
+  postponeRenewal(): void {
+    this.#renewAt = Infinity;
+  }
+
+  /** Makes it usable again, with whatever more another one of the same token knows. */
+  revive(other: Credential): void {
+    this.rejected = this.isSpent = false;
+    this.ownRenew = other.ownRenew ?? this.ownRenew;
+    if (!other.#tokens.refreshToken || this.#tokens.refreshToken) return;
+    this.#tokens = other.#tokens;
+    this.#scheme = other.#scheme;
+  }
 }
 
 /** How one backend knows its users. */
 export interface Logins {
-  /** `isBearer` is set when a login reply has said so. */
-  credential(token: string, refreshToken?: string, isBearer?: boolean): Credential;
+  schemeOf(tokens: Tokens): Scheme;
   /** Headers for a write that cookies may authenticate. */
   cookieHeaders?(): Record<string, string>;
-  isExpired(error: DataSourceError): boolean;
+  /** Whether a renewal might mend a refusal. */
+  isExpired(error: DataSourceError, credential: Credential): boolean;
+  /** Whether a refusal asks for a login, as far as it can tell by itself. */
   needsLogin(error: DataSourceError): boolean;
+  /** A URL that answers only a user who is logged in, if it should be asked about this refusal. */
+  userURLFor(error: DataSourceError, credential: Credential | undefined): string | undefined;
   /** A challenge waits for a login even if nobody listens for it. */
   waitsUnheard?: boolean;
+}
+
+/** The token of a Basic header. */
+export function basicToken(credentials: unknown): string {
+  const { username, password } = Object(credentials);
+  if (!username || !password) {
+    throw badArgument("credentials", isRow(credentials) && credentials, "{username,password}");
+  }
+  // Each byte of the UTF-8 as one character.
+  const bytes = encodeURIComponent(`${username}:${password}`)
+    .replace(/%(..)/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+  return btoa(bytes);
+}
+
+/** `isNew` says that a server has just made the token. */
+export function credentialOf(logins: Logins, tokens: Tokens, isNew?: boolean): Credential {
+  return new Credential(tokens, logins.schemeOf(tokens), isNew);
 }

@@ -1,5 +1,8 @@
+import { BoundedMap } from "../base/bounded_map.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Credential } from "./credential.ts";
+
+const MAX_REFUSED = 1000;
 
 /** Who has access under one URL. */
 export interface Grant {
@@ -12,11 +15,24 @@ export interface Grant {
 /** Says which credential goes to which URL. The narrowest scope wins. */
 export class Grants {
   /** Tokens that a server has answered with 401 or 403. */
-  readonly refused: Set<string> = new Set();
+  readonly refused: Map<string, true> = new BoundedMap(MAX_REFUSED);
   #grants: Grant[] = [];
 
   at(url: string): Grant | undefined {
     return this.#grants.find(({ scope }) => isWithin(url, scope));
+  }
+
+  /** Nobody has logged in or out yet. */
+  get isUnused(): boolean {
+    return !this.#grants.length;
+  }
+
+  /** The credentials that are used at or under some scopes. */
+  credentialsIn(scopes: string[]): Credential[] {
+    const inside = this.#grants.filter(({ scope }) => isWithin(scope, ...scopes));
+    return [...scopes.map((scope) => this.at(scope)), ...inside].flatMap((it) =>
+      it?.credential ?? []
+    );
   }
 
   /** The credential to send to a URL. */

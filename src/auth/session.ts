@@ -1,9 +1,8 @@
 import type { Cancellation } from "../http/cancellation.ts";
-import { statusOf } from "../http/error.ts";
 import type { URLs } from "../url/urls.ts";
 import type { Challenges } from "./challenges.ts";
-import type { Credential } from "./credential.ts";
-import type { Grants } from "./grants.ts";
+import { Credential, type Scheme } from "./credential.ts";
+import type { Grant, Grants } from "./grants.ts";
 
 /** What the app is told of a new token. */
 export interface Authorization {
@@ -11,6 +10,19 @@ export interface Authorization {
   refreshToken: string | undefined;
   allowURLs: readonly string[];
   fresh: boolean;
+  /** The body of the login's reply, if it has just come. */
+  reply: unknown;
+}
+
+/** How a login came about. */
+export interface LoginTerms {
+  allowURLs?: readonly string[];
+  fresh: boolean;
+  reply?: unknown;
+  /** It takes up the login that the cookies had all along. */
+  isResumed?: boolean;
+  /** Another tab has made it, and need not be told. */
+  isRemote?: boolean;
 }
 
 /** How a session reaches the app and the users' data. */
@@ -19,6 +31,7 @@ export interface SessionHost {
   approveLogin(authorization: Authorization): Promise<boolean>;
   approveLogout(denyURLs: readonly string[]): Promise<boolean>;
   onRenewal(authorization: Authorization): void;
+  onLogin(credential: Credential, terms: LoginTerms): void;
   /** The user of these scopes has left. */
   dropData(scopes: string[]): void;
   /** A user has come, and may see more than a visitor did. */
@@ -27,14 +40,23 @@ export interface SessionHost {
   publish(isAnnounced: boolean): void;
 }
 
+/** What a logout does beyond this source. */
+interface LogoutSteps {
+  tellServer?(): Promise<void>;
+  /** The server has had its say, and nobody has logged in since. */
+  onEnded?(): void;
+}
+
+const NO_SCHEME: Scheme = { headers: () => ({}) };
+
 /** Logs users in and out. */
 export class Session {
   readonly #urls: URLs;
   readonly #grants: Grants;
   readonly #challenges: Challenges;
   readonly #host: SessionHost;
-  /** The `allowURLs` of each credential, as they were given. */
-  readonly #allowURLs = new WeakMap<Credential, readonly string[]>();
+  /** The credentials that are in use or being logged out, and their `allowURLs` as given. */
+  readonly #logins = new Map<Credential, readonly string[]>();
 
   constructor(urls: URLs, grants: Grants, challenges: Challenges, host: SessionHost) {
     this.#urls = urls;
@@ -43,61 +65,71 @@ export class Session {
     this.#host = host;
   }
 
-  async logIn(
-    offered: Credential,
-    call: Cancellation,
-    fresh: boolean,
-    allowURLs: readonly string[] = ["/"],
-  ): Promise<boolean> {
+  get logins(): ReadonlyMap<Credential, readonly string[]> {
+    return this.#logins;
+  }
+
+  async logIn(offered: Credential, call: Cancellation, terms: LoginTerms): Promise<boolean> {
+    const { allowURLs = ["/"], fresh, reply } = terms;
     const scopes = this.#urls.scopes(allowURLs);
-    const { token, refreshToken } = offered;
-    const approval = this.#host.approveLogin({ token, refreshToken, allowURLs, fresh });
+    const { token, refreshToken, hasRefreshCookie } = offered.tokens;
+    const approval = this.#host.approveLogin({ token, refreshToken, allowURLs, fresh, reply });
     if (!await call.race(approval)) return false;
     const credential = this.#revive(offered, scopes) ?? offered;
+    // What was read with no credential may have been read with someone else's cookies.
+    const mayFollowAnother = this.#grants.isUnused && (!token || hasRefreshCookie) &&
+      !terms.isResumed;
+    const taken = this.#grants.assign(scopes, credential);
     this.#grants.refused.delete(token);
-    this.#allowURLs.set(credential, allowURLs);
-    this.#host.dropData(this.#grants.assign(scopes, credential));
+    this.#logins.set(credential, allowURLs);
+    this.#prune();
+    this.#host.dropData(mayFollowAnother ? scopes : taken);
     this.#host.expireData(scopes);
     this.#challenges.end(true, scopes);
+    this.#host.onLogin(credential, terms);
     this.#host.publish(true);
     return true;
   }
 
-  /** Lets the app save a renewed token. There is nothing to prevent. */
+  /** Lets the app save a renewed token, and whatever waits for a login go on. */
   announceRenewal(credential: Credential): void {
-    const { token, refreshToken } = credential;
-    const allowURLs = this.#allowURLs.get(credential);
-    const isCurrent = (scope: string): boolean => this.#grants.credentialFor(scope) === credential;
-    if (allowURLs && this.#urls.scopes(allowURLs).some(isCurrent)) {
-      this.#host.onRenewal({ token, refreshToken, allowURLs, fresh: true });
-    }
+    const allowURLs = this.#logins.get(credential);
+    if (!allowURLs || !this.isInUse(credential)) return;
+    const { token, refreshToken } = credential.tokens;
+    this.#challenges.end(true, this.#urls.scopes(allowURLs));
+    this.#host.onRenewal({ token, refreshToken, allowURLs, fresh: true, reply: undefined });
+  }
+
+  isInUse(credential: Credential): boolean {
+    const scopes = this.#urls.scopes(this.#logins.get(credential) ?? []);
+    return this.#grants.credentialsIn(scopes).includes(credential);
   }
 
   /** Forgets credentials and their data, with no event. */
   forget(denyURLs?: readonly string[]): void {
     this.#host.dropData(this.#grants.assign(this.#urls.scopes(denyURLs)));
+    this.#prune();
     this.#host.publish(false);
   }
 
-  /** The credential is forgotten first, whatever `tellServer` then does. */
-  async logOut(
-    denyURLs: readonly string[] = ["/"],
-    tellServer?: () => Promise<unknown>,
-  ): Promise<void> {
+  /** The credential is forgotten first, whatever the server then does. */
+  async logOut(denyURLs: readonly string[], steps: LogoutSteps = {}): Promise<void> {
     const scopes = this.#urls.scopes(denyURLs);
     // Stands in until the data is gone, so that any login drops that first.
-    const departed: Credential = { token: "", headers: () => ({}), rejected: true };
+    const departed = new Credential({ token: "" }, NO_SCHEME);
+    departed.rejected = true;
     this.#grants.assign(scopes, departed);
+    const vacated = (): Grant[] =>
+      scopes.flatMap((scope) => this.#grants.at(scope) ?? []).filter((it) =>
+        it.credential === departed
+      );
     try {
-      await tellServer?.();
-    } catch (error) {
-      if (statusOf(error) !== 401) throw error;
+      await steps.tellServer?.();
     } finally {
+      this.#prune();
+      if (vacated().length) steps.onEnded?.();
       if (await this.#host.approveLogout(denyURLs)) {
-        for (const scope of scopes) {
-          const grant = this.#grants.at(scope);
-          if (grant?.credential === departed) grant.credential = undefined;
-        }
+        for (const grant of vacated()) grant.credential = undefined;
         this.#host.dropData(scopes);
       }
       this.#host.publish(true);
@@ -108,9 +140,13 @@ export class Session {
   #revive(offered: Credential, scopes: string[]): Credential | undefined {
     const known = scopes.map((scope) => this.#grants.at(scope)?.credential)
       .find((other) => offered.token && other?.token === offered.token);
-    if (!known) return;
-    known.rejected = false;
-    if (offered.refreshToken && !known.refreshToken) Object.assign(known, offered);
+    known?.revive(offered);
     return known;
+  }
+
+  #prune(): void {
+    for (const credential of this.#logins.keys()) {
+      if (!this.isInUse(credential)) this.#logins.delete(credential);
+    }
   }
 }

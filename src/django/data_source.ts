@@ -1,9 +1,9 @@
+import { basicToken, credentialOf, type Tokens } from "../auth/credential.ts";
 import { checkArray, show } from "../base/arguments.ts";
-import type { Row } from "../base/values.ts";
 import type { Spec } from "../cache/spec.ts";
 import { encodeBody } from "../http/encode.ts";
 import { requestError } from "../http/error.ts";
-import type { Body } from "../http/request.ts";
+import type { Request } from "../http/request.ts";
 import type { LiveQuery } from "../live/live_query.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
@@ -16,8 +16,8 @@ import type {
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
 import { djangoDialect } from "./dialect.ts";
-import { csrfTokenOf, refreshTokenOf, tokenOf } from "./logins.ts";
-import type { DjangoOptions } from "./options.ts";
+import { csrfTokenOf, tokensIn } from "./logins.ts";
+import type { DjangoLoginOptions, DjangoOptions } from "./options.ts";
 
 /**
  * A caching client for Django REST framework.
@@ -125,65 +125,65 @@ export class DjangoDataSource<
     loginURL: string,
     credentials: object,
     allowURLs?: readonly string[],
-    options?: CallOptions,
+    options?: DjangoLoginOptions,
   ): Promise<boolean> {
-    const { courier, logins, optionNames, session, urls } = this[PARTS];
-    optionNames.check("login", options);
-    return this[PARTS].lifetime.run(async (call) => {
+    const { courier, lifetime, logins, optionNames, session, urls } = this[PARTS];
+    return lifetime.run(async (call) => {
       // Checked first, so that a mistake here wastes no login.
       urls.scopes(allowURLs);
+      optionNames.check("login", options);
+      const { username: _, password, ...others } = Object(credentials);
+      const basic = options?.basic ? basicToken(credentials) : undefined;
       const request = {
-        ...this.#post(loginURL, credentials),
-        secrets: [(credentials as { password?: string })?.password],
+        ...this.#post(loginURL, basic ? others : credentials, options),
+        headers: basic ? { authorization: `Basic ${basic}` } : undefined,
+        secrets: [password, basic],
       };
-      const { body } = await courier.send(request, call);
-      const token = tokenOf(body);
-      if (!token && body !== null && !csrfTokenOf(this.#options)) {
-        throw requestError(request, `no token in the reply ${show(body)}`);
+      const { body: reply } = await courier.send(request, call);
+      const tokens = tokensIn(reply);
+      const mayBeSession = reply === null || this.#options.credentials === "include" ||
+        csrfTokenOf(this.#options);
+      if (!tokens.token && !mayBeSession) {
+        throw requestError(request, `no token in the reply ${show(reply)}`);
       }
-      const credential = logins.credential(
-        token ?? "",
-        refreshTokenOf(body),
-        token && token === (body as Row).access || undefined,
-      );
-      return session.logIn(credential, call, true, allowURLs);
+      return session.logIn(credentialOf(logins, tokens, true), call, {
+        allowURLs,
+        fresh: true,
+        reply,
+      });
     }, options?.signal);
   }
 
   /**
-   * Logs out: here, and at `logoutURL` if there is one. The credential is
-   * forgotten even if the server fails.
+   * Logs out: here, and at `logoutURL` if there is one. It rejects unless the server has ended the
+   * login or that was over already, but the credential is forgotten either way.
    */
   async revokeAuthorization(
     logoutURL?: string | null,
-    denyURLs?: readonly string[],
+    denyURLs: readonly string[] = ["/"],
     options?: CallOptions,
   ): Promise<void> {
-    const { courier, grants, session } = this[PARTS];
-    if (!logoutURL) return await session.logOut(denyURLs);
-    const { url } = this.#post(logoutURL);
-    const credential = grants.at(url)?.credential;
-    const refresh = credential?.refreshToken;
-    const request = { ...this.#post(url, { refresh }), secrets: [refresh] };
-    await session.logOut(
-      denyURLs,
-      () =>
-        this[PARTS].lifetime.run(
-          (call) => courier.send(request, call, () => credential),
-          options?.signal,
-        ),
-    );
+    const { grants, lifetime, logins, logouts, optionNames, peers, session, urls } = this[PARTS];
+    const onEnded = (): void => peers.current?.onLogout(denyURLs);
+    if (!logoutURL) return await session.logOut(denyURLs, { onEnded });
+    optionNames.check("send", options);
+    const { url } = urls.address(logoutURL);
+    const ending = grants.credentialsIn(urls.scopes(denyURLs));
+    // After a reload there may be none here, and still a login in the cookies.
+    const credential = ending.find((it) => it === grants.at(url)?.credential) ?? ending[0] ??
+      credentialOf(logins, { token: "" });
+    const requestFor = ({ refreshToken: refresh }: Tokens): Request => ({
+      ...this.#post(url, { refresh }, options),
+      secrets: [refresh],
+    });
+    const tellServer = (): Promise<void> =>
+      lifetime.run((call) => logouts.tellServer(credential, requestFor, call), options?.signal);
+    await session.logOut(denyURLs, { tellServer, onEnded });
   }
 
-  #post(
-    url: string,
-    body?: object,
-  ): { method: string; url: string; body?: Body } {
-    return {
-      method: "POST",
-      url: this[PARTS].urls.address(url).url,
-      body: encodeBody(body),
-    };
+  #post(given: string, body: object, options?: CallOptions): Request {
+    const { url } = this[PARTS].urls.address(given, options?.params);
+    return { method: "POST", url, body: encodeBody(body), timeout: options?.timeout };
   }
 
   #specs(urls: readonly string[], options?: object): Spec[] {

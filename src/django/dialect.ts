@@ -21,9 +21,10 @@ export function djangoDialect(options: DjangoOptions): Dialect {
     },
     logins: djangoLogins(options),
     optionNames: {
+      login: ["basic"],
       source: [
         "abbreviatedFolderContents",
-        "authorizationKeyword",
+
         "csrfToken",
         "needsLogin",
         "pageParam",

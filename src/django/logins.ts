@@ -1,76 +1,70 @@
-import type { Credential, Logins } from "../auth/credential.ts";
-import { isRow, type Row } from "../base/values.ts";
+import type { Logins, Renew, Tokens } from "../auth/credential.ts";
+import { isJWT } from "../auth/jwt.ts";
+import { isRow } from "../base/values.ts";
 import { requestError } from "../http/error.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /** How DRF and its login packages know their users. */
 export function djangoLogins(options: DjangoOptions): Logins {
+  const { authorizationKeyword, refreshURL, userURL } = options;
+  const isBearer = ({ token, refreshToken, keyword }: Tokens): boolean =>
+    keyword === "Bearer" || !!refreshToken || isJWT(token);
   return {
-    credential: (token, refreshToken, isJWT) => makeCredential(options, token, refreshToken, isJWT),
+    schemeOf: (tokens) => ({
+      headers(now): Record<string, string> {
+        const keyword = authorizationKeyword ?? (isBearer(now) ? "Bearer" : "Token");
+        return { authorization: `${keyword} ${now.token}` };
+      },
+      // With no token at all, the JWTs may be in cookies.
+      renew: refreshURL && (isBearer(tokens) || !tokens.token) ? renewAt(refreshURL) : undefined,
+    }),
     cookieHeaders(): Record<string, string> {
       const token = csrfTokenOf(options);
       return token ? { "x-csrftoken": token } : {};
     },
     isExpired: ({ status, code }) => status === 401 || code === "token_not_valid",
-    needsLogin(error): boolean {
-      if (error.status !== 403) return error.status === 401;
-      return error.code === "token_not_valid" || !!options.needsLogin?.(error);
-    },
+    needsLogin: (error) =>
+      error.status === 401 || error.code === "token_not_valid" || !!options.needsLogin?.(error),
+    // A refused JWT leaves no doubt.
+    userURLFor: ({ code }) => code === "token_not_valid" ? undefined : userURL,
     waitsUnheard: true,
   };
 }
 
-/** The token in a reply of DRF, djoser, dj-rest-auth or simplejwt. */
-export function tokenOf(body: unknown): string | undefined {
-  if (!isRow(body)) return;
-  return [body.access, body.key, body.token, body.auth_token]
-    .find((token) => token && typeof token === "string") as string;
+/** The tokens in a reply of DRF, djoser, dj-rest-auth, knox or simplejwt. It may have none. */
+export function tokensIn(body: unknown): Tokens {
+  const reply = isRow(body) ? body : {};
+  const first = (...names: string[]): string | undefined =>
+    names.map((name) => reply[name]).find((value): value is string =>
+      !!value && typeof value === "string"
+    );
+  const access = first("access", "access_token");
+  const refreshToken = first("refresh", "refresh_token");
+  if (!access) return { token: first("key", "token", "auth_token") ?? "", refreshToken };
+  return { token: access, refreshToken, keyword: "Bearer", hasRefreshCookie: !refreshToken };
 }
 
-/** The refresh token in such a reply. It may be empty. */
-export function refreshTokenOf(body: unknown): string | undefined {
-  return (body as Row | null)?.refresh as string || undefined;
-}
-
-/** With no token, the credential stands for a cookie session. */
-function makeCredential(
-  { authorizationKeyword, refreshURL }: DjangoOptions,
-  token: string,
-  refreshToken?: string,
-  isJWT: boolean = !!refreshToken || /^eyJ.*\..*\./.test(token),
-): Credential {
-  const keyword = authorizationKeyword ?? (isJWT ? "Bearer" : "Token");
-  const credential: Credential = {
-    token,
-    refreshToken,
-    usesCookies: !token,
-    headers(): Record<string, string> {
-      return token ? { authorization: `${keyword} ${this.token}` } : {};
-    },
-  };
-  if (!refreshURL || !isJWT) return credential;
-  credential.renew = async function (send): Promise<void> {
-    // With no refresh token here, the server may keep one in a cookie.
-    const refresh = this.refreshToken;
-    const request = {
-      method: "POST",
-      url: refreshURL,
-      body: JSON.stringify({ refresh }),
-      secrets: [refresh],
+function renewAt(url: string): Renew {
+  return async (old, send) => {
+    const { token, refreshToken, hasRefreshCookie } = old;
+    // A sliding token is its own refresh token.
+    const sliding = refreshToken || hasRefreshCookie ? undefined : token || undefined;
+    const body = JSON.stringify({ refresh: refreshToken, token: sliding });
+    const request = { method: "POST", url, body, secrets: [refreshToken, token] };
+    const tokens = tokensIn((await send(request)).body);
+    if (token && !tokens.token) throw requestError(request, "the reply has no token");
+    const kept = tokens.refreshToken ?? refreshToken;
+    return {
+      ...old,
+      ...tokens,
+      refreshToken: kept,
+      hasRefreshCookie: !kept && tokens.hasRefreshCookie,
     };
-    const { body } = await send(request);
-    const renewed = tokenOf(body);
-    if (!renewed) throw requestError(request, "the reply has no token");
-    this.token = renewed;
-    this.refreshToken = refreshTokenOf(body) ?? refresh;
   };
-  return credential;
 }
 
 /** Read at each write, because a login changes it. */
-export function csrfTokenOf(
-  { csrfToken }: DjangoOptions,
-): string | null | undefined {
+export function csrfTokenOf({ csrfToken }: DjangoOptions): string | null | undefined {
   if (csrfToken) return csrfToken();
   return /(?:^|; )csrftoken=([^;]+)/.exec(globalThis.document?.cookie)?.[1];
 }

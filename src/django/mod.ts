@@ -5,6 +5,7 @@
  */
 
 export * from "../source/mod.ts";
+export * from "../tabs/share.ts";
 export {
   DjangoDataSource,
   DjangoDataSource as DataSource,

@@ -1,5 +1,5 @@
 import type { DataSourceError } from "../http/error.ts";
-import type { DataSourceOptions } from "../source/options.ts";
+import type { CallOptions, DataSourceOptions } from "../source/options.ts";
 
 /** One page of a list, as `readPage` gives it. */
 export interface CustomPage {
@@ -15,8 +15,7 @@ export interface CustomPage {
 export interface DjangoOptions extends DataSourceOptions {
   /** No list has whole objects, so none answers `fetchOne`. Off by default. */
   abbreviatedFolderContents?: boolean;
-  /** Goes before the token. By default `Token`, or `Bearer` for a JWT. */
-  authorizationKeyword?: string;
+
   /** The parameter that holds a page number. `page` by default. */
   pageParam?: string;
   /** Reads a custom envelope. `undefined` leaves it to the built-in rules. */
@@ -27,6 +26,12 @@ export interface DjangoOptions extends DataSourceOptions {
   refreshURL?: string;
   /** Gives the CSRF token for a write. By default, the `csrftoken` cookie. */
   csrfToken?: () => string | null | undefined;
-  /** Says whether a 403 asks for a login, as it does with cookie sessions. */
+  /** Says whether a 403 asks for a login, if there is no `userURL` to ask. */
   needsLogin?: (error: DataSourceError) => boolean;
+}
+
+/** Options of `authenticate`. */
+export interface DjangoLoginOptions extends CallOptions {
+  /** Sends the username and password in a Basic header, as knox wants them. */
+  basic?: boolean;
 }

@@ -19,6 +19,8 @@ export interface Request {
   raw?: RequestInit;
   /** The request is never tried again. */
   once?: boolean;
+  /** Cookies go with it even if a token does. */
+  takesCookies?: boolean;
   /** A refusal is an answer, and asks for no login. */
   asksNoLogin?: boolean;
   /** Text in the body to keep out of error messages. */

@@ -1,3 +1,5 @@
+import { credentialOf } from "../auth/credential.ts";
+import { badArgument } from "../base/arguments.ts";
 import type { ReceivedChanges } from "../write/receiver.ts";
 import type { DataSourceEvents } from "./events.ts";
 import type {
@@ -85,8 +87,16 @@ export abstract class BaseDataSource<
     optionNames.check("authorize", options);
     return this[PARTS].lifetime.run(async (call) => {
       if (!token || grants.refused.has(token)) return false;
-      const credential = logins.credential(token, options?.refreshToken);
-      return await session.logIn(credential, call, !!fresh, allowURLs);
+      const { refreshToken, renew } = options ?? {};
+      if (renew != null && typeof renew !== "function") {
+        throw badArgument("renew", renew, "a function");
+      }
+      const credential = credentialOf(logins, { token, refreshToken });
+      credential.ownRenew = renew && (async (tokens) => {
+        const renewed = await renew();
+        return renewed ? { ...tokens, token: renewed } : undefined;
+      });
+      return await session.logIn(credential, call, { allowURLs, fresh: !!fresh });
     }, options?.signal);
   }
 

@@ -22,6 +22,8 @@ export interface DataSourceEvents {
     refreshToken: string | undefined;
     allowURLs: readonly string[];
     fresh: boolean;
+    /** The body of the reply to `authenticate`. */
+    reply: unknown;
   }>;
   /** The user has logged out. By default, their data is dropped. */
   deauthorization: DataSourceEvent<{ denyURLs: readonly string[] }>;

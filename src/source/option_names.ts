@@ -9,6 +9,8 @@ const WRITE = [...SEND, "onProgress", "optimistic"];
 const NAMES = {
   source: [
     "active",
+    "authorizationKeyword",
+    "userURL",
     "baseURL",
     "credentials",
     "fetchFunc",
@@ -42,7 +44,7 @@ const NAMES = {
   send: SEND,
   delete: [...SEND, "body"],
   login: CALL,
-  authorize: [...CALL, "refreshToken"],
+  authorize: [...CALL, "refreshToken", "renew"],
 };
 
 export type CallKind = keyof typeof NAMES;

@@ -13,6 +13,10 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
   headers?: HeadersInit;
   /** Passed to `fetch`. By default, a request with a token has no cookies. */
   credentials?: RequestCredentials;
+  /** Goes before a token. By default the backend's own word, or `Bearer` for a JWT. */
+  authorizationKeyword?: string;
+  /** Answers only a user who is logged in, and so settles a doubtful 401 or 403. */
+  userURL?: string;
   /** Milliseconds after which a query is stale. By default, never. */
   refreshInterval?: number;
   /** Refreshes stale watched queries when the page is back. On by default. */
@@ -123,6 +127,8 @@ export interface WriteOptions extends InsertOptions {
 export interface AuthorizeOptions extends CallOptions {
   /** The refresh token that came with the token. */
   refreshToken?: string;
+  /** Gives a new token for the same user, or nothing if their login is over. */
+  renew?: () => Promise<string | null | undefined> | string | null | undefined;
 }
 
 const LEAST = {

@@ -1,10 +1,3 @@
-import { Access } from "../auth/access.ts";
-import { Challenges } from "../auth/challenges.ts";
-import { Courier } from "../auth/courier.ts";
-import type { Logins } from "../auth/credential.ts";
-import { Grants } from "../auth/grants.ts";
-import { Renewals } from "../auth/renewals.ts";
-import { Session } from "../auth/session.ts";
 import { attach } from "../base/values.ts";
 import { Cache } from "../cache/cache.ts";
 import { ChangeLog } from "../cache/change_log.ts";
@@ -17,7 +10,6 @@ import { SavedState } from "../cache/saved_state.ts";
 import { ShapeRules } from "../cache/shape_rules.ts";
 import { Specs } from "../cache/specs.ts";
 import { Cancellation } from "../http/cancellation.ts";
-import type { Gate } from "../http/gate.ts";
 import { Transport } from "../http/transport.ts";
 import { Live } from "../live/live.ts";
 import { Snapshots } from "../live/snapshots.ts";
@@ -33,13 +25,15 @@ import { Addressing } from "../write/addressing.ts";
 import { Planner } from "../write/jobs.ts";
 import { Previews } from "../write/previews.ts";
 import { Receiver } from "../write/receiver.ts";
-import { Recorder } from "../write/record.ts";
+import { editOf, Recorder } from "../write/record.ts";
 import { Writer } from "../write/writer.ts";
 import type { Announcer } from "./announcer.ts";
 import type { Dialect } from "./dialect.ts";
 import { DirectCalls } from "./direct_calls.ts";
+import { assembleLogins, type LoginParts, type UserData } from "./login_parts.ts";
 import { OptionNames } from "./option_names.ts";
 import type { CallOptions, DataSourceOptions } from "./options.ts";
+import type { PeerSlot } from "./peers.ts";
 import { WriteCalls } from "./write_calls.ts";
 
 /** Where a source keeps its parts, out of the way of its users' subclasses. */
@@ -50,18 +44,15 @@ export const PARTS: unique symbol = Symbol();
  *
  * @internal
  */
-export interface Parts {
+export interface Parts extends LoginParts {
+  peers: PeerSlot;
+  recorder: Recorder;
+  edits: Edits;
   /** Cancelled when the source is disposed. */
   lifetime: Cancellation;
   onError(error: unknown): void;
   urls: URLs;
-  gate: Gate;
-  courier: Courier;
-  grants: Grants;
-  challenges: Challenges;
-  access: Access;
-  session: Session;
-  logins: Logins;
+
   specs: Specs;
   cache: Cache;
   invalidation: Invalidation;
@@ -90,20 +81,40 @@ export function assemble(
   optionNames.check("source", options);
   const urls = new URLs(options, routes, maxObjects + 1000);
 
-  // The network, and who uses it.
+  const peers: PeerSlot = {};
+
+  // The network, and what a change of user means for the parts further down.
+  const data: UserData = {
+    dropData(scopes) {
+      if (!scopes.length) return;
+      multipleReader.noteDeparture();
+      savedState.outdate();
+      evidence.forget();
+      addressing.forget();
+      previews.drop(scopes);
+      for (const query of cache.within(scopes)) {
+        flights.abandon(query);
+        cache.clear(query);
+      }
+    },
+    expireData: (scopes) => cache.within(scopes).forEach((query) => cache.expire(query)),
+    publish(isAnnounced) {
+      cache.setChanged(isAnnounced);
+      cache.flush();
+    },
+  };
   const transport = new Transport(options, replies);
-  const courier = new Courier(transport, urls, logins, options);
-  const grants = new Grants();
-  const challenges = new Challenges(
+  const loginParts = assembleLogins(
+    transport,
     urls,
-    !!logins.waitsUnheard,
-    (url) => announcer.askForLogin(url),
+    logins,
+    options,
+    announcer,
+    data,
+    peers,
+    lifetime,
   );
-  const renewals = new Renewals(
-    (request) => courier.send({ ...request, url: urls.resolve(request.url, true).href }, lifetime),
-    (credential) => session.announceRenewal(credential),
-  );
-  const access = new Access(courier, grants, renewals, challenges, logins);
+  const { access } = loginParts;
 
   // The cache.
   const rules = new ShapeRules(routes, options.filterParams);
@@ -157,49 +168,24 @@ export function assemble(
       landing.adopt(spec, row, match("") === "whole");
     },
   });
-  const writer = new Writer(access, writes, planner, previews, recorder, edits);
+  const writer = new Writer(access, writes, planner, previews, recorder, {
+    begin: (jobs) => edits.begin(jobs.map(editOf)),
+    onWritten: (jobs, scopes) => peers.current?.onWrites(jobs, scopes),
+  });
   const receiver = new Receiver(urls, cache.keys, addressing, recorder, edits);
 
   // Live queries.
   const watchers: Watchers = new Watchers(cache, reader, lifetime, options);
   const live = new Live(new Snapshots(cache, previews, groups), watchers, lifetime, onError);
 
-  // What a change of user means for all of these.
-  const session: Session = new Session(urls, grants, challenges, {
-    approveLogin: (authorization) => announcer.decide("authorization", authorization),
-    approveLogout: (denyURLs) => announcer.approveLogout(denyURLs),
-    onRenewal: (authorization) => announcer.tell("authorization", authorization),
-    dropData(scopes) {
-      if (!scopes.length) return;
-      multipleReader.noteDeparture();
-      savedState.outdate();
-      evidence.forget();
-      addressing.forget();
-      previews.drop(scopes);
-      for (const query of cache.within(scopes)) {
-        flights.abandon(query);
-        cache.clear(query);
-      }
-    },
-    expireData: (scopes) => cache.within(scopes).forEach((query) => cache.expire(query)),
-    publish(isAnnounced) {
-      cache.setChanged(isAnnounced);
-      cache.flush();
-    },
-  });
-
-  const { gate } = transport;
   return {
+    ...loginParts,
     lifetime,
     onError,
     urls,
-    gate,
-    courier,
-    grants,
-    challenges,
-    access,
-    session,
-    logins,
+    peers,
+    recorder,
+    edits,
     specs,
     cache,
     invalidation,
@@ -210,6 +196,7 @@ export function assemble(
     writeCalls: new WriteCalls(urls, planner, writer, optionNames, lifetime, onError),
     directCalls: new DirectCalls(urls, access, edits, optionNames, lifetime, (scopes) => {
       invalidation.invalidate(cache.within(scopes));
+      peers.current?.onWrites([], scopes);
     }),
     receiver,
     optionNames,

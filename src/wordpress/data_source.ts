@@ -1,3 +1,4 @@
+import { basicToken, credentialOf } from "../auth/credential.ts";
 import { badArgument, checkArray } from "../base/arguments.ts";
 import { isRow } from "../base/values.ts";
 import type { Spec } from "../cache/spec.ts";
@@ -6,7 +7,13 @@ import { type DataSourceError, requestError, statusOf } from "../http/error.ts";
 import type { LiveQuery } from "../live/live_query.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
-import type { CallOptions, MultipleOptions, OneOptions, SendOptions } from "../source/options.ts";
+import type {
+  AuthorizeOptions,
+  CallOptions,
+  MultipleOptions,
+  OneOptions,
+  SendOptions,
+} from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import { wordpressDialect } from "./dialect.ts";
 import { nonceCredential } from "./logins.ts";
@@ -41,7 +48,7 @@ export class WordpressDataSource<
   constructor(options: WordpressOptions = {}) {
     const { nonce, nonceURL } = options;
     const site = siteOf(options);
-    super({ ...options, baseURL: site.baseURL }, wordpressDialect(site));
+    super({ ...options, baseURL: site.baseURL }, wordpressDialect(site, options));
     this.#site = site;
     if (nonce || nonceURL) {
       const [scope] = this[PARTS].urls.scopes(this.#scope());
@@ -158,21 +165,14 @@ export class WordpressDataSource<
   ): Promise<boolean> {
     const { courier, logins, session, urls } = this[PARTS];
     return this[PARTS].lifetime.run(async (call) => {
-      const { username, password } = credentials ?? {};
-      if (!username || !password) {
-        throw badArgument(
-          "credentials",
-          isRow(credentials) && credentials,
-          "{username,password}",
-        );
-      }
-      const bytes = new TextEncoder().encode(`${username}:${password}`);
-      const credential = logins.credential(
-        btoa(String.fromCharCode(...bytes)),
-      );
+      const credential = credentialOf(logins, { token: basicToken(credentials), keyword: "Basic" });
       const { url } = urls.address(`${this.#site.core}/users/me`, options?.params);
       // A wrong password is no error in itself: it makes the user anonymous.
-      await courier.send({ url, timeout: options?.timeout }, call, () => credential).catch(
+      const { body: reply } = await courier.send(
+        { url, timeout: options?.timeout },
+        call,
+        () => credential,
+      ).catch(
         (error) => {
           if (statusOf(error) !== 401) throw error;
           const { status, code, body } = error as DataSourceError;
@@ -185,23 +185,25 @@ export class WordpressDataSource<
           );
         },
       );
-      return session.logIn(credential, call, true, this.#scope());
+      return session.logIn(credential, call, { allowURLs: this.#scope(), fresh: true, reply });
     }, options?.signal);
   }
 
-  /** Uses a token that an `authorization` event gave, for the whole API. */
+  /** Uses a JWT, or a token that an `authorization` event gave, for the whole API. */
   override authorize(
     token: string | null | undefined,
     allowURLs: readonly string[] = this.#scope(),
     fresh?: boolean,
-    options?: CallOptions,
+    options?: AuthorizeOptions,
   ): Promise<boolean> {
     return super.authorize(token, allowURLs, fresh, options);
   }
 
   /** Forgets the password or nonce, and the user's data. */
   revokeAuthorization(): Promise<void> {
-    return this[PARTS].session.logOut(this.#scope());
+    const { peers, session } = this[PARTS];
+    const denyURLs = this.#scope();
+    return session.logOut(denyURLs, { onEnded: () => peers.current?.onLogout(denyURLs) });
   }
 
   #scope(): string[] {

@@ -1,8 +1,9 @@
 import { isRow, type Row } from "../base/values.ts";
 import type { Dialect } from "../source/dialect.ts";
 import { bodyOf, preview } from "./fields.ts";
-import { WORDPRESS_LOGINS } from "./logins.ts";
+import { wordpressLogins } from "./logins.ts";
 import { Lookups } from "./lookups.ts";
+import type { WordpressOptions } from "./options.ts";
 import { Originals } from "./originals.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 import { WordpressReplies } from "./replies.ts";
@@ -11,7 +12,7 @@ import type { Site } from "./site.ts";
 import { sendWrites } from "./writes.ts";
 
 /** What WordPress does its own way. */
-export function wordpressDialect(site: Site): Dialect {
+export function wordpressDialect(site: Site, options: WordpressOptions): Dialect {
   const replies = new WordpressReplies();
   const originals = new Originals();
   const lookups = new Lookups();
@@ -34,7 +35,7 @@ export function wordpressDialect(site: Site): Dialect {
       send: (writes, send, options) => sendWrites(site.root, writes, send, options),
       preview,
     },
-    logins: WORDPRESS_LOGINS,
+    logins: wordpressLogins(options, site.core),
     lookUp: (spec, access, call, timeout) => lookups.find(spec, access, call, timeout),
     optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
   };

@@ -1,26 +1,48 @@
-import type { Credential, Logins } from "../auth/credential.ts";
-import { requestError } from "../http/error.ts";
+import { Credential, type Logins, type Renew } from "../auth/credential.ts";
+import { isJWT } from "../auth/jwt.ts";
+import type { DataSourceError } from "../http/error.ts";
+import { originOf } from "../url/scope.ts";
+import type { WordpressOptions } from "./options.ts";
 
-/** How WordPress knows its users. */
-export const WORDPRESS_LOGINS: Logins = {
-  credential: (token) => ({ token, headers: () => ({ authorization: `Basic ${token}` }) }),
-  isExpired: ({ code }) => code === "rest_cookie_invalid_nonce",
-  needsLogin: ({ status }) => status === 401,
-};
+/** How WordPress knows its users. `core` is where its own routes begin. */
+export function wordpressLogins(
+  { authorizationKeyword, userURL }: WordpressOptions,
+  core: string,
+): Logins {
+  return {
+    schemeOf: () => ({
+      headers: (
+        { token, keyword = authorizationKeyword ?? (isJWT(token) ? "Bearer" : "Basic") },
+      ) => ({
+        authorization: `${keyword} ${token}`,
+      }),
+    }),
+    isExpired: (error, { usesCookies }) =>
+      usesCookies ? error.code === "rest_cookie_invalid_nonce" : refusesLogin(error),
+    needsLogin: ({ status }) => status === 401,
+    userURLFor: (error, credential) => {
+      // With no base, the site is that of the refused request.
+      const own = originOf(core) ? core : /^.*\/wp-json/.exec(error.url)?.[0].concat(core);
+      return credential && refusesLogin(error) ? userURL ?? (own && `${own}/users/me`) : undefined;
+    },
+  };
+}
 
-/** The credential of a user who is logged in by cookie. */
+/** A plain 403 is for a user who is logged in. The JWT plugins give one for a bad token too. */
+function refusesLogin({ status, code = "" }: DataSourceError): boolean {
+  return status === 401 || /jwt|token/.test(code);
+}
+
+/** The credential of a user who is logged in by cookie. `url` gives a new nonce. */
 export function nonceCredential(token: string, url?: string): Credential {
-  const credential: Credential = {
-    token,
-    usesCookies: true,
-    headers: () => ({ "x-wp-nonce": credential.token }),
-  };
-  if (!url) return credential;
-  credential.renew = async (send) => {
-    const { body } = await send({ url, text: true });
+  const renew: Renew = async (_, send) => {
+    const { body } = await send({ url: `${url}`, text: true });
     const nonce = /(?:^|[\s>])(\w{2,})\s*$/.exec(`${body}`.slice(-200))?.[1];
-    if (!nonce) throw requestError({ url }, "the reply is no nonce", { status: 403 });
-    credential.token = nonce;
+    return nonce ? { token: nonce } : undefined;
   };
-  return credential;
+  return new Credential({ token }, {
+    isNonce: true,
+    headers: ({ token }) => ({ "x-wp-nonce": token }),
+    renew: url ? renew : undefined,
+  });
 }

@@ -5,6 +5,7 @@
  */
 
 export * from "../source/mod.ts";
+export * from "../tabs/share.ts";
 export {
   WordpressDataSource,
   WordpressDataSource as DataSource,

@@ -7,8 +7,7 @@ import { toJSON } from "../http/encode.ts";
 import type { Edits } from "../paging/edits.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Addressing } from "./addressing.ts";
-import type { Finished, Recorder } from "./record.ts";
-import { editOf } from "./writer.ts";
+import { editOf, type Finished, type Recorder } from "./record.ts";
 
 /** Changes that were made elsewhere. */
 export interface ReceivedChanges {

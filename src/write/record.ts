@@ -5,6 +5,7 @@ import type { Changes } from "../cache/changes.ts";
 import type { Invalidation } from "../cache/invalidation.ts";
 import type { ShapeRules } from "../cache/shape_rules.ts";
 import { isRefusal, statusOf } from "../http/error.ts";
+import type { Edit } from "../paging/edits.ts";
 import type { Target } from "./addressing.ts";
 import type { Job } from "./jobs.ts";
 import type { Answer } from "./writes.ts";
@@ -142,6 +143,16 @@ function refusalOf({ outcome }: Finished): number {
   return outcome?.status === "rejected" && isRefusal(outcome.reason) ? statusOf(outcome.reason) : 0;
 }
 
-function mayHaveHappened(write: Finished): boolean {
+/** A write, as the walks under way are told of it. */
+export function editOf(
+  { hook, target: { folder, key, isSingleton, place }, alias }: Written,
+): Edit {
+  return {
+    path: isSingleton ? place.path : folder,
+    updates: hook === "afterUpdate" ? alias ?? key : undefined,
+  };
+}
+
+export function mayHaveHappened(write: Finished): boolean {
   return !refusalOf(write);
 }

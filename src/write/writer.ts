@@ -1,11 +1,10 @@
 import type { Access } from "../auth/access.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import type { Request, Send } from "../http/request.ts";
-import type { Edit, Edits } from "../paging/edits.ts";
 import type { Job, Planner } from "./jobs.ts";
 import { Lines } from "./lines.ts";
 import type { Previews } from "./previews.ts";
-import type { Recorder, Written } from "./record.ts";
+import { mayHaveHappened, type Recorder, type Written } from "./record.ts";
 import type { Writes } from "./writes.ts";
 
 /** The options of one call. The backend may know more of them. */
@@ -17,6 +16,14 @@ export interface WriteTerms {
   onSettled(): void;
 }
 
+/** Who else has to know of writes. */
+interface WriterHost {
+  /** They are going out. Returns what to call at their end. */
+  begin(jobs: Job[]): () => void;
+  /** They have happened, or may have. */
+  onWritten(jobs: Written[], scopes: string[]): void;
+}
+
 /** Sends writes, in order for each object, and has their outcomes recorded. */
 export class Writer {
   readonly #access: Access;
@@ -24,7 +31,7 @@ export class Writer {
   readonly #planner: Planner;
   readonly #previews: Previews;
   readonly #recorder: Recorder;
-  readonly #edits: Edits;
+  readonly #host: WriterHost;
   readonly #lines = new Lines();
 
   constructor(
@@ -33,9 +40,9 @@ export class Writer {
     planner: Planner,
     previews: Previews,
     recorder: Recorder,
-    edits: Edits,
+    host: WriterHost,
   ) {
-    this.#edits = edits;
+    this.#host = host;
     this.#access = access;
     this.#writes = writes;
     this.#planner = planner;
@@ -57,7 +64,7 @@ export class Writer {
     const ticket = this.#lines.join(names);
     const mark = this.#recorder.mark();
     const { send, isSameUser } = this.#asAuthor(jobs, terms, call);
-    const endEdits = this.#edits.begin(jobs.map(editOf));
+    const endEdits = this.#host.begin(jobs);
     this.#previews.show(jobs);
     try {
       await call.race(ticket.turn);
@@ -70,6 +77,8 @@ export class Writer {
         outcome: isTrusted ? answers[at] : undefined,
       }));
       this.#recorder.record(finished, mark, terms.scopes);
+      const written = finished.filter(mayHaveHappened).map(({ job }) => job);
+      if (written.length) this.#host.onWritten(written, terms.scopes);
       return answers.map((answer, at) => {
         if (answer.status === "rejected") return answer;
         const job = jobs[at];
@@ -109,14 +118,4 @@ export class Writer {
 /** The lines that a write waits in. */
 function namesOf({ target: { folder, key }, alias }: Job): string[] {
   return [key, alias].filter((name) => name !== undefined).map((name) => `${folder} ${name}`);
-}
-
-/** A write, as the walks under way are told of it. */
-export function editOf(
-  { hook, target: { folder, key, isSingleton, place }, alias }: Written,
-): Edit {
-  return {
-    path: isSingleton ? place.path : folder,
-    updates: hook === "afterUpdate" ? alias ?? key : undefined,
-  };
 }

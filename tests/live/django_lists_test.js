@@ -4,7 +4,8 @@ import { describe, it } from "@std/testing/bdd";
 import { DataSourceError, DjangoDataSource } from "../../mod.ts";
 import { useSite } from "../contract/site.js";
 import { startDjango } from "../servers/django.js";
-import { ids, range, readToEnd } from "../support/helpers.js";
+import { until } from "../support/client.js";
+import { ids, range, readToEnd, record } from "../support/helpers.js";
 import { DEMO } from "../support/stage.js";
 
 const ALL = { minimum: "100%" };
@@ -22,7 +23,7 @@ const FOLLOWED = [
 ];
 
 describe("lists and requests of the real Django", () => {
-  const { client, open } = useSite(DjangoDataSource, startDjango);
+  const { site, client, open } = useSite(DjangoDataSource, startDjango);
   const readPage = ({ shelf }) =>
     shelf && { rows: shelf.books, total: shelf.size, next: shelf.then };
 
@@ -115,6 +116,24 @@ describe("lists and requests of the real Django", () => {
     });
     assertEquals([made.status, (await made.json()).title], [201, "Raw"]);
     await assertRejects(() => api.request("/books/99/"), DataSourceError, "404");
+  });
+
+  it("takes access_token for a JWT, and renews a sliding one before its end", async () => {
+    const old = open();
+    const logins = record(old, "authorization");
+    await old.authenticate("/auth/old/", DEMO);
+    assertEquals([(await old.get("/me/")).username, logins[0].reply.refresh_token], [
+      "demo",
+      logins[0].refreshToken,
+    ]);
+
+    await site.control({ lifetime: 8 });
+    const sliding = open({ refreshURL: "/auth/sliding/refresh/" });
+    await sliding.authenticate("/auth/sliding/", DEMO);
+    const renewals = record(sliding, "authorization");
+    sliding.addEventListener("authentication", (event) => event.preventDefault());
+    await until(async () => await sliding.get("/me/") && renewals.length);
+    assertEquals((await sliding.get("/me/")).username, "demo");
   });
 
   it("lets an upload outlast the source's timeout, but not its own", async () => {

@@ -91,6 +91,18 @@ describe("lists and requests of the real WordPress", () => {
     assertEquals((await open(quirks("late-notice")).fetchList(POSTS)).length, 10);
   });
 
+  it("gives up a login only if users/me refuses it too, and asks that once", async () => {
+    const wp = await admin();
+    client.spent();
+    await Promise.all(
+      range(3).map(() => assertRejects(() => wp.get("/lab/v1/keyed"), Error, "No key")),
+    );
+    assertEquals([wp.isAuthorized(), client.spent()], [true, 4]);
+    await wp.authorize(btoa("admin:revoked"));
+    await assertRejects(() => wp.get("/wp/v2/settings"), Error, "401");
+    assertEquals(wp.isAuthorized(), false);
+  });
+
   it("takes each form of the API's root", async () => {
     for (
       const [baseURL, url] of [

@@ -20,11 +20,12 @@ const BELOW = {
   write: ["base", "url", "http", "auth", "paging", "cache"],
   live: ["base", "http", "emitter", "cache", "read", "write"],
   source: [...PARTS, "emitter", "live"],
-  django: [...PARTS, "source", "live"],
-  wordpress: [...PARTS, "source", "live"],
+  tabs: [...PARTS, "source"],
+  django: [...PARTS, "source", "live", "tabs"],
+  wordpress: [...PARTS, "source", "live", "tabs"],
 };
 
-const codeOf = (text) => text.replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
+const codeOf = (text) => text.replace(/(?<!\*)\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
 
 const importsOf = (text) =>
   [...codeOf(text).matchAll(/(?:from|import)\s*\(?"([^"]+)"/g)].map(([, specifier]) => specifier);
@@ -92,10 +93,10 @@ it("each entry exports what it has promised, and no more", async () => {
   }
   assertEquals(exported, {
     ".": "Abettor AsyncEmitter DataSourceError DataSourceEvent DataSourceProxy DjangoDataSource " +
-      "EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource",
+      "EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource shareAcrossTabs",
     "./emitter": "AsyncEmitter EventEmitter GenericEvent default",
-    "./django": `${shared} DjangoDataSource default`,
-    "./wordpress": `${shared} WordpressDataSource default`,
+    "./django": `${shared} DjangoDataSource default shareAcrossTabs`,
+    "./wordpress": `${shared} WordpressDataSource default shareAcrossTabs`,
     "./sequential-event": "SequentialEvent default",
     "./events-async": "EventsAsync default",
     "./abettor": "Abettor default",

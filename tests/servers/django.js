@@ -22,6 +22,16 @@ export async function startDjango(origins = []) {
       const { status } = await fetch(`${origin}/reset/`, { method: "POST" });
       if (status !== 204) throw new Error(`Cannot reset Django: ${status}`);
     },
+    /** Sets the `lifetime` of new JWTs in seconds, or with no argument ends every login. */
+    async control(settings = {}) {
+      const headers = { "content-type": "application/json" };
+      const { status } = await fetch(`${origin}/control/`, {
+        method: "POST",
+        headers,
+        body: JSON.stringify(settings),
+      });
+      if (status !== 204) throw new Error(`Cannot control Django: ${status}`);
+    },
     async stop() {
       await site.kill();
       await Deno.remove(folder, { recursive: true });

@@ -52,7 +52,11 @@ settings.configure(
     CSRF_TRUSTED_ORIGINS=SEED.get("origins", []),
     # Lets a test play a proxy that hides the public host.
     USE_X_FORWARDED_HOST=True,
-    SIMPLE_JWT={"ROTATE_REFRESH_TOKENS": True, "BLACKLIST_AFTER_ROTATION": True},
+    SIMPLE_JWT={
+        "ROTATE_REFRESH_TOKENS": True,
+        "BLACKLIST_AFTER_ROTATION": True,
+        "AUTH_TOKEN_CLASSES": [f"rest_framework_simplejwt.tokens.{kind}Token" for kind in ("Access", "Sliding")],
+    },
     REST_FRAMEWORK={"DEFAULT_AUTHENTICATION_CLASSES": [
         "rest_framework.authentication.TokenAuthentication",
         "rest_framework_simplejwt.authentication.JWTAuthentication",
@@ -69,7 +73,6 @@ from django.db import connection, models, transaction
 from django.urls import include, path
 from rest_framework import authentication, pagination, permissions, routers, serializers, throttling, viewsets
 from rest_framework.authtoken.models import Token
-from rest_framework.authtoken.serializers import AuthTokenSerializer
 from rest_framework.authtoken.views import obtain_auth_token
 from rest_framework.decorators import api_view, authentication_classes, throttle_classes
 from rest_framework.response import Response
@@ -79,7 +82,9 @@ from rest_framework_simplejwt.tokens import RefreshToken
 
 import django_books
 import django_lists
+import django_logins
 from django_books import Model
+from django_logins import checked_user
 
 
 class Todo(Model):
@@ -179,12 +184,6 @@ class OnePerSecond(throttling.AnonRateThrottle):
     rate = "1/second"
 
 
-def checked_user(request):
-    form = AuthTokenSerializer(data=request.data)
-    form.is_valid(raise_exception=True)
-    return form.validated_data["user"]
-
-
 @api_view(["POST"])
 def orders(request):
     Order(data=request.data).is_valid(raise_exception=True)
@@ -234,6 +233,7 @@ MODELS = [Todo, Note, Serial, Document, *django_books.MODELS]
 @transaction.atomic
 def seed():
     cache.clear()
+    django_logins.set_lifetime(300)
     for model in *MODELS, Token:
         model.objects.all().delete()
     connection.cursor().execute("DELETE FROM sqlite_sequence WHERE name LIKE 'site_%'")
@@ -252,7 +252,7 @@ def reset(request):
     return Response(status=204)
 
 
-urlpatterns = [path("reset/", reset), path("api/", include([
+urlpatterns = [path("reset/", reset), *django_logins.outer_urlpatterns, path("api/", include([
     path("orders/", orders),
     path("throttled/", throttled),
     path("crash/", crash),
@@ -268,6 +268,7 @@ urlpatterns = [path("reset/", reset), path("api/", include([
     *router.urls,
     *django_books.urlpatterns,
     *django_lists.urlpatterns,
+    *django_logins.urlpatterns,
 ]))]
 
 

@@ -61,6 +61,10 @@ export class Model {
   exchanges = [];
   /** Users by valid token. */
   tokens = new Map();
+  /** Users by refresh token. Each works once. */
+  refreshTokens = new Map();
+  /** The refresh tokens that have reached the client. */
+  delivered = new Set();
   faults = [];
   /** The ids that the client has asked to delete. */
   doomed = new Set();
@@ -105,6 +109,7 @@ export class Model {
 
   deliver(exchange, { status = 200, body, headers = {} } = exchange.reply) {
     this.#end(exchange);
+    if (body?.refresh) this.delivered.add(body.refresh);
     // Not a Response, whose streams would make a run depend on the event loop.
     const bytes = new TextEncoder().encode(JSON.stringify(body) ?? "");
     exchange.resolve({
@@ -151,6 +156,16 @@ export class Model {
     return view === "list" ? shown : { ...shown, author: view === "detail" ? { id: 7 } : 7 };
   }
 
+  /** A new refresh token begins as the old one does, which tells the login that it belongs to. */
+  #renew(old) {
+    const user = this.refreshTokens.get(old);
+    if (!this.refreshTokens.delete(old)) return refusal(401, "token_not_valid");
+    const [access, refresh] = [`${old}+access`, `${old}+`];
+    this.tokens.set(access, user);
+    this.refreshTokens.set(refresh, user);
+    return { body: { access, refresh } };
+  }
+
   #newRow(id, owner) {
     return {
       id,
@@ -174,7 +189,13 @@ export class Model {
       }));
       return { status: 207, body: structuredClone({ responses }) };
     }
+    if (url.pathname === "/refresh/") return this.#renew(body.refresh);
     if (!user) return refusal(401);
+    if (url.pathname === "/logout/") {
+      this.refreshTokens.delete(body.refresh);
+      return { body: {} };
+    }
+    if (url.pathname.endsWith("/users/me")) return { body: { user } };
     const rows = this.tables[user];
     const key = url.pathname.split("/")[2];
     const show = (row, view) => this.show(row, view, url.searchParams.has("lang"));

@@ -38,18 +38,21 @@ class Run {
     this.invalidationWays = 2 + this.random(2);
     this.backend = seed % 2 ? BACKENDS.django : BACKENDS.wordpress;
     this.bySlug = this.backend === BACKENDS.django && !this.random(3);
+    this.renews = this.backend === BACKENDS.django && !this.random(2);
     this.model = new Model(this.backend, { isSplit: !this.random(2), bySlug: this.bySlug });
     this.faults = this.model.faults;
     this.source = new (seed % 2 ? DjangoDataSource : WordpressDataSource)({
       baseURL: "http://127.0.0.1",
       active: true,
       fetchFunc: this.model.fetch,
+      ...this.renews && { refreshURL: "/refresh/" },
       maxConcurrency: this.random.pick([2, 8]),
       maxObjects: this.random.pick([12, 1000, 1000]),
       onListenerError: (error) => this.faults.push(error.stack),
     });
     this.sample = { ...this.model.tables.a[0] };
     this.source.addEventListener("authentication", () => {});
+    this.source.addEventListener("authorization", ({ token }) => void (this.token = token));
     this.logIn("a");
   }
 
@@ -64,7 +67,10 @@ class Run {
     this.user = user;
     this.confirmed = new Map();
     this.views = new Set();
-    this.source.authorize(this.token);
+    const refreshToken = this.refreshToken = this.renews ? `refresh-${this.stamp}-` : undefined;
+    this.model.refreshTokens.set(refreshToken, user);
+    this.model.delivered.add(refreshToken);
+    this.source.authorize(this.token, undefined, false, { refreshToken });
   }
 
   /** Checks a value. `floor` has the writes that it must reflect. */
@@ -249,16 +255,41 @@ class Run {
   }
 
   switchUser() {
-    const how = this.random(4);
+    const how = this.random(this.renews ? 8 : 4);
     this.trace.push(`  way ${how}`);
-    if (how === 0) this.model.tokens.delete(this.token);
-    else if (how > 1) this.logIn(this.random.pick(["a", "b"]));
-    else {
-      this.user = undefined;
-      this.views = new Set();
-      this.confirmed = new Map();
+    if (how === 1) {
+      this.leave();
       this.track(this.source.revokeAuthorization());
-    }
+    } else if (how === 2 || how === 3) this.logIn(this.random.pick(["a", "b"]));
+    else if (how === 4) this.logOutAtServer();
+    else this.model.tokens.delete(this.token);
+    if (how === 5) this.model.refreshTokens.clear();
+  }
+
+  leave() {
+    this.user = this.refreshToken = undefined;
+    this.views = new Set();
+    this.confirmed = new Map();
+  }
+
+  /** The user's data stays until the server has answered, and then goes whatever it said. */
+  logOutAtServer() {
+    const { model, refreshToken: login, views } = this;
+    this.refreshToken = undefined;
+
+    this.confirmed = new Map();
+    const logout = this.source.revokeAuthorization("/logout/").finally(() => {
+      if (views === this.views) this.leave();
+      // It may have dropped a later user's data too, and what that had revealed.
+      else this.views = new Set();
+    });
+    this.track(logout, () => {
+      const isOpen = (token) => token?.startsWith(login) && model.delivered.has(token);
+      this.expect(
+        ![...model.refreshTokens.keys()].some(isOpen),
+        "a logout has left its login open",
+      );
+    });
   }
 
   toggle() {
@@ -329,7 +360,8 @@ class Run {
     const { backend, model, source } = this;
     this.trace.push("finish");
     source.activate();
-    if (!model.tokens.has(this.token) || !this.user) this.logIn("a");
+    await this.drain();
+    if (!model.tokens.has(this.token) || !source.isAuthorized()) this.logIn("a");
     await this.drain();
     for (const { name } of this.pending) this.faults.push(`this hangs: ${name}`);
 

@@ -11,6 +11,7 @@ import { ShapeRules } from "../../src/cache/shape_rules.ts";
 import { Originals } from "../../src/wordpress/originals.ts";
 import { Addressing } from "../../src/write/addressing.ts";
 
+import { Logouts } from "../../src/auth/logout.ts";
 import { simulate } from "./simulate.js";
 
 const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
@@ -59,6 +60,10 @@ const SABOTAGE = {
       return object.slug ?? keyOf.call(this, object, folder);
     }, /another row/],
 
+  "logouts that swallow a refusal": [Logouts, "tellServer", (tell) =>
+    function (...args) {
+      return tell.apply(this, args).catch(() => {});
+    }, /left its login open/],
   "records that are saved whole": [Originals, "changesOf", () => (object) => object, /left alone/],
 };
 
