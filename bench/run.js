@@ -4,9 +4,10 @@ import { installPackages, outputOf } from "../scripts/command.ts";
 import { parseFlags } from "../scripts/flags.ts";
 import { CACHE_JOBS, CLIENTS } from "./cache_jobs.js";
 import { EMITTER_JOBS } from "./emitter_jobs.js";
+import { SCREENS } from "./screen_jobs.js";
 
 const DEFAULTS = {
-  only: "emitters,cache,scale,memory",
+  only: "screens,emitters,cache,scale,memory",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
@@ -20,15 +21,15 @@ const COMMANDS = {
 const output = async ([command, ...args]) =>
   (await outputOf(command, args, { cwd: "bench" })).trim();
 
-/** The median time of each case. Rounds alternate between cases, so that drift hits all alike. */
-async function race(on, cases) {
-  const times = cases.map(() => []);
+/** The median result of each case. Rounds alternate between cases, so that drift hits all alike. */
+async function race(on, cases, timeOf = (result) => result) {
+  const results = cases.map(() => []);
   for (let round = 0; round < +rounds; round++) {
     for (const [at, args] of cases.entries()) {
-      times[at].push(+await output([...COMMANDS[on], ...args]));
+      results[at].push(JSON.parse(await output([...COMMANDS[on], ...args])));
     }
   }
-  return times.map((each) => each.sort((a, b) => a - b)[each.length >> 1]);
+  return results.map((each) => each.sort((a, b) => timeOf(a) - timeOf(b))[each.length >> 1]);
 }
 
 function show(nanoseconds) {
@@ -64,6 +65,20 @@ async function grow(title, on, sizes, jobs) {
 }
 
 const SUITES = {
+  async screens(on) {
+    table(`Screens on ${on}: Abeyance / query-core`, "Screen", "Requests", "Notifications", "Time");
+    for (const name of Object.keys(SCREENS)) {
+      const cases = ["abeyance", "query-core"].map((client) => ["screens.js", name, client]);
+      const both = await race(on, cases, ({ time }) => time);
+      const pair = (format) => both.map(format).join(" / ");
+      row(
+        name,
+        pair((it) => it.requests),
+        pair((it) => it.notifications),
+        pair((it) => show(it.time)),
+      );
+    }
+  },
   async emitters(on) {
     table(`Emitters on ${on}`, "Job", "Listeners", "Abeyance", "Ratio", "Peers");
     for (const [job, { contenders }] of Object.entries(EMITTER_JOBS)) {
@@ -95,6 +110,12 @@ const SUITES = {
       "a write, among the rows of one list",
       "loading a list",
     ]);
+    await grow(`Objects on one screen on ${on}`, on, [1000, 10_000], [
+      "an optimistic write, on a watched list",
+      "a cold fetchMultiple",
+      "a cold watchMultiple",
+      "watching each row of a list",
+    ]);
     await grow(`Listener count on ${on}`, on, [100_000, 200_000], [
       "adding and removing AsyncEmitter listeners",
       "the same with one function, oldest first",
@@ -104,6 +125,11 @@ const SUITES = {
   async memory(on) {
     if (on !== "node") return;
     table("Memory on node", "Job", "Result");
+    const bytesIn = (client) => output(["node", "--expose-gc", "footprint.js", client]);
+    row(
+      "an object cached by its own request",
+      `${await bytesIn("abeyance")} bytes; query-core ${await bytesIn("query-core")}`,
+    );
     for (
       const job of [
         "a million distinct reads",

@@ -28,6 +28,7 @@ async function asObjects(source) {
   for (let id = 1; id <= count; id++) await source.fetchOne(`/rows/${id}/`);
 }
 
+const urls = () => Array.from({ length: count }, (_, at) => `/rows/${at + 1}/`);
 const asList = (source) => source.fetchList("/rows/", { minimum: "100%" });
 const read = (source, id) => source.fetchOne(`/rows/${id}/`);
 const write = (source, id) =>
@@ -44,7 +45,27 @@ const [run, operations = 1] = await {
   },
   "a write, among single objects": () => across(write, asObjects),
   "a write, among the rows of one list": () => across(write, asList),
+  "an optimistic write, on a watched list": async () => {
+    const source = open();
+    const options = { minimum: "100%", afterUpdate: "replace" };
+    await source.fetchList("/rows/", options);
+    source.watchList("/rows/", options).subscribe(() => {});
+    let turn = 0;
+    const patch = () => ({ id: 1 + turn++ * 7919 % count, title: `${turn}` });
+    return [() => source.patchOne("/rows/", patch(), { optimistic: true })];
+  },
   "loading a list": () => [() => asList(open())],
+  "a cold fetchMultiple": () => [() => open().fetchMultiple(urls())],
+  "a cold watchMultiple": () => [async () => {
+    for await (const { data } of open().watchMultiple(urls())) if (data) break;
+  }],
+  "watching each row of a list": () => [async () => {
+    const source = open();
+    await asList(source);
+    for (const url of urls()) source.watchOne(url).subscribe(() => {});
+    await null;
+    source.dispose();
+  }],
   "adding and removing AsyncEmitter listeners": () => [() => {
     const emitter = new AsyncEmitter();
     for (const listener of listeners) emitter.on("x", listener);

@@ -25,7 +25,9 @@ export function makeServer({ count, size = 100, latency = 0, keep = true }) {
   return async (url, { body } = {}) => {
     if (latency) await new Promise((resolve) => setTimeout(resolve, latency));
     const id = /\/rows\/(\d+)/.exec(url)?.[1];
-    if (id) return new Response(body ?? JSON.stringify(rowOf(+id)), init);
+    if (id) {
+      return new Response(JSON.stringify({ ...rowOf(+id), ...body && JSON.parse(body) }), init);
+    }
     const page = +(/page=(\d+)/.exec(url)?.[1] ?? 1);
     return new Response(pages ? pages[page - 1] : pageText(page), init);
   };

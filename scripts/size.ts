@@ -4,8 +4,8 @@ import { deno } from "./command.ts";
 /** The most bytes that each import may take. */
 const LIMITS = {
   "EventEmitter, GenericEvent": 2600,
-  "DjangoDataSource": 36_000,
-  "WordpressDataSource": 39_000,
+  "DjangoDataSource": 41_000,
+  "WordpressDataSource": 44_000,
 };
 
 const folder = await Deno.makeTempDir();

@@ -8,14 +8,17 @@ const BLOCK_SIZE = 64;
  */
 export class KeyMap<Value> {
   size = 0;
-  /** Made with the second block: most queries hold one object. */
+  /** The first entry, until there is a second: most queries hold one object. */
+  #onlyKey: Key | undefined;
+  #onlyValue: Value | undefined;
+  /** Made with the second block. */
   #blocks: Map<Key, (Value | undefined)[]> | undefined;
   /** The block that was used last, and its first key. */
   #block: (Value | undefined)[] | undefined;
   #start: Key | undefined;
 
   get(key: Key | undefined): Value | undefined {
-    return this.#find(key)?.[slotOf(key)];
+    return key === this.#onlyKey ? this.#onlyValue : this.#find(key)?.[slotOf(key)];
   }
 
   has(key: Key | undefined): boolean {
@@ -23,6 +26,16 @@ export class KeyMap<Value> {
   }
 
   set(key: Key, value: Value): void {
+    if (!this.size || key === this.#onlyKey) {
+      this.#onlyKey = key;
+      this.#onlyValue = value;
+      this.size = 1;
+      return;
+    }
+    if (this.#onlyKey !== undefined) {
+      this.#add(this.#onlyKey)[slotOf(this.#onlyKey)] = this.#onlyValue;
+      this.#onlyKey = this.#onlyValue = undefined;
+    }
     const block = this.#find(key) ?? this.#add(key);
     const slot = slotOf(key);
     if (block[slot] === undefined) this.size++;
@@ -32,6 +45,7 @@ export class KeyMap<Value> {
   delete(key: Key): void {
     if (!this.has(key)) return;
     this.size--;
+    if (key === this.#onlyKey) return this.#onlyKey = this.#onlyValue = undefined;
     this.#block![slotOf(key)] = undefined;
     if (this.#block!.some((value) => value !== undefined)) return;
     this.#blocks?.delete(this.#start!);
@@ -44,7 +58,8 @@ export class KeyMap<Value> {
         if (block[slot] !== undefined) visit(slot ? start as number + slot : start);
       }
     };
-    if (this.#blocks) this.#blocks.forEach(visitBlock);
+    if (this.#onlyKey !== undefined) visit(this.#onlyKey);
+    else if (this.#blocks) this.#blocks.forEach(visitBlock);
     else if (this.#block) visitBlock(this.#block, this.#start!);
   }
 

@@ -21,7 +21,10 @@ export function sameItems(
   a: readonly unknown[],
   b: readonly unknown[],
 ): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
+  if (a.length !== b.length) return false;
+  // Not every(): this runs over a whole list at each write to it.
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 /** Adds properties that spreads, loops and JSON do not see. */

@@ -1,10 +1,11 @@
-import { RowSet } from "../base/row_set.ts";
+import { Clock } from "../base/clock.ts";
+import { type Replacements, RowSet } from "../base/row_set.ts";
 import { equal, sameItems } from "../base/values.ts";
 import type { Extent } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Keys } from "./keys.ts";
 import { ObjectIndex } from "./object_index.ts";
-import { Query } from "./query.ts";
+import { type Moment, Query } from "./query.ts";
 import { RingLink } from "./ring.ts";
 import type { Spec } from "./spec.ts";
 
@@ -17,6 +18,8 @@ export interface CacheHost {
   present(spec: Spec, rows: unknown[], extent: Extent | undefined): unknown;
   /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
   onHold?(row: unknown, old: unknown): void;
+  /** Hears that a query has lost its value. */
+  onClear(query: Query): void;
   /** Hears, after each operation, what it touched, and whether a read might give something new. */
   notify(touched: Set<Query>, hasChanged: boolean): void;
 }
@@ -24,15 +27,17 @@ export interface CacheHost {
 /** Holds queries and their objects, and evicts the least recently used. */
 export class Cache {
   readonly index: ObjectIndex = new ObjectIndex();
+  readonly clock: Clock = new Clock();
   readonly keys: Keys;
   readonly #host: CacheHost;
-  readonly #queries = new Map<string, Map<string, Query>>();
+  /** By canonical URL. Most have one query, and an array or a map for each would be costly. */
+  readonly #queries = new Map<string, Query | Query[]>();
   /** The queries that may be evicted. */
   readonly #ring = new RingLink();
   #touched = new Set<Query>();
   #hasChanged = false;
   #objects = 0;
-  #clock = 0;
+  #lastTick = 0;
 
   constructor(keys: Keys, host: CacheHost) {
     this.keys = keys;
@@ -40,16 +45,21 @@ export class Cache {
   }
 
   tick(): number {
-    return ++this.#clock;
+    return ++this.#lastTick;
+  }
+
+  now(): Moment {
+    return { tick: this.tick(), time: this.clock.now() };
   }
 
   /** The queries of one canonical URL. */
   at(id: string): Query[] {
-    return [...this.#queries.get(id)?.values() ?? []];
+    const found = this.#queries.get(id) ?? [];
+    return Array.isArray(found) ? found : [found];
   }
 
   all(): Query[] {
-    return [...this.#queries.keys()].flatMap((id) => this.at(id));
+    return [...this.#queries.values()].flat();
   }
 
   /** The queries at or under some URLs. */
@@ -62,7 +72,7 @@ export class Cache {
     const { address } = spec;
     let query = address.memo as Query | undefined;
     if (query?.spec.variant !== spec.variant) {
-      query = this.#queries.get(spec.id)?.get(spec.variant);
+      query = this.at(spec.id).find((it) => it.spec.variant === spec.variant);
       if (!query) return;
       // Only at its own address, which is the one that eviction clears.
       if (query.spec.address === address) address.memo = query;
@@ -79,8 +89,8 @@ export class Cache {
     if (!query) {
       // A copy: if specs outlived their calls, V8 would put each in its old heap, at 5x the cost.
       query = new Query({ ...spec }, this.newRows(spec));
-      const variants = this.#queries.get(spec.id) ?? new Map();
-      this.#queries.set(spec.id, variants.set(spec.variant, query));
+      const others = this.at(spec.id);
+      this.#queries.set(spec.id, others.length ? [...others, query] : query);
       this.#objects++;
       this.index.file(query);
       this.touch(query);
@@ -95,13 +105,18 @@ export class Cache {
   /** Makes a query evictable if nothing pins it, or removes it if it is empty too. */
   settle(query: Query): void {
     if (query.isPinned) query.unlink();
-    else if (query.loaded) query.link(this.#ring);
+    else if (query.loaded || query.isKept) query.link(this.#ring);
     else this.#remove(query);
   }
 
-  isStale(query: Query): boolean {
-    const { maxAge } = this.#host;
-    return query.isExpired || maxAge > 0 && Date.now() - query.time >= maxAge;
+  /** A caller may have a `maxAge` of its own. */
+  isStale(query: Query, maxAge = Infinity): boolean {
+    const limit = Math.min(maxAge, this.#host.maxAge || Infinity);
+    return query.isExpired || limit < Infinity && this.ageOf(query) >= limit;
+  }
+
+  ageOf(query: Query): number {
+    return this.clock.now() - query.time;
   }
 
   /** Makes a query stale, along with any reply that is on its way. */
@@ -125,6 +140,22 @@ export class Cache {
     return this.#hold(query, value, rows, extent);
   }
 
+  /** Gives a list new copies of some rows, at little cost. Says whether that was possible. */
+  swap(query: Query, replacements: Replacements): boolean {
+    const { count } = query.rows.lastSwap;
+    if (query.single || !query.rows.swap(replacements)) return false;
+    if (query.rows.lastSwap.count === count) return true;
+    for (const [old, row] of replacements) this.#host.onHold?.(row, old);
+    query.hold(
+      this.present(query, query.rows.items.slice(), query.extent),
+      query.rows,
+      query.extent,
+    );
+    this.#hasChanged = true;
+    this.touch(query);
+    return true;
+  }
+
   /** Makes the array that a read of a list or a page returns. */
   present({ spec }: Query, rows: unknown[], extent: Extent | undefined): unknown {
     return this.#host.present(spec, rows, extent);
@@ -135,6 +166,7 @@ export class Cache {
     this.#hasChanged ||= query.loaded;
     query.moveTo(undefined);
     query.forgetFailure();
+    this.#host.onClear(query);
     this.#hold(query, undefined, this.newRows(query.spec));
   }
 
@@ -172,11 +204,13 @@ export class Cache {
   }
 
   #remove(query: Query): void {
-    const { id, variant, address } = query.spec;
+    const { id, address } = query.spec;
+    const others = this.at(id).filter((other) => other !== query);
+    // A query that has gone may be settled once more, by whoever still has it.
+    if (others.length === this.at(id).length) return;
     address.memo = undefined;
-    const variants = this.#queries.get(id);
-    variants?.delete(variant);
-    if (!variants?.size) this.#queries.delete(id);
+    if (others.length) this.#queries.set(id, others);
+    else this.#queries.delete(id);
     this.#objects -= weightOf(query.rows);
     this.index.remove(query);
     query.unlink();

@@ -21,6 +21,8 @@ export interface Changed {
   sent?: Row;
   /** The preview of an optimistic write, which must not flicker back. */
   edit?: Preview;
+  /** The same for an insert. */
+  draft?: Row;
 }
 
 /** Objects of one folder that were written, or read anew. */
@@ -73,8 +75,8 @@ export interface Mark extends Moment {
 export class ChangeLog {
   #newest: Entry = {};
 
-  mark(tick: number): Mark {
-    return { tick, time: Date.now(), entry: this.#newest };
+  mark({ tick, time }: Moment): Mark {
+    return { tick, time, entry: this.#newest };
   }
 
   add(change: Change): void {

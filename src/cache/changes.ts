@@ -1,11 +1,12 @@
+import type { Replacements, RowSet } from "../base/row_set.ts";
 import { equal } from "../base/values.ts";
 import { grownBy } from "../url/position.ts";
 import type { Cache } from "./cache.ts";
 import { type Change, type Changed, type ChangeLog, copyIn } from "./change_log.ts";
-import { overwrite } from "./copies.ts";
+import { replacementsFor } from "./copies.ts";
 import { type Holding, isFaithful } from "./holding.ts";
-import { runHook } from "./hooks.ts";
-import type { Query } from "./query.ts";
+import { hookOf, runHook } from "./hooks.ts";
+import { DELETED, type Query } from "./query.ts";
 
 /** Applies changes to the queries that they concern, as their hooks say. */
 export class Changes {
@@ -59,26 +60,30 @@ export class Changes {
 
   /** Redoes a change on the rows of a reply that it has overtaken. */
   replay(reply: Holding, change: Change, isWhole: boolean): Holding {
-    const withItems = (items: unknown[]): Holding => ({
+    const withItems = (items: unknown[] | Replacements): Holding => ({
       ...reply,
-      rows: reply.rows.replacedBy(items),
+      rows: changed(reply.rows, items),
     });
     if (isWhole && reply.spec.key === undefined) {
       const verdict = runHook(reply, change, this.#onError);
       if (typeof verdict === "object") reply = withItems(verdict.items);
     }
-    return change.hook === "afterInsert" ? reply : withItems(overwrite(reply, change));
+    return change.hook === "afterInsert" ? reply : withItems(replacementsFor(reply, change));
   }
 
   #apply(query: Query, change: Change, staysFresh = false): void {
     const cache = this.#cache;
     const wasFaithful = isFaithful(query);
     const verdict = query.loaded ? runHook(query, change, this.#onError) : "keep";
-    if (verdict === "remove") return cache.clear(query);
+    if (verdict === "remove") {
+      cache.clear(query);
+      if (hookOf(query.spec, change.hook) !== "refresh") query.fail(DELETED, cache.tick());
+      return;
+    }
     if (verdict === "reread" && !change.only) query.distrust();
     if (typeof verdict === "object") this.#setRows(query, verdict.items, change);
     else if (verdict !== "keep" && change.objects.some(({ edit }) => edit)) {
-      this.#setRows(query, overwrite(query, change), change);
+      this.#setRows(query, replacementsFor(query, change), change);
     }
     const isSettled = typeof verdict === "object" ? verdict.isExact : verdict === "keep";
 
@@ -93,16 +98,21 @@ export class Changes {
     if (hasLostKey) query.distrust();
     const isStale = !isSettled || hasOverlapped || overtakesRead || hasLostKey;
     if (isStale && !staysFresh) cache.expire(query, !!change.only && !cache.isStale(query));
-    else noteOutdated(query, change);
+    noteOutdated(query, change);
   }
 
   /** Gives a query what its hook has made, and keeps its total in step. */
-  #setRows(query: Query, items: unknown[], change: Change): void {
-    const rows = query.rows.replacedBy(items);
+  #setRows(query: Query, items: unknown[] | Replacements, change: Change): void {
+    if (!Array.isArray(items) && this.#cache.swap(query, items)) return;
+    const rows = changed(query.rows, items);
     const growth = rows.length - query.rows.length;
     this.#cache.set(query, rows, grownBy(query.extent, growth));
     if (growth < 0 && !change.moves) query.slip(-growth);
   }
+}
+
+function changed(rows: RowSet, items: unknown[] | Replacements): RowSet {
+  return rows.replacedBy(Array.isArray(items) ? items : rows.itemsWith(items));
 }
 
 /** A copy that a hook has left as it was must answer for no other query. */

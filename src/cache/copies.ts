@@ -1,3 +1,4 @@
+import type { Replacements } from "../base/row_set.ts";
 import { isRow, type Row } from "../base/values.ts";
 import { type Change, type Changed, copyIn } from "./change_log.ts";
 import { type Holding, isFaithful, shapeOf } from "./holding.ts";
@@ -28,7 +29,9 @@ export function copyFor(holding: Holding, change: Change, object: Changed): Copy
   // A new row from a slimmer serializer, or with a field of another type, could break a view.
   const isSlimmer = Object.keys(row).length < Object.keys(model).length;
   const hasMisfit = Object.keys(model).some((name) => name in row && !(name in fields));
-  return isSlimmer || hasMisfit ? undefined : { row: fields, isExact: false };
+  if (!isSlimmer && !hasMisfit) return { row: fields, isExact: false };
+  // Its preview is showing already, and must not flicker away.
+  return object.draft && { row: { ...object.draft, ...fields }, isExact: false };
 }
 
 /** The changed object that a holding of one object is about. */
@@ -36,13 +39,20 @@ export function objectOf({ spec, rows }: Holding, change: Change): Changed | und
   return change.byKey.get(spec.key) ?? change.objectFor(rows, rows.items[0]);
 }
 
-/** Replaces or removes the changed objects, whatever the hooks say. */
-export function overwrite(holding: Holding, change: Change): unknown[] {
+/** What replaces or removes the changed objects, whatever the hooks say. */
+export function replacementsFor(holding: Holding, change: Change): Replacements {
   const { spec, rows } = holding;
-  return rows.items.flatMap((row) => {
-    const object = spec.key === undefined ? change.objectFor(rows, row) : objectOf(holding, change);
-    if (!object) return [row];
-    if (change.hook === "afterDelete") return [];
-    return [copyFor(holding, change, object)?.row ?? object.edit?.(row) ?? row];
-  });
+  const pairs = spec.key === undefined
+    ? [...change.byKey].map(([name, object]) => [rows.get(name), object] as const)
+    : [[rows.items[0], objectOf(holding, change)] as const];
+  const replacements: Replacements = new Map();
+  for (const [row, object] of pairs) {
+    if (!row || !object) continue;
+    const isDelete = change.hook === "afterDelete";
+    replacements.set(
+      row,
+      isDelete ? undefined : copyFor(holding, change, object)?.row ?? object.edit?.(row) ?? row,
+    );
+  }
+  return replacements;
 }

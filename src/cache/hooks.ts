@@ -1,6 +1,7 @@
+import type { Replacements } from "../base/row_set.ts";
 import { isRow } from "../base/values.ts";
 import { type Change, copyIn } from "./change_log.ts";
-import { copyFor, objectOf, overwrite } from "./copies.ts";
+import { copyFor, objectOf, replacementsFor } from "./copies.ts";
 import { type Holding, isFaithful } from "./holding.ts";
 import type { HookName, Spec } from "./spec.ts";
 
@@ -12,11 +13,11 @@ export const PREDEFINED: Record<HookName, readonly string[]> = {
 };
 
 /**
- * What a hook makes of a query: its new rows, or what to do with it. `reread` is a refresh for want
+ * What a hook makes of a query: its new rows or those to replace, or what to do with it. `reread` is a refresh for want
  * of a copy to show.
  */
 export type Verdict =
-  | { items: unknown[]; isExact: boolean }
+  | { items: unknown[] | Replacements; isExact: boolean }
   | "keep"
   | "refresh"
   | "reread"
@@ -71,7 +72,7 @@ function judgeList(holding: Holding, change: Change, hook: unknown): Verdict {
   const copies = objects.flatMap((object) => copyFor(holding, change, object) ?? []);
   if (copies.length < objects.length) return "refresh";
   const isExact = copies.every((copy) => copy.isExact);
-  if (isInPlace) return { items: overwrite(holding, change), isExact };
+  if (isInPlace) return { items: replacementsFor(holding, change), isExact };
 
   const changed = copies.map(({ row }) => row);
   if (hook === "push") return { items: [...rows.items, ...changed], isExact };

@@ -35,7 +35,7 @@ export class Landing {
 
   /** Notes the moment at which a request begins. */
   mark(): Mark {
-    return this.#log.mark(this.#cache.tick());
+    return this.#log.mark(this.#cache.now());
   }
 
   /** Takes in the reply to a read, mended by the changes that overtook it. */
@@ -56,6 +56,7 @@ export class Landing {
     if (this.#isInDoubt(query, mark, loaded, missed)) cache.expire(query);
     const { isEcho } = query;
     if (!append) query.renew(mark, "own");
+    else if (!query.hasFailed) query.forgetFailure();
     query.see(mark.tick);
     query.noteLanding(cache.tick());
     query.moveTo(position);

@@ -24,6 +24,13 @@ interface Folder {
 export class ObjectIndex {
   readonly #folders = new Map<string, Folder>();
 
+  /** The folders that have queries. */
+  paths(): string[] {
+    return [...this.#folders.values()].filter((it) => it.lists.size || it.holders.size).map((
+      { path },
+    ) => path);
+  }
+
   lists(folder: string): Iterable<Query> {
     return this.#folders.get(folder)?.lists ?? [];
   }

@@ -4,7 +4,10 @@ import type { Extent, Position } from "../url/position.ts";
 import { RingLink } from "./ring.ts";
 import type { Spec } from "./spec.ts";
 
-/** A moment, by the cache's logical clock and by the wall clock. */
+/** The failure of a query whose object this client has deleted. */
+export const DELETED: unique symbol = Symbol();
+
+/** A moment, by the cache's logical clock and in milliseconds. */
 export interface Moment {
   tick: number;
   time: number;
@@ -38,7 +41,8 @@ export class Query extends RingLink {
   #isAbbreviated = false;
   #failure: { error: unknown; tick: number } | undefined;
   #loads = 0;
-  #watches = 0;
+  #isWatched = false;
+  #isKept = false;
 
   constructor(spec: Spec, rows: RowSet) {
     super();
@@ -150,7 +154,7 @@ export class Query extends RingLink {
 
   // How new it is.
 
-  /** When the read that gave `value` began, in wall-clock time. */
+  /** When the read that gave `value` began, in milliseconds. */
   get time(): number {
     return this.#time;
   }
@@ -212,6 +216,7 @@ export class Query extends RingLink {
   borrowFrom(lender: Query): void {
     this.renew({ tick: lender.#readTick, time: lender.#time }, "lent");
     this.#seenTick = lender.#seenTick;
+    if (lender.isExpired) this.#staleTick = Math.max(this.#staleTick, lender.#staleTick);
   }
 
   /** It takes saved state that was read at this time. */
@@ -252,7 +257,7 @@ export class Query extends RingLink {
 
   /** Whether a read or a watcher keeps it from being evicted. */
   get isPinned(): boolean {
-    return this.#loads > 0 || this.#watches > 0;
+    return this.#loads > 0 || this.#isWatched;
   }
 
   beginLoad(time: number): void {
@@ -265,11 +270,16 @@ export class Query extends RingLink {
     this.#loads--;
   }
 
-  beginWatch(): void {
-    this.#watches++;
+  setWatched(isWatched: boolean): void {
+    this.#isWatched = isWatched;
   }
 
-  endWatch(): void {
-    this.#watches--;
+  /** Whether it stays until it is evicted, even with no value. */
+  get isKept(): boolean {
+    return this.#isKept;
+  }
+
+  keep(): void {
+    this.#isKept = true;
   }
 }

@@ -1,19 +1,20 @@
 import { badArgument } from "../base/arguments.ts";
 import { parseJSON } from "../base/json.ts";
 import type { Key } from "../base/key.ts";
-import { isRow, mapValues, type Row } from "../base/values.ts";
+import { equal, isRow, mapValues, type Row } from "../base/values.ts";
 import type { Extent, Position } from "../url/position.ts";
 import { isWithin } from "../url/scope.ts";
 import type { URLs } from "../url/urls.ts";
 import type { Cache } from "./cache.ts";
 import type { Evidence } from "./evidence.ts";
-import { findOrBorrow } from "./lending.ts";
+import { Horizon } from "./horizon.ts";
+import { canLend, findOrBorrow } from "./lending.ts";
 import type { Query } from "./query.ts";
 import type { QueryOptions, Spec } from "./spec.ts";
 import type { Specs } from "./specs.ts";
 
 const VERSION = 1;
-const MAX_WRITTEN_FOLDERS = 1000;
+
 /** Stands for a lost place, as JSON has no `Infinity`. */
 const MAX_DRIFT = 1e9;
 
@@ -35,7 +36,7 @@ interface Saved {
   options: Row;
   time: number;
   stale: boolean;
-  rows: unknown[];
+  rows: readonly unknown[];
   total?: number;
   /** Early releases wrote neither of these. */
   hasMore?: boolean;
@@ -54,27 +55,20 @@ export class SavedState {
   readonly #specs: Specs;
   readonly #urls: URLs;
   readonly #evidence: Evidence;
-  /** When each folder was last written. Saved state from before is void. */
-  readonly #writtenAt = new Map<string, number>();
-  #allVoidedAt = -1;
+  /** Says which saved data is too old to take. */
+  readonly horizon: Horizon;
 
   constructor(cache: Cache, specs: Specs, urls: URLs, evidence: Evidence) {
     this.#evidence = evidence;
     this.#cache = cache;
+    this.horizon = new Horizon(cache.clock);
     this.#specs = specs;
     this.#urls = urls;
   }
 
-  /** Voids the state saved so far for one folder, or for all. */
-  outdate(folder?: string): void {
-    if (folder && this.#writtenAt.size < MAX_WRITTEN_FOLDERS) {
-      this.#writtenAt.set(folder, Date.now());
-    } else this.#allVoidedAt = Date.now();
-  }
-
   dehydrate(): DehydratedState {
     const queries = this.#cache.all()
-      .filter((query) => query.canAnswer && !/[?&]password=/.test(query.spec.id))
+      .filter((query) => isSavable(query) && !this.#canBeLentAgain(query))
       .map((query) => this.#save(query));
     return JSON.parse(JSON.stringify({ version: VERSION, queries }));
   }
@@ -91,8 +85,17 @@ export class SavedState {
     } catch (cause) {
       throw new TypeError(`Cannot hydrate damaged state: ${cause}`, { cause });
     }
+    this.horizon.sight(checked.reduce((newest, [, { time }]) => Math.max(newest, time), 0));
     for (const [spec, saved] of checked) this.#restore(spec, saved);
     this.#cache.flush();
+  }
+
+  #canBeLentAgain({ origin, spec, rows }: Query): boolean {
+    return origin === "lent" &&
+      this.#cache.index.holders(spec.folder, spec.key).some((list) =>
+        !list.single && isSavable(list) && canLend(list, spec) &&
+        equal(list.rows.get(spec.key), rows.items[0])
+      );
   }
 
   #save(query: Query): Saved {
@@ -103,7 +106,7 @@ export class SavedState {
       key: kind === "lookup" ? key : undefined,
       page,
       options: mapValues(options, saveOption),
-      time: query.time,
+      time: query.time - this.#cache.clock.offset,
       stale: query.isExpired || query.isOutdated(),
       rows: query.rows.items,
       ...query.extent,
@@ -122,17 +125,13 @@ export class SavedState {
   #restore(spec: Spec, saved: Saved): void {
     const cache = this.#cache;
     const known = findOrBorrow(cache, spec);
-    const newest = Math.max(
-      this.#allVoidedAt,
-      this.#writtenAt.get(spec.folder) ?? -1,
-      known?.canAnswer ? known.time : -1,
-    );
-    if (saved.time <= newest) return;
+    const time = this.horizon.admit(saved.time, spec.folder);
+    if (time === undefined || known?.canAnswer && time <= known.time) return;
     const rows = cache.newRows(spec);
     rows.addReply(saved.rows);
     if (!saved.lent) this.#evidence.learnKeys(spec, rows);
     const query = cache.open(spec);
-    query.restore(Math.min(saved.time, Date.now()), saved.lent ? "lent" : "own");
+    query.restore(time, saved.lent ? "lent" : "own");
     query.moveTo(saved.position, saved.drift);
     if (saved.abbreviated) query.abbreviate();
     if (saved.stale) query.expire(cache.tick(), false);
@@ -152,6 +151,10 @@ export class SavedState {
     if (kind === "page") return this.#specs.page(url, page, options);
     return kind === "list" ? this.#specs.list(url, options) : this.#specs.one(url, options, key);
   }
+}
+
+function isSavable(query: Query): boolean {
+  return query.canAnswer && !/[?&]password=/.test(query.spec.id);
 }
 
 function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Saved): boolean {

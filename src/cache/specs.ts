@@ -12,6 +12,8 @@ import type { HookName, ListSpec, ObjectSpec, PageSpec, QueryOptions, Spec } fro
 interface SpecSettings {
   /** No list has whole objects. */
   abbreviated?: boolean;
+  /** The hooks of lists that name none. */
+  listHooks?: QueryOptions;
   /** Sees the options of each read, as they were given. */
   inspect(options: object): void;
 }
@@ -67,8 +69,7 @@ export class Specs {
   #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
     const address = this.#addressOf(given, options);
     const shape = this.#rules.ofList(address.search);
-    const kept = pickOptions(kind, options);
-
+    const kept = pickOptions(kind, options, kind === "list" ? this.#settings.listHooks : undefined);
     return {
       kind: "list",
       url: address.url,
@@ -84,15 +85,22 @@ export class Specs {
   }
 }
 
+/** Shared, to save each query an object. */
+const NO_OPTIONS: QueryOptions = {};
+
 /** Checks the options of a read, and keeps those that are part of its identity. */
-function pickOptions(kind: Spec["kind"], given?: QueryOptions): QueryOptions {
+export function pickOptions(
+  kind: Spec["kind"],
+  given?: QueryOptions,
+  defaults?: QueryOptions,
+): QueryOptions {
+  if (given == null) return defaults ?? NO_OPTIONS;
   const options: QueryOptions = {};
-  if (given == null) return options;
   if (!isRow(given as unknown)) throw badArgument("options", given, "an object");
   if (kind === "list" && wantedRows(given.minimum)) options.minimum = given.minimum;
   if ((kind === "list" || kind === "page") && given.abbreviated) options.abbreviated = true;
   for (const name of Object.keys(PREDEFINED) as HookName[]) {
-    const hook = given[name];
+    const hook = given[name] ?? defaults?.[name];
     if (hook == null) continue;
     const names = PREDEFINED[name];
     if (typeof hook !== "function" && !names.includes(hook as string)) {

@@ -12,6 +12,7 @@ import type {
   MultipleOptions,
   OneOptions,
   ProgressOptions,
+  WatchOptions,
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
@@ -77,19 +78,19 @@ export class DjangoDataSource<
   /** Watches what `fetchOne` reads. */
   watchOne<T = Record<string, unknown>>(
     url: string,
-    options?: OneOptions<T>,
+    options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T> {
-    return this[PARTS].live.one(this[PARTS].specs.one(url, options));
+    return this[PARTS].live.one(this[PARTS].specs.one(url, options), options);
   }
 
   /** Watches what `fetchMultiple` reads. */
   watchMultiple<T = Record<string, unknown>>(
     urls: readonly string[],
-    options?: MultipleOptions<T>,
+    options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
     return this[PARTS].live.multiple(
       this.#specs(urls, options),
-      options?.minimum,
+      options,
     );
   }
 

@@ -33,6 +33,9 @@ export class ListenerStore<Callback> {
   /** Quicker than a Map. With no prototype, any name is safe. */
   readonly groups: Record<Name, Group<Callback>> = Object.create(null);
 
+  /** Hears that a name has got its first listener, or lost its last. */
+  onHeard?: (name: Name, isHeard: boolean) => void;
+
   /** Adds a listener under a key that its name does not have yet. */
   add(
     name: Name,
@@ -46,13 +49,16 @@ export class ListenerStore<Callback> {
       listener.removed = true;
       group.sorted = null;
       group.all.delete(key);
-      if (!group.all.size) delete this.groups[name];
+      if (!group.all.size) {
+        delete this.groups[name];
+        this.onHeard?.(name, false);
+      }
       signal?.removeEventListener("abort", remove);
       onRemove?.();
     };
     const listener = { callback, priority, once: !!once, remove, removed: false };
     group.sorted = null;
-    group.all.set(key, listener);
+    if (group.all.set(key, listener).size === 1) this.onHeard?.(name, true);
     signal?.addEventListener("abort", remove);
     if (signal?.aborted) remove();
     return listener;

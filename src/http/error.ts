@@ -1,4 +1,5 @@
 import { shorten } from "../base/arguments.ts";
+import { isRow } from "../base/values.ts";
 
 /** Hiding a shorter secret would garble the message, and so reveal it. */
 const MIN_SECRET_LENGTH = 6;
@@ -81,4 +82,15 @@ export function statusOf(error: unknown): number {
 /** Whether a server turned a request down, so that it changed nothing. */
 export function isRefusal(error: unknown): boolean {
   return statusOf(error) >= 400 && statusOf(error) < 500;
+}
+
+/** Any error, with the fields that users of a data source look for. */
+export function asDataSourceError(error: unknown): DataSourceError {
+  return error instanceof DataSourceError ? error : copyOfError(error);
+}
+
+/** A new error that says the same, and has the old one as its cause. */
+export function copyOfError(error: unknown): DataSourceError {
+  const { message = `${error}`, name = "AbortError" } = Object(error);
+  return new DataSourceError(message, { ...isRow(error) && error, name, cause: error });
 }

@@ -1,5 +1,5 @@
 import { attach } from "../base/values.ts";
-import { DataSourceError } from "./error.ts";
+import { copyOfError, DataSourceError } from "./error.ts";
 
 /** The results of a `…Multiple` call, or its first error, carrying them all. */
 export function unwrap(outcomes: PromiseSettledResult<unknown>[]): unknown[] {
@@ -9,9 +9,6 @@ export function unwrap(outcomes: PromiseSettledResult<unknown>[]): unknown[] {
   if (!failure) return results;
   let error = (failure as PromiseRejectedResult).reason;
   // Another call may have this very error, or a signal this reason.
-  if (!(error instanceof DataSourceError) || error.results) {
-    const { message = `${error}`, name = "AbortError" } = error ?? {};
-    error = new DataSourceError(message, { ...Object(error), name, cause: error });
-  }
+  if (!(error instanceof DataSourceError) || error.results) error = copyOfError(error);
   throw attach(error, { results, errors });
 }

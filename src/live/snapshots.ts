@@ -1,65 +1,89 @@
-import { wantedOf } from "../base/minimum.ts";
-import { sameItems } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
-import { findOrBorrow } from "../cache/lending.ts";
-import type { Query } from "../cache/query.ts";
+import { findOrBorrowStale } from "../cache/lending.ts";
+import { DELETED, type Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
-import type { Groups } from "../read/groups.ts";
+import type { Cancellation } from "../http/cancellation.ts";
+import { asDataSourceError, type DataSourceError, requestError } from "../http/error.ts";
 import type { Previews } from "../write/previews.ts";
+import { BLANK, reuse } from "./blank.ts";
 import type { Snapshot } from "./live_query.ts";
 
-const LOADING: Snapshot<never> = { data: undefined, error: undefined, loading: true, stale: false };
+/** What a snapshot has to know of the requests for its query. */
+interface Activity {
+  /** Its watchers are about to send one. */
+  willLoad(query: Query): boolean;
+  isExtending(query: Query): boolean;
+}
+
+/** What was shown of a query last. */
+interface Shown {
+  snapshot: Snapshot<unknown>;
+  /** The same, for a watcher to whom it is too old. */
+  aged?: Snapshot<unknown>;
+  /** The failure behind its error. */
+  cause?: unknown;
+}
 
 /** Says what watchers see. A snapshot stays the same object until it changes. */
 export class Snapshots {
   readonly #cache: Cache;
   readonly #previews: Previews;
-  readonly #groups: Groups;
-  readonly #last = new WeakMap<Query, Snapshot<unknown>>();
+  readonly #activity: Activity;
+  readonly #lifetime: Cancellation;
+  readonly #shown = new WeakMap<Query, Shown>();
+  #disposed: Snapshot<unknown> | undefined;
 
-  constructor(cache: Cache, previews: Previews, groups: Groups) {
+  constructor(cache: Cache, previews: Previews, activity: Activity, lifetime: Cancellation) {
     this.#cache = cache;
     this.#previews = previews;
-    this.#groups = groups;
+    this.#activity = activity;
+    this.#lifetime = lifetime;
   }
 
-  of(spec: Spec): Snapshot<unknown> {
-    const query = findOrBorrow(this.#cache, spec);
-    if (!query) return LOADING;
-    const last = this.#last.get(query) ?? LOADING;
-    // Watchers keep what they have until a suspect copy is read again, and get no new one.
-    const isWithheld = query.loaded && !query.canAnswer;
-    const data = isWithheld ? last.data : this.#previews.over(query);
-    const error = query.failure?.error as Error | undefined;
-    const snapshot = reuse(last, {
+  of(spec: Spec, maxAge?: number): Snapshot<unknown> {
+    const { cancelled, reason } = this.#lifetime;
+    if (cancelled) {
+      return this.#disposed ??= { ...BLANK, loading: false, error: asDataSourceError(reason) };
+    }
+    const query = findOrBorrowStale(this.#cache, spec, maxAge);
+    if (!query) return BLANK;
+    const shown = this.#shown.get(query) ?? { snapshot: BLANK };
+    this.#shown.set(query, shown);
+    const snapshot = shown.snapshot = reuse(shown.snapshot, this.#make(query, shown));
+    const isAged = query.canAnswer && !snapshot.stale &&
+      this.#cache.isStale(query, maxAge);
+    return isAged
+      ? shown.aged = reuse(shown.aged ?? BLANK, { ...snapshot, stale: true })
+      : snapshot;
+  }
+
+  /** A query has lost its value, which must not show again. */
+  forget(query: Query): void {
+    const shown = this.#shown.get(query);
+    if (shown?.snapshot.data) this.#shown.delete(query);
+  }
+
+  #make(query: Query, shown: Shown): Snapshot<unknown> {
+    // A suspect copy goes on showing until it is read again, but does not begin to.
+    const isWithheld = query.loaded && !query.canAnswer && !shown.snapshot.data;
+    let data = isWithheld ? shown.snapshot.data : this.#previews.over(query);
+    let cause = query.loaded && !isWithheld && data === undefined ? DELETED : query.failure?.error;
+    // A look-up's miss is no error.
+    if (cause === DELETED && query.spec.kind === "lookup") [data, cause] = [null, undefined];
+    const error = cause === shown.cause && shown.snapshot.error || errorOf(cause, query.spec);
+    shown.cause = cause;
+    return {
       data,
       error,
-      loading: !error && (isWithheld ? data === undefined : !query.loaded),
-      stale: data !== undefined && this.#cache.isStale(query),
-    });
-    this.#last.set(query, snapshot);
-    return snapshot;
-  }
-
-  /** Makes the function that gives the snapshot of several objects. */
-  ofMultiple(specs: Spec[], minimum: unknown): () => Snapshot<unknown> {
-    const wanted = wantedOf(specs.length, minimum);
-    let last: Snapshot<unknown> = LOADING;
-    return () => {
-      const parts = specs.map((spec) => this.of(spec));
-      const error = parts.find((part) => part.error)?.error;
-      let data: unknown[] | undefined;
-      if (parts.filter((part) => !part.loading).length >= wanted) {
-        data = parts.map((part) => part.data ?? null);
-        const before = last.data as unknown[] | undefined;
-        data = before && sameItems(before, data) ? before : this.#groups.of(data);
-      }
-      const stale = parts.some((part) => part.stale);
-      return last = reuse(last, { data, error, loading: !data && !error, stale });
+      loading: data === undefined && !error,
+      stale: data !== undefined && query.loaded && this.#cache.isStale(query),
+      fetching: query.isLoading || this.#activity.willLoad(query),
+      loadingMore: this.#activity.isExtending(query),
     };
   }
 }
 
-function reuse(old: Snapshot<unknown>, now: Snapshot<unknown>): Snapshot<unknown> {
-  return sameItems(Object.values(old), Object.values(now)) ? old : now;
+function errorOf(cause: unknown, spec: Spec): DataSourceError | undefined {
+  if (cause === DELETED) return requestError(spec, "the object is deleted", { status: 404 });
+  return cause === undefined ? undefined : asDataSourceError(cause);
 }

@@ -1,16 +1,14 @@
-import { startIdleTimer, type Timer } from "../base/timer.ts";
+import { startIdleTimer } from "../base/timer.ts";
 import type { Cache } from "../cache/cache.ts";
 import { hasWhole } from "../cache/holding.ts";
-import { findOrBorrow } from "../cache/lending.ts";
-import type { Query } from "../cache/query.ts";
+import { findOrBorrow, findOrBorrowStale } from "../cache/lending.ts";
+import { DELETED, type Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
-import type { Cancellation } from "../http/cancellation.ts";
+import { abortError } from "../http/cancellation.ts";
+import type { Flights } from "../read/flights.ts";
 import type { Reader } from "../read/reader.ts";
-
-interface Watch {
-  readonly listeners: Set<() => void>;
-  timer?: Timer;
-}
+import { onPageReturn } from "./page.ts";
+import { Watch, type Watcher } from "./watch.ts";
 
 /** The options that decide when a watched query loads again. */
 interface RefreshOptions {
@@ -22,113 +20,164 @@ interface RefreshOptions {
 export class Watchers {
   readonly #cache: Cache;
   readonly #reader: Reader;
-  readonly #lifetime: Cancellation;
+  readonly #flights: Flights;
   readonly #options: RefreshOptions;
   readonly #watches = new Map<Query, Watch>();
-  readonly #due = new Set<Query>();
+  readonly #due = new Set<Watch>();
   /** Objects that wait for a list which is about to bring them. */
-  readonly #deferred = new Set<Query>();
+  readonly #deferred = new Set<Watch>();
+  #stopListening: (() => void) | undefined;
 
-  constructor(cache: Cache, reader: Reader, lifetime: Cancellation, options: RefreshOptions) {
+  constructor(cache: Cache, reader: Reader, flights: Flights, options: RefreshOptions) {
     this.#cache = cache;
     this.#reader = reader;
-    this.#lifetime = lifetime;
+    this.#flights = flights;
     this.#options = options;
   }
 
-  /** Calls `listener` whenever the query is touched, until it is stopped. */
-  watch(spec: Spec, listener: () => void): () => void {
-    const query = findOrBorrow(this.#cache, spec) ?? this.#cache.open(spec);
+  /** Tells a watcher whenever its query is touched, until it is stopped. */
+  watch(spec: Spec, watcher: Watcher): () => void {
+    const query = findOrBorrowStale(this.#cache, spec, watcher.maxAge) ?? this.#cache.open(spec);
     const watch = this.#watches.get(query) ?? this.#begin(query);
-    watch.listeners.add(listener);
+    watch.watchers.add(watcher);
+    if (watcher.maxAge !== undefined) watch.checkAge(this.#cache.ageOf(query), watcher.maxAge);
+    this.#schedule(watch);
     return () => {
-      watch.listeners.delete(listener);
+      watch.watchers.delete(watcher);
       // Not released at once: React resubscribes within one tick.
-      this.#schedule(query);
+      this.#schedule(watch);
     };
   }
 
-  notify(touched: Iterable<Query>): void {
-    const listeners = new Set<() => void>();
-    for (const query of touched) {
-      const watch = this.#watches.get(query);
-      if (watch) this.#schedule(query);
-      watch?.listeners.forEach((listener) => listeners.add(listener));
-      if (query.single || query.isLoading) continue;
-      for (const deferred of this.#deferred) this.#schedule(deferred);
-      this.#deferred.clear();
+  /** Whether a query's request is only a tick away, so that one snapshot can say both. */
+  willLoad(query: Query): boolean {
+    const watch = this.#watches.get(query);
+    if (!watch || !this.#due.has(watch) || !this.#isDue(watch) || this.#answeringList(query)) {
+      return false;
     }
-    for (const listener of listeners) listener();
+    return watch.isForetold = true;
   }
 
-  /** The page is visible or online again. */
-  handleEvent(): void {
-    if (globalThis.document?.visibilityState === "hidden") return;
-    for (const query of this.#watches.keys()) this.#retry(query);
+  notify(touched: Iterable<Query>): void {
+    const checks = new Set<() => void>();
+    for (const query of touched) {
+      if (!query.single) this.#wakeDeferred();
+      const watch = this.#watches.get(query);
+      if (!watch) continue;
+      this.#schedule(watch);
+      for (const watcher of watch.watchers) {
+        watcher.touch?.();
+        checks.add(watcher.check);
+      }
+    }
+    for (const check of checks) check();
   }
 
   #begin(query: Query): Watch {
-    const watch: Watch = { listeners: new Set() };
-    if (!this.#watches.size) this.#listenToPage("addEventListener");
+    const watch = new Watch(query);
+    this.#stopListening ??= onPageReturn(() => this.#onPageReturn());
     this.#watches.set(query, watch);
     query.forgetFailure();
-    query.beginWatch();
+    query.setWatched(true);
     this.#cache.settle(query);
-    this.#schedule(query);
     return watch;
   }
 
-  #end(query: Query): void {
+  #end(watch: Watch): void {
+    const { query } = watch;
+    watch.cancellation.cancel(abortError("Nobody watches the query"));
     this.#watches.delete(query);
-    if (!this.#watches.size) this.#listenToPage("removeEventListener");
-    query.endWatch();
+    this.#deferred.delete(watch);
+    if (!query.single) this.#wakeDeferred();
+    if (!this.#watches.size) {
+      this.#stopListening?.();
+      this.#stopListening = undefined;
+    }
+    query.setWatched(false);
     this.#cache.settle(query);
   }
 
-  #retry(query: Query): void {
-    query.allowRetry();
-    this.notify([query]);
-  }
-
-  #schedule(query: Query): void {
-    if (!this.#due.size) {
-      queueMicrotask(() => {
-        const due = [...this.#due];
-        this.#due.clear();
-        // Lists go first, as they may bring the objects too.
-        for (const query of due) if (!query.single) this.#tend(query);
-        for (const query of due) if (query.single) this.#tend(query);
-        this.#cache.flush();
-      });
+  #onPageReturn(): void {
+    for (const watch of this.#watches.values()) {
+      if (this.#options.refreshOnFocus !== false) {
+        watch.query.allowRetry();
+        watch.checkAge(this.#cache.ageOf(watch.query));
+      } else if (watch.pollInterval === Infinity) continue;
+      this.#schedule(watch);
     }
-    this.#due.add(query);
   }
 
-  #tend(query: Query): void {
-    const watch = this.#watches.get(query);
-    if (!watch) return;
+  #wakeDeferred(): void {
+    for (const watch of this.#deferred) this.#schedule(watch);
+    this.#deferred.clear();
+  }
+
+  #schedule(watch: Watch): void {
+    if (!this.#due.size) queueMicrotask(() => this.#tendAll());
+    this.#due.add(watch);
+  }
+
+  #tendAll(): void {
+    const due = [...this.#due];
+    this.#due.clear();
+    // Lists go first, as they may bring the objects too.
+    for (const watch of due) if (!watch.query.single) this.#tend(watch);
+    for (const watch of due) if (watch.query.single) this.#tend(watch);
+    for (const watch of due.filter(({ isForetold }) => isForetold)) {
+      // The request may have turned out needless.
+      watch.isForetold = false;
+      this.#cache.touch(watch.query);
+    }
+    this.#cache.flush();
+  }
+
+  #tend(watch: Watch): void {
+    const { query } = watch;
+    if (watch.cancellation.cancelled) return;
     clearTimeout(watch.timer);
-    if (!watch.listeners.size || this.#lifetime.cancelled) return this.#end(query);
-    findOrBorrow(this.#cache, query.spec);
-    const { refreshInterval } = this.#options;
-    const isDue = !query.canAnswer || this.#cache.isStale(query);
-    if (isDue && !query.hasFailed) {
-      if (this.#isComing(query.spec)) this.#deferred.add(query);
-      else this.#reader.refresh(query);
-    } else if (refreshInterval) {
-      const age = query.hasFailed ? 0 : Date.now() - query.time;
-      watch.timer = startIdleTimer(() => this.#retry(query), refreshInterval - age);
-    }
+    if (!watch.watchers.size) return this.#end(watch);
+    findOrBorrow(this.#cache, query.spec, watch.ageLimit);
+    if (watch.isLoading) return;
+    if (!this.#isDue(watch)) return this.#startTimer(watch);
+    const list = this.#answeringList(query);
+    if (!list) return this.#load(watch);
+    this.#deferred.add(watch);
+    // Its timer may be a moment behind this one.
+    const listWatch = this.#watches.get(list);
+    if (listWatch && !listWatch.isLoading) this.#schedule(listWatch);
   }
 
-  #isComing(spec: Spec): boolean {
-    return this.#cache.index.holders(spec.folder, spec.key)
-      .some((list) => !list.single && list.isLoading && hasWhole(list, spec.shape));
+  #load(watch: Watch): void {
+    watch.isLoading = true;
+    this.#reader.loadWatched(watch.query, watch.cancellation, watch.timeout).then(() => {
+      watch.isLoading = false;
+      this.#schedule(watch);
+    });
   }
 
-  #listenToPage(method: "addEventListener" | "removeEventListener"): void {
-    if (this.#options.refreshOnFocus === false) return;
-    globalThis.document?.[method]("visibilitychange", this);
-    (globalThis as Partial<EventTarget>)[method]?.("online", this);
+  #startTimer(watch: Watch): void {
+    const { query } = watch;
+    const interval = Math.min(this.#options.refreshInterval || Infinity, watch.pollInterval);
+    if (interval === Infinity || query.failure?.error === DELETED) return;
+    watch.timer = startIdleTimer(() => {
+      query.allowRetry();
+      this.#schedule(watch);
+    }, query.hasFailed ? interval : interval - this.#cache.ageOf(query));
+  }
+
+  #isDue({ query, watchers, ageLimit }: Watch): boolean {
+    if (!watchers.size || query.hasFailed) return false;
+    return !query.canAnswer || this.#cache.isStale(query, ageLimit);
+  }
+
+  /** A list that holds a query's object, and whose request, out or about to be, is new enough for it. */
+  #answeringList({ spec, staleTick }: Query): Query | undefined {
+    return this.#cache.index.holders(spec.folder, spec.key).find((list) => {
+      if (list.single || !hasWhole(list, spec.shape)) return false;
+      const watch = this.#watches.get(list);
+      const flight = this.#flights.current(list, false, watch?.timeout);
+      if (flight && flight.tick > list.staleTick) return flight.tick > staleTick;
+      return !!watch && this.#isDue(watch);
+    });
   }
 }

@@ -1,12 +1,11 @@
 import type { OnProgress } from "../base/progress.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Mark } from "../cache/change_log.ts";
-import type { Landing } from "../cache/landing.ts";
+import type { Landing, Loaded } from "../cache/landing.ts";
 import type { Query } from "../cache/query.ts";
-import type { Cancellation } from "../http/cancellation.ts";
 import { statusOf } from "../http/error.ts";
 import { SharedTask } from "../http/shared_task.ts";
-import type { Loader, LoadTerms } from "./loader.ts";
+import type { Loader } from "./loader.ts";
 
 /** A read under way, which any number of callers share. */
 export interface Flight {
@@ -18,8 +17,10 @@ export interface Flight {
   /** Its callers' own timeout. Those with another cannot share it. */
   readonly timeout: number | undefined;
   followers?: Set<OnProgress>;
-  /** Nobody waits for it, so its failure becomes an `error` event. */
+  /** It goes on with nobody waiting. */
   isBackground?: boolean;
+  /** Its failure has become an `error` event. */
+  isReported?: boolean;
   /** A refresh was asked for after something had overtaken this one. */
   needsRepeat?: boolean;
   /** Its reply belongs to a user who has left. */
@@ -45,15 +46,24 @@ export class Flights {
       .find((it) => it.more === more && it.timeout === timeout && !it.task.cancellation.cancelled);
   }
 
+  isExtending(query: Query): boolean {
+    return query.isLoading && this.#of(query).some(({ more }) => more);
+  }
+
   start(query: Query, more = false, timeout?: number): Flight {
     const onProgress: OnProgress = (progress) =>
       flight.followers?.forEach((tell) => tell(progress));
     const mark = this.#landing.mark();
+    const pagesBefore = query.position?.pages;
     query.beginLoad(mark.time);
+    this.#cache.touch(query);
     this.#cache.settle(query);
     const task = new SharedTask<void>(async (cancellation) => {
       try {
-        await this.#fly(query, mark, { more, timeout, onProgress }, cancellation);
+        const terms = { more, timeout, onProgress };
+        const loaded = await cancellation.run((call) => this.#loader.load(query, terms, call));
+        cancellation.throwIfCancelled();
+        this.#land(query, mark, loaded, pagesBefore);
       } catch (error) {
         if (flight.isAbandoned) return;
         const isGone = [404, 410].includes(statusOf(error));
@@ -76,22 +86,14 @@ export class Flights {
     }
   }
 
-  async #fly(
-    query: Query,
-    mark: Mark,
-    terms: LoadTerms,
-    cancellation: Cancellation,
-  ): Promise<void> {
-    const pages = query.position?.pages;
-    const loaded = await cancellation.run((call) => this.#loader.load(query, terms, call));
-    cancellation.throwIfCancelled();
+  #land(query: Query, mark: Mark, loaded: Loaded, pagesBefore: number | undefined): void {
     if (loaded.append) {
       // Others have deleted rows, so that some may have slipped past.
       if ((loaded.extent?.total ?? Infinity) < (query.extent?.total ?? 0)) {
         this.#cache.expire(query);
       }
       // Another read has taken the list further: this one does not fit on.
-      if (query.position?.pages !== pages) return;
+      if (query.position?.pages !== pagesBefore) return;
     }
     this.#landing.land(query, mark, loaded);
   }

@@ -11,6 +11,7 @@ import type { Flight, Flights } from "./flights.ts";
 export interface ReadTerms {
   signal?: AbortSignal;
   allowStale?: boolean;
+  maxAge?: number;
   timeout?: number;
   onProgress?: OnProgress;
 }
@@ -29,8 +30,16 @@ export class Reader {
   readonly #flights: Flights;
   readonly #lifetime: Cancellation;
   readonly #complaints: Complaints;
+  readonly #defaultMaxAge: number | undefined;
 
-  constructor(cache: Cache, flights: Flights, lifetime: Cancellation, complaints: Complaints) {
+  constructor(
+    cache: Cache,
+    flights: Flights,
+    lifetime: Cancellation,
+    complaints: Complaints,
+    defaultMaxAge?: number,
+  ) {
+    this.#defaultMaxAge = defaultMaxAge;
     this.#cache = cache;
     this.#flights = flights;
     this.#lifetime = lifetime;
@@ -50,11 +59,12 @@ export class Reader {
   /** The cached value, if it will do. A stale one is refreshed behind. */
   cached(spec: Spec, terms?: ReadTerms): unknown {
     this.#lifetime.throwIfCancelled();
-    const query = findOrBorrow(this.#cache, spec);
+    const maxAge = terms?.maxAge ?? this.#defaultMaxAge;
+    const query = findOrBorrow(this.#cache, spec, maxAge);
     let value = query?.canAnswer ? query.value : undefined;
-    if (query?.canAnswer && this.#cache.isStale(query)) {
+    if (query?.canAnswer && this.#cache.isStale(query, maxAge)) {
       if (terms?.allowStale === false) value = undefined;
-      else this.refresh(query);
+      else this.#refresh(query, terms?.timeout);
     }
     this.#cache.flush();
     return value;
@@ -98,18 +108,34 @@ export class Reader {
     }, terms?.signal);
   }
 
+  /** Loads a query for its watchers, until they leave. It never rejects. */
+  async loadWatched(query: Query, watch: Cancellation, timeout?: number): Promise<void> {
+    const flight = this.#flights.current(query, false, timeout) ??
+      this.#flights.start(query, false, timeout);
+    await flight.task.join(watch).catch((error) =>
+      watch.cancelled || this.#report(query, flight, error)
+    );
+  }
+
   /** Loads a query with nobody waiting, unless that is under way. */
-  refresh(query: Query): void {
-    const flight = this.#flights.current(query) ?? this.#flights.start(query);
+  #refresh(query: Query, timeout?: number): void {
+    const flight = this.#flights.current(query, false, timeout) ??
+      this.#flights.start(query, false, timeout);
     flight.needsRepeat ||= query.staleTick > flight.tick;
     if (flight.isBackground) return;
     flight.isBackground = true;
-    const wasLoaded = query.loaded;
-    flight.task.join(this.#lifetime).catch((error) => {
-      if (wasLoaded) this.#complaints.onFailure(error, query.spec.url);
-    }).then(() => {
-      if (flight.needsRepeat && !this.#lifetime.cancelled) this.cached(query.spec);
-    });
+    flight.task.join(this.#lifetime).catch((error) => this.#report(query, flight, error)).then(
+      () => {
+        if (flight.needsRepeat && !this.#lifetime.cancelled) {
+          this.cached(query.spec, { timeout, maxAge: Infinity });
+        }
+      },
+    );
+  }
+
+  #report(query: Query, flight: Flight, error: unknown): void {
+    if (!flight.isReported) this.#complaints.onFailure(error, query.spec.url);
+    flight.isReported = true;
   }
 
   #join(flight: Flight, call: Cancellation, terms?: ReadTerms): Promise<void> {
@@ -118,6 +144,9 @@ export class Reader {
       (flight.followers ??= new Set()).add(follower);
       call.onCancel(() => flight.followers?.delete(follower));
     }
-    return flight.task.join(call);
+    const landing = flight.task.join(call);
+    // Watchers see that a request is out.
+    this.#cache.flush();
+    return landing;
   }
 }

@@ -1,5 +1,6 @@
 import type { Question } from "../auth/challenges.ts";
 import type { EventEmitter } from "../emitter/event_emitter.ts";
+import { STORE } from "../emitter/listeners.ts";
 import { report, type Reporter } from "../emitter/report.ts";
 import { DataSourceEvent, type DataSourceEvents } from "./events.ts";
 
@@ -12,6 +13,12 @@ export class Announcer {
   constructor(source: EventEmitter<DataSourceEvents>, onListenerError?: Reporter) {
     this.#source = source;
     this.onError = (error) => report(error, onListenerError);
+  }
+
+  /** Hears that `change` has got its first listener, or lost its last. */
+  onChangeHeard(listener: (isHeard: boolean) => void): void {
+    this.#source[STORE].onHeard = (name, isHeard) =>
+      name === "change" ? listener(isHeard) : undefined;
   }
 
   tell(type: keyof DataSourceEvents, props?: object): void {

@@ -65,6 +65,16 @@ export abstract class BaseDataSource<
     return this[PARTS].writeCalls.multiple("DELETE", args);
   }
 
+  /** Whether a row that is shown has a write that the server has not confirmed. */
+  isPending(row: object): boolean {
+    return this[PARTS].shownRows.isPending(row);
+  }
+
+  /** A framework's `key` for a row: the same for an optimistic insert and the server's row. */
+  rowKey(row: object): string {
+    return this[PARTS].shownRows.rowKey(row);
+  }
+
   /** Takes in changes from elsewhere, such as a WebSocket, as if they were confirmed writes. */
   receive(folderURL: string, changes: ReceivedChanges): void {
     const { cache, lifetime, receiver, urls } = this[PARTS];

@@ -21,6 +21,7 @@ export type {
   RawRequestOptions,
   ReadOptions,
   SendOptions,
+  WatchOptions,
   WriteOptions,
 } from "./options.ts";
 export * from "./proxy.ts";

@@ -13,6 +13,7 @@ const NAMES = {
     "userURL",
     "baseURL",
     "credentials",
+    "defaults",
     "fetchFunc",
     "filterParams",
     "forceHTTPS",
@@ -34,9 +35,12 @@ const NAMES = {
     "afterInsert",
     "afterUpdate",
     "allowStale",
+    "maxAge",
+    "pollInterval",
     "onProgress",
     "minimum",
   ],
+  defaults: ["maxAge", "afterDelete", "afterInsert", "afterUpdate"],
   iterate: [...CALL, "onProgress"],
   insert: WRITE,
   update: [...WRITE, "url"],
@@ -66,10 +70,12 @@ export class OptionNames {
       .filter((name) => !NAMES[kind].includes(name) && !this.#own[kind]?.includes(name));
   }
 
-  /** Warns once of each unknown option, and throws if the timeout is of no use. */
+  /** Warns once of each unknown option, and throws if a span of time is of no use. */
   check(kind: CallKind, options: unknown): void {
     if (!isRow(options)) return;
     checkNumber("timeout", options.timeout, 1);
+    checkNumber("maxAge", options.maxAge, 0);
+    checkNumber("pollInterval", options.pollInterval, 0);
     for (const name of this.unknown(kind, options)) {
       if (this.#warned.has(name) || options[name] === undefined) continue;
       this.#warned.add(name);

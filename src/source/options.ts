@@ -19,6 +19,11 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
   userURL?: string;
   /** Milliseconds after which a query is stale. By default, never. */
   refreshInterval?: number;
+  /** The `maxAge` of reads and watches, and the hooks of lists, where a call names none. */
+  defaults?: Pick<
+    ListOptions<Record<string, unknown>>,
+    "maxAge" | "afterInsert" | "afterUpdate" | "afterDelete"
+  >;
   /** Refreshes stale watched queries when the page is back. On by default. */
   refreshOnFocus?: boolean;
   /** How many objects the cache keeps. 100,000 by default. */
@@ -49,6 +54,14 @@ export interface ProgressOptions extends CallOptions {
 export interface ReadOptions extends CallOptions {
   /** `false` waits for fresh data instead of answering with stale data. */
   allowStale?: boolean;
+  /** Milliseconds after which data is stale for this caller. */
+  maxAge?: number;
+}
+
+/** What a watch takes beside the options of its read. Its `signal` ends its subscriptions. */
+export interface WatchOptions {
+  /** Milliseconds between loads, while the page is visible. */
+  pollInterval?: number;
 }
 
 /** Gives the new object, `false` for no change, or `true` to let it go. */
@@ -113,14 +126,15 @@ export interface RawRequestOptions
 }
 
 /** Options of an insert. */
-export interface InsertOptions extends SendOptions, ProgressOptions {}
+export interface InsertOptions extends SendOptions, ProgressOptions {
+  /** Shows the change to watchers at once, and takes it back on failure. */
+  optimistic?: boolean;
+}
 
 /** Options of an update, patch or delete. */
 export interface WriteOptions extends InsertOptions {
   /** Exactly where the write goes. */
   url?: string;
-  /** Shows the change to watchers at once, and takes it back on failure. */
-  optimistic?: boolean;
 }
 
 /** Options of `authorize`. */

@@ -8,10 +8,13 @@ import { Keys } from "../cache/keys.ts";
 import { Landing } from "../cache/landing.ts";
 import { SavedState } from "../cache/saved_state.ts";
 import { ShapeRules } from "../cache/shape_rules.ts";
-import { Specs } from "../cache/specs.ts";
+import { pickOptions, Specs } from "../cache/specs.ts";
 import { Cancellation } from "../http/cancellation.ts";
 import { Transport } from "../http/transport.ts";
+import { Commands } from "../live/commands.ts";
+import { Expiry } from "../live/expiry.ts";
 import { Live } from "../live/live.ts";
+import { Readiness } from "../live/readiness.ts";
 import { Snapshots } from "../live/snapshots.ts";
 import { Watchers } from "../live/watchers.ts";
 import { Edits } from "../paging/edits.ts";
@@ -26,6 +29,7 @@ import { Planner } from "../write/jobs.ts";
 import { Previews } from "../write/previews.ts";
 import { Receiver } from "../write/receiver.ts";
 import { editOf, Recorder } from "../write/record.ts";
+import { ShownRows } from "../write/shown_rows.ts";
 import { Writer } from "../write/writer.ts";
 import type { Announcer } from "./announcer.ts";
 import type { Dialect } from "./dialect.ts";
@@ -65,6 +69,7 @@ export interface Parts extends LoginParts {
   receiver: Receiver;
   optionNames: OptionNames;
   live: Live;
+  shownRows: ShownRows;
 }
 
 /** Makes the parts of a source, from the bottom up, and connects what goes upward. */
@@ -73,12 +78,14 @@ export function assemble(
   options: DataSourceOptions,
   dialect: Dialect,
 ): Parts {
-  const { maxObjects = 100_000, refreshInterval = 0 } = options;
+  const { maxObjects = 100_000, refreshInterval = 0, defaults: { maxAge, ...listHooks } = {} } =
+    options;
   const { routes, replies, pages, writes, logins } = dialect;
   const { onError } = announcer;
   const lifetime = new Cancellation();
   const optionNames = new OptionNames(dialect.optionNames);
   optionNames.check("source", options);
+  optionNames.check("defaults", options.defaults);
   const urls = new URLs(options, routes, maxObjects + 1000);
 
   const peers: PeerSlot = {};
@@ -88,7 +95,7 @@ export function assemble(
     dropData(scopes) {
       if (!scopes.length) return;
       multipleReader.noteDeparture();
-      savedState.outdate();
+      savedState.horizon.advance();
       evidence.forget();
       addressing.forget();
       previews.drop(scopes);
@@ -120,6 +127,7 @@ export function assemble(
   const rules = new ShapeRules(routes, options.filterParams);
   const specs = new Specs(urls, rules, {
     abbreviated: routes.abbreviated,
+    listHooks: pickOptions("list", listHooks),
     inspect: (given) => optionNames.check("read", given),
   });
   const cache = new Cache(new Keys(routes, options.keyOf), {
@@ -130,7 +138,12 @@ export function assemble(
       const more = (options?: CallOptions): Promise<unknown> => reader.more(spec, options);
       return attach(rows, spec.kind === "list" ? { ...extent, more } : { ...extent });
     },
+    onClear(query) {
+      snapshots.forget(query);
+      readiness.forget(query);
+    },
     notify(touched, hasChanged) {
+      expiry.notice(touched);
       watchers.notify(touched);
       if (hasChanged) announcer.tell("change");
     },
@@ -148,7 +161,7 @@ export function assemble(
   const groups = new Groups();
   const loader = new Loader(cache, access, pages, edits, dialect.lookUp);
   const flights = new Flights(cache, landing, loader);
-  const reader: Reader = new Reader(cache, flights, lifetime, { onFailure, onError });
+  const reader: Reader = new Reader(cache, flights, lifetime, { onFailure, onError }, maxAge);
   const multipleReader = new MultipleReader(reader, groups, lifetime, {
     onArrival: () => announcer.tell("change"),
     onFailure,
@@ -158,10 +171,12 @@ export function assemble(
   // Writes.
   const addressing = new Addressing(cache, urls, writes);
   const planner = new Planner(cache, addressing, writes);
-  const previews = new Previews(cache);
+  const previews = new Previews(cache, onError);
+  const shownRows = new ShownRows(cache, previews);
   const recorder = new Recorder(cache, log, changes, invalidation, rules, {
-    onWrite: (folder) => savedState.outdate(folder),
-    onObject({ hook, target: { place, folder } }, { key, row, match }) {
+    onWrite: (folder) => savedState.horizon.advance(folder),
+    onObject({ hook, target: { place, folder } }, { key, row, match, draft }) {
+      if (draft) shownRows.succeed(draft, row, folder);
       if (hook === "afterUpdate") addressing.note(folder, key, row);
       if (hook !== "afterInsert" || key === undefined || isDots(key)) return;
       const spec = specs.one(urls.member({ ...place, search: "" }, key).url);
@@ -169,14 +184,28 @@ export function assemble(
     },
   });
   const writer = new Writer(access, writes, planner, previews, recorder, {
-    begin: (jobs) => edits.begin(jobs.map(editOf)),
+    begin(jobs) {
+      for (const { draft } of jobs) if (draft) shownRows.conceive(draft);
+      return edits.begin(jobs.map(editOf));
+    },
     onWritten: (jobs, scopes) => peers.current?.onWrites(jobs, scopes),
   });
   const receiver = new Receiver(urls, cache.keys, addressing, recorder, edits);
 
   // Live queries.
-  const watchers: Watchers = new Watchers(cache, reader, lifetime, options);
-  const live = new Live(new Snapshots(cache, previews, groups), watchers, lifetime, onError);
+  const watchers: Watchers = new Watchers(cache, reader, flights, options);
+  const snapshots: Snapshots = new Snapshots(cache, previews, {
+    willLoad: (query) => watchers.willLoad(query),
+    isExtending: (query) => flights.isExtending(query),
+  }, lifetime);
+  const readiness: Readiness = new Readiness(cache, reader, lifetime);
+  const commands = new Commands(cache, reader, lifetime);
+  const live = new Live(snapshots, watchers, readiness, commands, groups, lifetime, {
+    maxAge,
+    onError,
+  });
+  const expiry: Expiry = new Expiry(cache, refreshInterval, () => announcer.tell("change"));
+  announcer.onChangeHeard((isHeard) => expiry.setHeard(isHeard));
 
   return {
     ...loginParts,
@@ -201,5 +230,6 @@ export function assemble(
     receiver,
     optionNames,
     live,
+    shownRows,
   };
 }

@@ -15,6 +15,7 @@ import {
   type ListOptions,
   type PageOptions,
   type ProgressOptions,
+  type WatchOptions,
 } from "./options.ts";
 import { assemble, PARTS, type Parts } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
@@ -82,18 +83,18 @@ export abstract class ReadingSource<
   /** Watches what `fetchList` reads. */
   watchList<T = Record<string, unknown>>(
     url: string,
-    options?: ListOptions<T>,
+    options?: ListOptions<T> & WatchOptions,
   ): LiveQuery<ListResult<T>> {
-    return this[PARTS].live.one(this[PARTS].specs.list(url, options));
+    return this[PARTS].live.one(this[PARTS].specs.list(url, options), options);
   }
 
   /** Watches what `fetchPage` reads. */
   watchPage<T = Record<string, unknown>>(
     url: string,
     page: number,
-    options?: PageOptions<T>,
+    options?: PageOptions<T> & WatchOptions,
   ): LiveQuery<PageResult<T>> {
-    return this[PARTS].live.one(this[PARTS].specs.page(url, page, options));
+    return this[PARTS].live.one(this[PARTS].specs.page(url, page, options), options);
   }
 
   /** Yields every row of a list, reading a little ahead and caching nothing. */
@@ -126,7 +127,9 @@ export abstract class ReadingSource<
     const { cache, invalidation } = this[PARTS];
     const limit = time == null ? Infinity : +new Date(time);
     if (isNaN(limit)) throw badArgument("time", time, "an ISO time or a Date");
-    return invalidation.invalidate(cache.all().filter((query) => query.time <= limit));
+    return invalidation.invalidate(
+      cache.all().filter((query) => query.time <= limit + cache.clock.offset),
+    );
   }
 
   /** Makes a list stale: the one with these options, or with any. */

@@ -13,6 +13,7 @@ import type {
   MultipleOptions,
   OneOptions,
   SendOptions,
+  WatchOptions,
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import { wordpressDialect } from "./dialect.ts";
@@ -90,26 +91,26 @@ export class WordpressDataSource<
   watchOne<T = Record<string, unknown>>(
     url: string,
     idOrSlug: number | string,
-    options?: OneOptions<T>,
+    options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T | null>;
   /** Watches a singleton or a map. */
   watchOne<T = Record<string, unknown>>(
     url: string,
-    options?: OneOptions<T>,
+    options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T>;
   watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
-    return this[PARTS].live.one(this.#one(url, rest)[0]);
+    return this[PARTS].live.one(...this.#one(url, rest));
   }
 
   /** Watches what `fetchMultiple` reads. */
   watchMultiple<T = Record<string, unknown>>(
     url: string,
     idsOrSlugs: readonly (number | string)[],
-    options?: MultipleOptions<T>,
+    options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
     return this[PARTS].live.multiple(
       this.#lookups(url, idsOrSlugs, options),
-      options?.minimum,
+      options,
     );
   }
 

@@ -39,6 +39,8 @@ export interface Job extends Write {
   sent?: Row;
   /** Set if the write is optimistic. */
   edit?: Preview;
+  /** Set if it is an optimistic insert: the row to show. */
+  draft?: Row;
 }
 
 /** Works out what to send for an object, and where. */
@@ -80,6 +82,9 @@ export class Planner {
     }
     const canShow = target.key !== undefined && typeof job.body !== "object";
     if (optimistic && canShow) job.edit = this.#editOf(job.sent);
+    if (optimistic && method === "POST" && job.sent && !form) {
+      job.draft = this.#draftOf(job.sent, target.folder);
+    }
     return job;
   }
 
@@ -103,6 +108,19 @@ export class Planner {
     return this.#cache.index.holders(folder, key)
       .sort((a, b) => b.seenTick - a.seenTick)
       .map(({ single, rows }) => single ? rows.items[0] : rows.get(key));
+  }
+
+  /** The fields of a new object, in the form that the folder's rows have them. */
+  #draftOf(sent: Row, folder: string): Row {
+    const [model] = [...this.#cache.index.lists(folder)].flatMap(({ rows }) =>
+      rows.items.slice(0, 1)
+    );
+    return mapValues(sent, (value, name) => {
+      const field = (model as Row | undefined)?.[name];
+      // Only the form of another row's field, and none of its text.
+      const blank = isRow(field) ? mapValues(field, () => "") : undefined;
+      return this.#writes.preview?.(blank, value) ?? value;
+    });
   }
 
   /** A write that sends no fields is a delete. */

@@ -13,7 +13,7 @@ import type { Answer } from "./writes.ts";
 const ACCEPTED = 202;
 
 /** What the cache has to know of a write. */
-export type Written = Pick<Job, "hook" | "target" | "alias" | "object" | "sent" | "edit">;
+export type Written = Pick<Job, "hook" | "target" | "alias" | "object" | "sent" | "edit" | "draft">;
 
 /** A write and its outcome. It has none if the reply is for a user who has left. */
 export interface Finished {
@@ -56,7 +56,7 @@ export class Recorder {
 
   /** Notes the moment at which a write begins. */
   mark(): Mark {
-    return this.#log.mark(this.#cache.tick());
+    return this.#log.mark(this.#cache.now());
   }
 
   /** Records the writes of one call. Unless all were refused, `scopes` go stale too. */
@@ -94,7 +94,7 @@ export class Recorder {
 
   /** What a reply says of its object, unless that is too little. */
   #objectOf({ job, outcome }: Finished): Changed | undefined {
-    const { hook, target: { folder, key, place, isSingleton, isUnsure }, sent, edit } = job;
+    const { hook, target: { folder, key, place, isSingleton, isUnsure }, sent, edit, draft } = job;
     if (outcome?.status !== "fulfilled" || outcome.value.status === ACCEPTED || isUnsure) return;
     let row = hook === "afterDelete" ? job.object : outcome.value.body;
     if (!isRow(row)) return;
@@ -109,7 +109,7 @@ export class Recorder {
       if (hook === "afterUpdate") row = Object.fromEntries(fields);
     }
     const match = this.#rules.ofReply(place.search, row);
-    return { key: key ?? replyKey, alias: job.alias, row: row as Row, match, sent, edit };
+    return { key: key ?? replyKey, alias: job.alias, row: row as Row, match, sent, edit, draft };
   }
 
   /** Makes stale what a write may have changed, when nobody knows what the server has now. */

@@ -5,7 +5,7 @@ import type { Job, Planner } from "./jobs.ts";
 import { Lines } from "./lines.ts";
 import type { Previews } from "./previews.ts";
 import { mayHaveHappened, type Recorder, type Written } from "./record.ts";
-import type { Writes } from "./writes.ts";
+import type { Answer, Writes } from "./writes.ts";
 
 /** The options of one call. The backend may know more of them. */
 export interface WriteTerms {
@@ -70,7 +70,10 @@ export class Writer {
       await call.race(ticket.turn);
       for (const job of jobs) this.#planner.aim(job);
       const sending = this.#writes.send(jobs, send, terms.options);
-      const answers = await Promise.allSettled(sending.map((it) => it.finally(terms.onSettled)));
+      const answers = await Promise.allSettled(jobs.map(async (job, at): Promise<Answer> => {
+        const { status = 0, body } = await sending[at]?.finally(terms.onSettled) ?? {};
+        return { status, body: this.#previews.confirm(job, body) };
+      }));
       const isTrusted = isSameUser();
       const finished = jobs.map((job, at) => ({
         job,

@@ -29,6 +29,8 @@ class Run {
   views = new Set();
   /** Rows that reads have given, for saves to start from. */
   rows = [];
+  /** By stamp: the user who inserted it. */
+  drafts = new Map();
   stamp = 0;
 
   constructor(seed, time) {
@@ -77,7 +79,15 @@ class Run {
   inspect(value, floor, isEager) {
     if (!value) return;
     if (!this.handedOut.has(value)) this.handedOut.set(value, JSON.stringify([value, value.total]));
-    const rows = [value].flat().filter(Boolean);
+    const shown = [value].flat().filter(Boolean);
+    for (const { stamp } of shown.filter((row) => !row.id)) {
+      // A visitor's insert is sent as whoever logs in.
+      this.expect(
+        [this.user, undefined].includes(this.drafts.get(stamp)),
+        `${this.user} sees another's draft`,
+      );
+    }
+    const rows = shown.filter((row) => row.id);
     if (value.more) {
       // While a new slug is on its way, a row may show under both, or under another row's.
       const keys = rows.map(({ id, slug = "" }) => `${id}${slug && `/${slug}`}`);
@@ -88,7 +98,10 @@ class Run {
       const least = floor.get(id) ?? 0;
       if (least === Infinity && isEager !== "page") this.faults.push(`deleted row ${id} is back`);
       else if (isEager === true) {
-        this.expect(version >= least, `the write of version ${least} to row ${id} is undone`);
+        this.expect(
+          version >= least,
+          `the write of version ${least} to row ${id} is undone, in ${JSON.stringify(value)}`,
+        );
       }
     }
   }
@@ -97,7 +110,7 @@ class Run {
   inspectShape(value, kind, args, mayBeLent) {
     const view = kind === "List" || kind === "Page" ? "list" : "detail";
     const isShaped = `${args}`.includes(SHAPING);
-    for (const row of [value].flat().filter(Boolean)) {
+    for (const row of [value].flat().filter((row) => row?.id)) {
       const looksLike = (view) =>
         shapeOf(row) === shapeOf(this.model.show(this.sample, view, isShaped));
       this.expect(
@@ -189,13 +202,39 @@ class Run {
   watch() {
     const [kind, args, options, isEager] = this.query();
     this.trace.push(`  ${kind} ${JSON.stringify([args, options])}`);
-    const live = this.source[`watch${kind}`](...args, options);
-    const stop = live.subscribe(({ data, stale }) => {
+    const terms = this.random.pick([{}, {}, { maxAge: 0 }, { pollInterval: 500 }]);
+    const live = this.source[`watch${kind}`](...args, { ...options, ...terms });
+    const stop = live.subscribe(({ data, error, loading, stale }) => {
+      this.expect(
+        loading === (data === undefined && !error),
+        "a snapshot has no data, error or loading",
+      );
       // A stale object may be one that is withheld until it is read again.
       this.inspect(data, this.confirmed, stale && this.bySlug && kind !== "Page" ? false : isEager);
       this.inspectShape(data, kind, args, true);
     });
-    this.watchers.push({ kind, args, options, live, stop });
+    this.watchers.push({ kind, args, options, terms, live, stop });
+  }
+
+  /** Asks a live query for something by hand. */
+  command() {
+    const { live } = this.random.pick(this.watchers) ?? {};
+    const name = this.random.pick(["refresh", "more", "ready"]);
+    this.trace.push(`  ${name} ${live?.key}`);
+    const { views } = this;
+    // The first data may be older than any write, but never another user's.
+    if (live) {
+      this.track(live[name](), (value) => views === this.views && this.inspect(value, new Map()));
+    }
+  }
+
+  /** Saves the cache, or restores what was saved, perhaps under another user. */
+  hydrate() {
+    if (this.state && this.random(2)) this.source.hydrate(this.state);
+    else this.state = this.source.dehydrate();
+    this.time.tick(1);
+    // State is not told of an invalidation that comes after it.
+    this.mayLag = true;
   }
 
   unwatch() {
@@ -209,6 +248,7 @@ class Run {
       ...verb !== "insert" && this.objectToWrite(verb),
       stamp: ++this.stamp,
     }));
+    if (verb === "insert") objects.forEach(({ stamp }) => this.drafts.set(stamp, this.user));
     if (verb === "delete") objects.forEach(({ id }) => this.model.doomed.add(id));
     const options = { optimistic: random(2) > 0, signal: this.signal() };
     this.trace.push(`  ${verb} ${JSON.stringify([objects, options.optimistic])}`);
@@ -316,7 +356,12 @@ class Run {
     );
     if (fate === 0) model.drop(exchange);
     else if (fate === 1) {
-      model.deliver(exchange, refusal(exchange.reply ? 502 : random.pick([400, 429, 500, 503])));
+      // A 400 to a refresh would be the server's word that the login is over.
+      const refused = exchange.url.pathname === "/refresh/" ? 500 : 400;
+      model.deliver(
+        exchange,
+        refusal(exchange.reply ? 502 : random.pick([refused, 429, 500, 503])),
+      );
     } else if (exchange.reply) model.deliver(exchange);
     else model.arrive(exchange);
   }
@@ -360,7 +405,10 @@ class Run {
     const { backend, model, source } = this;
     this.trace.push("finish");
     source.activate();
+    for (const { terms, stop } of this.watchers) if (terms.pollInterval) stop();
+    this.watchers = this.watchers.filter(({ terms }) => !terms.pollInterval);
     await this.drain();
+    if (this.mayLag) source.invalidate();
     if (!model.tokens.has(this.token) || !source.isAuthorized()) this.logIn("a");
     await this.drain();
     for (const { name } of this.pending) this.faults.push(`this hangs: ${name}`);
@@ -408,9 +456,20 @@ class Run {
 
     if (this.watchers.some(({ live }) => live.getSnapshot().error)) source.invalidate();
     await this.drain();
-    for (const { kind, args, live } of this.watchers) {
-      const { data, loading, stale } = live.getSnapshot();
-      this.expect(!loading && !stale, `watch${kind} ${args} does not settle`);
+    for (const { kind, args, terms, live } of this.watchers) {
+      const { data, loading, stale, fetching } = live.getSnapshot();
+      const isSettled = !loading && !fetching && (!stale || "maxAge" in terms);
+      this.expect(
+        isSettled,
+        `watch${kind} ${args} does not settle: ${JSON.stringify(live.getSnapshot())}`,
+      );
+      const shown = [data].flat().filter(Boolean);
+      this.expect(!shown.some((row) => source.isPending(row)), "a row stays pending");
+      this.expect(
+        kind === "Multiple" ||
+          new Set(shown.map((row) => source.rowKey(row))).size === shown.length,
+        "rows share a rowKey",
+      );
       const asked = `${args}`.match(/\d+/g)?.map(Number);
       if (kind === "One") this.same(`watchOne ${args}`, data, rowOf(asked[0]));
       if (kind === "Multiple") this.same(`watchMultiple ${args}`, data, asked.map(rowOf));
@@ -444,6 +503,8 @@ const WEIGHTS = {
   write: 6,
   watch: 2,
   unwatch: 1,
+  command: 2,
+  hydrate: 1,
   invalidate: 2,
   abort: 1,
   switchUser: 1,

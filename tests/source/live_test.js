@@ -29,7 +29,14 @@ describeBoth("live queries", (backend) => {
       await quiet();
       assertEquals([spent(), source.dehydrate().queries], [0, []]);
       const { seen, now } = watch(live);
-      assertEquals(seen, [{ data: undefined, error: undefined, loading: true, stale: false }]);
+      assertEquals(seen, [{
+        data: undefined,
+        error: undefined,
+        loading: true,
+        stale: false,
+        fetching: true,
+        loadingMore: false,
+      }]);
       await quiet();
       assertEquals([seen.length, ids([now().data].flat()), now().loading], [
         2,
@@ -102,7 +109,8 @@ describeBoth("live queries", (backend) => {
   });
 
   it("poll at refreshInterval while watched, and leave no timer after", async () => {
-    const { source, spent } = stage(backend, { refreshInterval: 1000 });
+    const { open, spent } = stage(backend);
+    const source = open({ refreshInterval: 1000 });
     using time = new FakeTime();
     const { stop, seen } = watch(source.watchList(folder));
     for (const _ of range(3)) {
@@ -116,9 +124,9 @@ describeBoth("live queries", (backend) => {
     assertEquals([time.next(), new Set(seen.map(({ data }) => data)).size], [false, 2]);
   });
 
-  it("run no timer in a source that nobody watches", async () => {
+  it("run no timer in a source that nobody watches or listens to", async () => {
     assertEquals(
-      await leftTimers(() => stage(backend, { refreshInterval: 1 }).source.fetchList(folder)),
+      await leftTimers(() => stage(backend).open({ refreshInterval: 1 }).fetchList(folder)),
       [],
     );
   });

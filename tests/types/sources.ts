@@ -20,6 +20,9 @@ export async function django(api: Api): Promise<void> {
   await api.deleteOne("/todos/", todos[0]!, { optimistic: true }) satisfies Todo;
   await new DataSourceProxy(api).fetchOne<Todo>("/todos/1/") satisfies Todo;
   api.watchOne<Todo>("/todos/1/").getSnapshot().data satisfies Todo | undefined;
+  const { error } = api.watchList<Todo>("/todos/", { pollInterval: 5000 }).getSnapshot();
+  error?.fieldErrors.title satisfies string[] | undefined;
+  error?.status satisfies number | undefined;
   api.addEventListener("authorization", (event) => event.token.trim());
   api.addEventListener("offline", (event) => event.since.getTime());
   // @ts-expect-error: with a minimum, some may be null.
