@@ -10,6 +10,7 @@ export * from "./src/compat/events_async.ts";
 export * from "./src/compat/sequential_event.ts";
 export { DjangoDataSource } from "./src/django/data_source.ts";
 export type * from "./src/django/options.ts";
+export { typed, type TypedSource } from "./src/django/typed.ts";
 export * from "./src/emitter/mod.ts";
 export * from "./src/source/mod.ts";
 export * from "./src/tabs/share.ts";

@@ -7,7 +7,7 @@ import { EMITTER_JOBS } from "./emitter_jobs.js";
 import { SCREENS } from "./screen_jobs.js";
 
 const DEFAULTS = {
-  only: "screens,emitters,cache,scale,memory",
+  only: "screens,emitters,cache,scale,memory,types",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
@@ -121,6 +121,14 @@ const SUITES = {
       "the same with one function, oldest first",
       "adding and removing EventEmitter listeners",
     ]);
+  },
+  async types(on) {
+    if (on !== "node") return;
+    table("Type checking", "Job", "Abeyance", "Ratio", "Peers");
+    row(
+      "400 calls on 500 routes",
+      ...await compare(on, ["abeyance", "openapi-fetch"], (name) => ["types.js", name]),
+    );
   },
   async memory(on) {
     if (on !== "node") return;

@@ -1,3 +1,5 @@
+import { outputOf } from "../scripts/command.ts";
+
 const TYPES: Record<string, string> = {
   html: "text/html; charset=utf-8",
   css: "text/css",
@@ -16,16 +18,34 @@ export function serveExamples(backends: Backends, port = 0): Deno.HttpServer<Den
   const origins = Object.values(backends).map((url) => new URL(url).origin).join(" ");
   const policy = `default-src 'self'; img-src data:; connect-src ${origins}`;
 
-  return Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, async ({ url }) => {
-    const path = new URL(url).pathname.replace(/\/$/, "/index.html");
-    const type = TYPES[/^[\w/]+(?:\.js)?\.(\w+)$/.exec(path)?.[1]!];
+  let todoApp: Promise<string> | undefined;
+
+  async function read(path: string): Promise<string> {
+    if (path === "/backends.js") return `export default ${JSON.stringify(backends)};`;
+    if (path === "/todo/main.js") {
+      const cwd = new URL("..", import.meta.url);
+      return await (todoApp ??= outputOf(Deno.execPath(), [
+        "bundle",
+        "-q",
+        "--platform=browser",
+        "examples/todo/main.tsx",
+      ], { cwd }));
+    }
     const file = new URL(
       path.startsWith("/abeyance.") ? `../dist/browser${path}` : `.${path}`,
       import.meta.url,
     );
-    const body = path === "/backends.js"
-      ? `export default ${JSON.stringify(backends)};`
-      : type && await Deno.readTextFile(file).catch(() => undefined);
+    const text = await Deno.readTextFile(file).catch(() => "");
+    return text.replace(
+      '"API_URL"',
+      () => `"${new URL(backends.django).href.replaceAll("&", "&amp;")}"`,
+    );
+  }
+
+  return Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, async ({ url }) => {
+    const path = new URL(url).pathname.replace(/\/$/, "/index.html");
+    const type = TYPES[/^[\w/]+(?:\.js)?\.(\w+)$/.exec(path)?.[1]!];
+    const body = type && await read(path);
     if (!type || !body) return new Response("Not found", { status: 404 });
     return new Response(body, {
       headers: { "content-type": type, "content-security-policy": policy },

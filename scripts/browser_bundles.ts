@@ -1,9 +1,10 @@
 import { deno } from "./command.ts";
-import { entries, name as packageName } from "./manifest.ts";
+import { entries, name as packageName, peerOf } from "./manifest.ts";
 
 /** Writes one self-contained, minified module for each entry, with its source map. */
 export async function writeBrowserBundles(folder: string): Promise<void> {
-  for (const { name, path } of entries) {
+  // A framework's entry needs the app's own copy of that, and so a bundler.
+  for (const { name, path } of entries.filter((entry) => !peerOf(entry))) {
     const file = `${folder}/${name.slice(2) || packageName}.js`;
     await deno(
       "bundle",

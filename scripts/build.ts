@@ -1,7 +1,15 @@
 // Builds the npm package into dist/ with Deno's own tools. `npm pack` and git installs run this.
 import { writeBrowserBundles } from "./browser_bundles.ts";
 import { deno, run } from "./command.ts";
-import { entries, name, version } from "./manifest.ts";
+import {
+  entries,
+  name,
+  peerDependencies,
+  peerDependenciesMeta,
+  peerOf,
+  typesVersions,
+  version,
+} from "./manifest.ts";
 
 const built = (format: string, path: string, extension = ".js"): string =>
   `./dist/${format}/${path.slice(2).replace(/\.ts$/, extension)}`;
@@ -33,7 +41,22 @@ async function writeCommonJS(): Promise<void> {
   await deno("bundle", "-q", "--format=cjs", "-o", "dist/cjs/mod.js", "mod.ts");
   const root = await import("../mod.ts");
   const rootNames = new Map(Object.entries(root).map(([name, value]) => [value as unknown, name]));
-  for (const { path } of entries.filter(({ name }) => name !== ".")) {
+  for (const entry of entries.filter(({ name }) => name !== ".")) {
+    const { path } = entry;
+    const peer = peerOf(entry);
+    if (peer) {
+      await deno(
+        "bundle",
+        "-q",
+        "--format=cjs",
+        "--external",
+        peer,
+        "-o",
+        built("cjs", path),
+        path,
+      );
+      continue;
+    }
     const lines = Object.entries(await import(`.${path}`))
       .map(([name, value]) => `exports.${name} = root.${rootNames.get(value)};\n`);
     await Deno.writeTextFile(
@@ -52,7 +75,7 @@ async function updatePackageJSON(): Promise<void> {
     types: built(format, path, ".d.ts"),
     default: built(format, path),
   });
-  const subpaths = entries.filter(({ name }) => name !== ".");
+
   const old = JSON.parse(await Deno.readTextFile("package.json"));
   const updated = {
     ...old,
@@ -67,16 +90,16 @@ async function updatePackageJSON(): Promise<void> {
       ])),
       "./package.json": "./package.json",
     },
-    typesVersions: {
-      "*": Object.fromEntries(
-        subpaths.map(({ name, path }) => [name.slice(2), [built("cjs", path, ".d.ts")]]),
-      ),
-    },
+    typesVersions: typesVersions((path) => built("cjs", path, ".d.ts")),
+    peerDependencies,
+    peerDependenciesMeta,
   };
   if (JSON.stringify(updated) === JSON.stringify(old)) return;
   await Deno.writeTextFile("package.json", `${JSON.stringify(updated, null, 2)}\n`);
 }
 
+// The npm scripts have installed the frameworks, but `deno task` has not.
+await Deno.stat("node_modules/react").catch(() => deno("install"));
 await Deno.mkdir("dist", { recursive: true });
 await Deno.remove("dist", { recursive: true });
 await Deno.mkdir("dist");

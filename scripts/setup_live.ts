@@ -5,6 +5,7 @@ const PACKAGES = [
   "python3-djangorestframework",
   "python3-djangorestframework-simplejwt",
   "python3-django-filters",
+  "python3-djangorestframework-spectacular",
   "python3-djoser",
   "python3-django-cors-headers",
   "wordpress",
@@ -42,3 +43,4 @@ if (missing.length) {
   });
 }
 await installPackages("tests/tools");
+await installPackages("tests/tools/react18");

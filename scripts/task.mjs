@@ -1,6 +1,6 @@
-// Runs a `deno task` from an npm script, installing the pinned Deno first if it is missing.
+// Runs a `deno task` from an npm script, installing the pinned Deno and the frameworks if need be.
 import { spawnSync } from "node:child_process";
-import { existsSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, readFileSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import process from "node:process";
 
 const DENO = "node_modules/deno/bin.cjs";
@@ -12,7 +12,8 @@ function run(command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!existsSync(DENO)) {
+const { devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+if (Object.keys(devDependencies).some((name) => !existsSync(`node_modules/${name}`))) {
   const flags = ["--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   run("npm", ["ci", ...flags], { shell: process.platform === "win32" });
 }

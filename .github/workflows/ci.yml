@@ -24,6 +24,7 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
+      - run: deno install
       - run: deno task check
       - run: deno task test
       - run: deno task size
@@ -68,6 +69,7 @@ jobs:
           registry-url: https://registry.npmjs.org
       - name: Check that the tag is the version
         run: test "$GITHUB_REF_NAME" = "v$(jq -r .version deno.json)"
+      - run: deno install
       - run: deno task build:dnt
       - run: deno publish
       - run: npm publish ./npm

@@ -52,3 +52,9 @@ export function clone<Value>(value: Value): Value {
   if (Array.isArray(value)) return value.map(clone) as Value;
   return isPlain(value) ? mapValues(value, clone) as Value : value;
 }
+
+/** The object behind one of Vue's proxies, whose identity may say where it came from. */
+export function unproxied<Value>(value: Value): Value {
+  const raw = (value as { __v_raw?: Value } | undefined)?.__v_raw;
+  return raw ? unproxied(raw) : value;
+}

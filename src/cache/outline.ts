@@ -1,7 +1,7 @@
-import { equal, isRow, mapValues, type Row } from "../base/values.ts";
-
 // An object's outline is the names of its fields and their JSON types, at every depth. `null` and
 // an empty array fit any. Nothing is made of what is inside fields such as `_links`.
+
+import { equal, isRow, mapValues, type Row } from "../base/values.ts";
 
 const MISFIT = Symbol();
 

@@ -59,9 +59,9 @@ export class Query extends RingLink {
     return this.#spec.key !== undefined;
   }
 
-  /** Takes the hooks of an equal spec, whose closures may be newer. */
-  respecify(spec: Spec): void {
-    this.#spec = { ...this.#spec, options: spec.options };
+  /** Takes the hooks of an equal spec, if it is a later one. */
+  respecify({ options, serial }: Spec): void {
+    if (serial > this.#spec.serial) this.#spec = { ...this.#spec, options, serial };
   }
 
   // What it holds.

@@ -25,6 +25,8 @@ interface BaseSpec {
   /** Those of them that do, where that depends on the fields of the rows. */
   readonly shapeFor?: (row: unknown) => string;
   readonly options: QueryOptions;
+  /** Higher in a later spec, whose hooks may be newer closures. */
+  readonly serial: number;
   /** Its memo is the query found last, which saves a repeated read two look-ups in large maps. */
   readonly address: Address;
 }

@@ -23,6 +23,7 @@ export class Specs {
   readonly #urls: URLs;
   readonly #rules: ShapeRules;
   readonly #settings: SpecSettings;
+  #count = 0;
 
   constructor(urls: URLs, rules: ShapeRules, settings: SpecSettings) {
     this.#urls = urls;
@@ -44,6 +45,7 @@ export class Specs {
       // Any parameter may change a single object, so all are its shape.
       shape: address.search,
       options: kept,
+      serial: ++this.#count,
       address,
       key: lookupKey ?? address.key,
     };
@@ -80,6 +82,7 @@ export class Specs {
       shape,
       shapeFor: shape ? (row) => this.#rules.ofList(shape, row) : undefined,
       options: this.#settings.abbreviated ? { ...kept, abbreviated: true } : kept,
+      serial: ++this.#count,
       address,
     };
   }

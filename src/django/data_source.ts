@@ -107,6 +107,19 @@ export class DjangoDataSource<
     return this[PARTS].invalidation.invalidateSpecs(this.#specs(urls, options), options);
   }
 
+  /**
+   * Saves an object, and resolves to it as the server has it. The second type parameter makes a
+   * call that names one type pass on to the signature below.
+   */
+  override updateOne<Given extends object, _Inferred, Result = Given & Record<string, unknown>>(
+    ...args: WriteArguments<Given>
+  ): Promise<Result>;
+  /** Saves an object, and resolves to the given type. */
+  override updateOne<T = Record<string, unknown>>(...args: WriteArguments<object>): Promise<T>;
+  override updateOne(...args: WriteArguments<object>): Promise<unknown> {
+    return super.updateOne(...args);
+  }
+
   /** Saves the given fields of an object. Use it to send a file. */
   patchOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>

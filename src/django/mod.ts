@@ -12,3 +12,4 @@ export {
   DjangoDataSource as default,
 } from "./data_source.ts";
 export type * from "./options.ts";
+export { typed, type TypedSource } from "./typed.ts";

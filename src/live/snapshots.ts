@@ -59,8 +59,7 @@ export class Snapshots {
 
   /** A query has lost its value, which must not show again. */
   forget(query: Query): void {
-    const shown = this.#shown.get(query);
-    if (shown?.snapshot.data) this.#shown.delete(query);
+    this.#shown.delete(query);
   }
 
   #make(query: Query, shown: Shown): Snapshot<unknown> {

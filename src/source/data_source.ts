@@ -1,5 +1,6 @@
 import { credentialOf } from "../auth/credential.ts";
 import { badArgument } from "../base/arguments.ts";
+import { unproxied } from "../base/values.ts";
 import type { ReceivedChanges } from "../write/receiver.ts";
 import type { DataSourceEvents } from "./events.ts";
 import type {
@@ -67,12 +68,12 @@ export abstract class BaseDataSource<
 
   /** Whether a row that is shown has a write that the server has not confirmed. */
   isPending(row: object): boolean {
-    return this[PARTS].shownRows.isPending(row);
+    return this[PARTS].shownRows.isPending(unproxied(row));
   }
 
   /** A framework's `key` for a row: the same for an optimistic insert and the server's row. */
   rowKey(row: object): string {
-    return this[PARTS].shownRows.rowKey(row);
+    return this[PARTS].shownRows.rowKey(unproxied(row));
   }
 
   /** Takes in changes from elsewhere, such as a WebSocket, as if they were confirmed writes. */

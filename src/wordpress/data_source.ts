@@ -16,11 +16,12 @@ import type {
   WatchOptions,
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
+import type { WriteArguments } from "../source/write_arguments.ts";
 import { wordpressDialect } from "./dialect.ts";
 import { nonceCredential } from "./logins.ts";
 import { lookupKey } from "./lookups.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
-import type { WordpressMedia } from "./records.ts";
+import type { WordpressMedia, WordpressRecord, WordpressText } from "./records.ts";
 import { type Site, siteOf } from "./site.ts";
 
 /**
@@ -135,6 +136,25 @@ export class WordpressDataSource<
       this.#lookups(url, idsOrSlugs, options),
       options,
     );
+  }
+
+  /**
+   * Saves a whole record, and resolves to its type. The second type parameter makes a call that
+   * names one type pass on to the signature below.
+   */
+  override updateOne<
+    Given extends
+      & WordpressRecord
+      & Partial<Record<"title" | "content" | "excerpt" | "caption", WordpressText>>,
+    _Inferred,
+    Result = Given & Record<string, unknown>,
+  >(
+    ...args: WriteArguments<Given>
+  ): Promise<Result>;
+  /** Saves the given fields, and resolves to the record as the server has it. */
+  override updateOne<T = Record<string, unknown>>(...args: WriteArguments<object>): Promise<T>;
+  override updateOne(...args: WriteArguments<object>): Promise<unknown> {
+    return super.updateOne(...args);
   }
 
   /** Adds a file to the media library. It is never sent twice. */

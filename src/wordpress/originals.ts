@@ -1,4 +1,4 @@
-import { clone, equal, isRow, mapValues, type Row } from "../base/values.ts";
+import { clone, equal, isRow, mapValues, type Row, unproxied } from "../base/values.ts";
 
 /** How many earlier versions of a record are kept, for saves of deep copies. */
 const MAX_VERSIONS = 4;
@@ -33,7 +33,7 @@ export class Originals {
 
   /** A field as it arrived: this very object, or that of each cached copy. */
   fieldsLike(name: string, field: Row, copies: unknown[]): Row[] {
-    const own = this.#byPart.get(field)?.fields[name];
+    const own = this.#byPart.get(unproxied(field))?.fields[name];
     if (isRow(own)) return [own];
     return copies.filter(isRow).map((copy) => (this.#byPart.get(copy)?.fields ?? copy)[name])
       .filter(isRow);
@@ -63,10 +63,10 @@ export class Originals {
   }
 
   #originalOf(object: Row, copies: unknown[]): Row | undefined {
-    const itself = this.#byPart.get(object)?.fields;
+    const itself = this.#byPart.get(unproxied(object))?.fields;
     if (itself) return isSameRecord(object, itself) ? itself : undefined;
     for (const [name, part] of Object.entries(object)) {
-      const fields = this.#byPart.get(part as object)?.fields;
+      const fields = this.#byPart.get(unproxied(part) as object)?.fields;
       if (!fields || !isSameRecord(object, fields)) continue;
       if (name === "_links" || hasFieldsOf(object, fields)) return fields;
     }

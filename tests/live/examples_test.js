@@ -69,6 +69,7 @@ describe("in Chromium", () => {
     await screenshot("todo");
     await add(MARKUP);
     await sees("#count", "of 46");
+    await page.locator("li.pending").waitFor({ state: "detached" });
     assertEquals(await page.locator("li span").first().textContent(), MARKUP);
     assertEquals([
       await page.locator("li img, li b").count(),
@@ -91,6 +92,7 @@ describe("in Chromium", () => {
     await page.locator("li button").first().click();
     await until(async () => {
       await page.mouse.wheel(0, 2000);
+      assertEquals(await page.textContent("#problem"), "");
       return await page.textContent("#count") === "44 of 44 loaded";
     });
     assertEquals(new Set(await page.locator("li span").allTextContents()).size, 44);
@@ -113,10 +115,47 @@ describe("in Chromium", () => {
     // Another write draws the whole list anew, which must keep the tick.
     await add("Meanwhile");
     await sees("li", "Meanwhile");
+    await screenshot("pending");
     assertEquals(await boxes.nth(2).isChecked(), true);
     gate.resolve();
     await sees("#problem", "400");
     assertEquals([await boxes.nth(1).isChecked(), await boxes.nth(2).isChecked()], [true, false]);
+  });
+
+  it("the to-do app searches as one types, and shows a new job before the server has it", async () => {
+    await visit("/todo/");
+    await signIn();
+    await page.locator("#search").pressSequentially("basil");
+    await sees("#count", "5 of 5 loaded");
+    await screenshot("search");
+    await page.fill("#search", "");
+    await sees("#count", "of 45");
+
+    const gate = deferred();
+    await page.route("**/my-todos/", (route) => gate.promise.then(() => route.continue()));
+    await add("Hoped");
+    const item = await page.locator("li.pending").elementHandle();
+    gate.resolve();
+    await item.waitForSelector("input:enabled");
+    assertEquals([await item.textContent(), await item.getAttribute("class") || ""], [
+      "Hoped×",
+      "",
+    ]);
+  });
+
+  it("the to-do app keeps two tabs in step", async () => {
+    const context = await browser.newContext();
+    const other = await openPage(context, `${origin}/todo/`);
+    page = await openPage(context, `${origin}/todo/`);
+    await other.locator("dialog[open]").waitFor();
+    await signIn();
+    await other.locator("li").first().waitFor();
+    await page.locator("li input").first().check();
+    await other.locator("li:first-child input:checked").waitFor();
+    await other.click("#sign-out");
+    await page.locator("dialog[open]").waitFor();
+    assertEquals([await page.locator("li").count(), other.problems], [0, []]);
+    await other.close();
   });
 
   it("the reader shows ten posts with authors and categories in three requests", async () => {

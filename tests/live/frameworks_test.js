@@ -1,114 +1,75 @@
-// Runs the recipes of docs/frameworks.md as they are written, with real React and Svelte.
+// Runs the bindings, and the recipes of docs/frameworks.md as they are written, with the real frameworks.
 import { assertEquals } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
-import { startDjango } from "../servers/django.js";
-import { outputOf } from "../../scripts/command.ts";
-import { DEMO } from "../support/stage.js";
 import { DjangoDataSource } from "../../mod.ts";
+import { outputOf } from "../../scripts/command.ts";
+import { startDjango } from "../servers/django.js";
+import { makeAppFolder, runTool } from "../support/app_folder.js";
 import { launchBrowser, openPage } from "../support/browser.js";
-import { snippetsOf } from "../support/snippets.js";
+import { until } from "../support/client.js";
+import { forward } from "../support/proxy.js";
+import { filesOf } from "../support/snippets.js";
+import { DEMO } from "../support/stage.js";
 import { projectPath, requireTool } from "../support/tools.js";
 
 const HOSTILE = '</script><script>alert(1)</script><!-- \u2028 "';
+const TYPE_FLAGS =
+  "--strict --noEmit --module nodenext --target esnext --jsx react-jsx --allowImportingTsExtensions";
 
-/** Notes which components render, and which requests go out. */
-const THOUSAND_ROWS = `
-  import { DjangoDataSource } from "abeyance";
-  import { StrictMode, useSyncExternalStore } from "react";
-  import { createRoot } from "react-dom/client";
-  import { useLive } from "./use_live.tsx";
+const deno = (cwd, ...args) => outputOf(Deno.execPath(), args, { cwd });
 
-  const results = Array.from({ length: 1000 }, (_, id) => ({ id, title: "Row" }));
-  const seen = globalThis.seen = { requests: [], renders: new Set() };
-  const fetchFunc = async (url, { method, body }) => {
-    seen.requests.push(method);
-    return Response.json(body ? JSON.parse(body) : { next: null, results });
-  };
-  const api = globalThis.api = new DjangoDataSource({ active: true, fetchFunc });
-
-  function Row({ id }) {
-    seen.renders.add(id);
-    const url = "/rows/" + id;
-    // Odd rows make a new live query in every render.
-    const live = api.watchOne(url);
-    const { data } = id % 2 ? useSyncExternalStore(live.subscribe, live.getSnapshot) : useLive(() => live, [id]);
-    return <li>{data?.title}</li>;
+async function build(overrides) {
+  const files = filesOf(await Deno.readTextFile(projectPath("docs/frameworks.md")));
+  for (const { name } of Deno.readDirSync(projectPath("tests/live/pages"))) {
+    files[name] = await Deno.readTextFile(projectPath(`tests/live/pages/${name}`));
   }
-  function List() {
-    seen.renders.add("list");
-    const { data } = useLive(() => api.watchList("/rows/", { afterUpdate: "ignore" }), []);
-    return data?.map(({ id }) => <Row key={id} id={id} />);
-  }
-  createRoot(document.querySelector("ul")).render(<StrictMode><List /></StrictMode>);
-`;
-
-const SVELTE = `
-  import { DjangoDataSource } from "abeyance";
-  import { mount } from "svelte";
-  import Todos from "./Todos.svelte.js";
-  mount(Todos, { target: document.body, props: { api: new DjangoDataSource({ baseURL: "/api", active: true }) } });
-`;
-
-describe("the framework recipes", () => {
-  let folder, django, server, browser, page, requests;
-  const deno = (...args) => outputOf(Deno.execPath(), args, { cwd: folder });
-
-  async function build() {
-    const files = { "rows.jsx": THOUSAND_ROWS, "svelte.js": SVELTE };
-    for (
-      const { language, code } of snippetsOf(
-        await Deno.readTextFile(projectPath("docs/frameworks.md")),
-      )
-    ) {
-      const [name] = /\w+\.\w+/.exec(code);
-      if (language === "svelte") {
-        files[`${name}.js`] = requireTool("svelte/compiler").compile(code, {}).js.code;
-      } else files[name] = code;
-    }
-    files["render.js"] =
-      `console.log(await (await import("./server.tsx")).renderPage(Deno.args[0]));`;
-    files["deno.json"] = JSON.stringify({
-      imports: { abeyance: projectPath("mod.ts") },
-      compilerOptions: {
-        jsx: "react-jsx",
-        jsxImportSource: "react",
-        lib: ["dom", "dom.iterable", "esnext"],
-      },
-      nodeModulesDir: "manual",
+  const { compileScript, parse } = requireTool("vue/compiler-sfc");
+  const folder = await makeAppFolder({
+    ...files,
+    "Todos.svelte.js": requireTool("svelte/compiler").compile(files["Todos.svelte"], {}).js.code,
+    "Editor.vue.js":
+      compileScript(parse(files["Editor.vue"]).descriptor, { id: "editor", inlineTemplate: true })
+        .content,
+    "render.js": `console.log(await (await import("./server.tsx")).renderPage(Deno.args[0]));`,
+    "deno.json": JSON.stringify({
+      compilerOptions: { jsx: "react-jsx", jsxImportSource: "react" },
       lock: false,
-    });
-    files["package.json"] = await Deno.readTextFile(projectPath("tests/tools/package.json"));
-    await Deno.symlink(projectPath("tests/tools/node_modules"), `${folder}/node_modules`);
-    for (const [name, code] of Object.entries(files)) {
-      await Deno.writeTextFile(`${folder}/${name}`, code);
-    }
-    await deno("check", "server.tsx", "client.tsx");
-    await deno(
-      "bundle",
-      "--platform=browser",
-      "--outdir=out",
-      "client.tsx",
-      "rows.jsx",
-      "svelte.js",
-    );
-  }
+    }),
+    "package.json": JSON.stringify({
+      type: "module",
+      dependencies: { abeyance: "*", react: "*", "react-dom": "*", svelte: "*", vue: "*" },
+    }),
+  }, overrides);
+  await deno(
+    folder,
+    "bundle",
+    "--platform=browser",
+    "--outdir=out",
+    "client.tsx",
+    "react.jsx",
+    "svelte.js",
+    "vue.js",
+  );
+  return folder;
+}
+
+describe("the frameworks", () => {
+  const folders = {};
+  let folder, django, server, browser, page, requests;
 
   async function handle(request) {
     const { pathname, search } = new URL(request.url);
     const reply = (body, type) => new Response(body, { headers: { "content-type": type } });
     if (pathname.startsWith("/api/")) {
       requests.push(pathname + search);
-      return fetch(django.origin + pathname + search, {
-        method: request.method,
-        headers: request.headers,
-        body: request.body && await request.text(),
-      });
+      return forward(request, django.origin);
     }
     if (pathname.endsWith(".js")) {
       return reply(await Deno.readFile(`${folder}/out${pathname}`), "text/javascript");
     }
     if (pathname === "/rendered") {
-      return reply(await deno("run", "-A", "render.js", django.baseURL), "text/html");
+      const html = await deno(folder, "run", "-A", "render.js", django.baseURL);
+      return reply(search === "?aged" ? html.replace(/"time":\d+/, '"time":1') : html, "text/html");
     }
     return reply(
       `<!doctype html><ul></ul><script type="module" src="${pathname}.js"></script>`,
@@ -117,40 +78,131 @@ describe("the framework recipes", () => {
   }
 
   beforeAll(async () => {
-    folder = await Deno.makeTempDir({ prefix: "abeyance-recipes-" });
-    await build();
+    folders[19] = await build();
+    folders[18] = await build([projectPath("tests/tools/react18/node_modules")]);
     django = await startDjango();
     server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, handle);
     browser = await launchBrowser();
   });
   afterEach(async () => {
-    await page.close();
-    assertEquals(page.problems, []);
+    await page?.close();
+    await django.reset();
+    assertEquals(page?.problems ?? [], []);
   });
   afterAll(async () => {
     await browser?.close();
     await Promise.all([server?.shutdown(), django?.stop()]);
-    await Deno.remove(folder, { recursive: true });
+    for (const each of Object.values(folders)) await Deno.remove(each, { recursive: true });
   });
 
-  async function visit(path) {
-    requests = [];
+  async function visit(path, react = 19) {
+    [folder, requests] = [folders[react], []];
     page = await openPage(browser, `http://127.0.0.1:${server.addr.port}${path}`);
   }
+  const shows = (text) => page.getByText(text, { exact: true }).waitFor();
 
-  it("React in StrictMode mounts 1,000 rows with one request, and renders an edited row alone", async () => {
-    await visit("/rows");
-    await page.locator("li").nth(999).waitFor();
-    assertEquals(await page.evaluate(() => seen.requests), ["GET"]);
-    for (const id of [500, 501]) {
-      await page.evaluate((id) => {
-        seen.renders.clear();
-        return api.updateOne("/rows/", { id, title: `Edited ${id}` }, { optimistic: true });
-      }, id);
-      await page.getByText(`Edited ${id}`).waitFor();
-      assertEquals(await page.evaluate(() => [...seen.renders]), [id]);
-    }
-    assertEquals(await page.evaluate(() => seen.requests), ["GET", "PUT", "PUT"]);
+  it("the React recipes compile", () =>
+    runTool("tsc", [...TYPE_FLAGS.split(" "), "server.tsx", "client.tsx"], folders[19]));
+
+  for (const react of [18, 19]) {
+    it(`React ${react} in StrictMode mounts 1,000 rows with one request, and renders an edited row alone`, async () => {
+      await visit("/react#Rows", react);
+      await page.locator("li").nth(999).waitFor();
+      assertEquals(await page.evaluate(() => [parseInt(seen.version), seen.requests]), [react, [
+        "GET",
+      ]]);
+      for (const id of [500, 501]) {
+        await page.evaluate((id) => {
+          seen.renders.clear();
+          return api.updateOne("/rows/", { id, title: `Edited ${id}` }, { optimistic: true });
+        }, id);
+        await shows(`Edited ${id}`);
+        assertEquals(await page.evaluate(() => [...seen.renders]), [id]);
+      }
+      assertEquals(await page.evaluate(() => seen.requests), ["GET", "PUT", "PUT"]);
+    });
+
+    it(`React ${react}'s Suspense shows an error after one read's retries, and recovers`, async () => {
+      await visit("/react#Flaky", react);
+      await shows("Failed with 503");
+      assertEquals(await page.evaluate(() => (seen.isDown = false, seen.requests.length)), 3);
+      // React 18 reports even an error that a boundary has caught.
+      page.problems = page.problems.filter((line) => !line.includes("503"));
+      await page.click("button");
+      await shows("1000 rows");
+      assertEquals(await page.evaluate(() => seen.requests.length), 4);
+    });
+
+    it(`React ${react} keeps the previous data until its user leaves, and follows a write`, async () => {
+      await visit("/react#Search", react);
+      await shows("idle");
+      await page.evaluate(() =>
+        void (seen.answer = (q) => q === "a" ? "Apples" : new Promise(() => {}))
+      );
+      await page.fill("input", "a");
+      await shows("Apples");
+      await page.fill("input", "ab");
+      await shows("Apples stale");
+      await page.evaluate(() => api.revokeAuthorization());
+      await shows("loading");
+      await page.fill("input", "");
+      assertEquals(await page.evaluate(() => seen.run()), undefined);
+      await shows("Needed.");
+      await page.evaluate(() => seen.reset());
+      await shows("idle");
+    });
+
+    it(`a page that React ${react} hydrates requests nothing that the server rendered, and its state is inert`, async () => {
+      using api = new DjangoDataSource({ baseURL: django.baseURL, active: true });
+      await api.authenticate("/auth/token/", DEMO);
+      await api.patchOne("/todos/", { id: 1, title: HOSTILE });
+      await visit("/rendered", react);
+      // Only a hydrated page answers a click, and any read would have come before this write.
+      const write = page.waitForResponse((it) => it.request().method() === "PATCH");
+      await page.locator("input").first().click();
+      await write;
+      assertEquals([requests, await page.locator("li").first().textContent()], [
+        ["/api/todos/1/"],
+        `${HOSTILE} `,
+      ]);
+    });
+
+    it(`a page older than refreshInterval hydrates in React ${react} with no mismatch, and refreshes once`, async () => {
+      await visit("/rendered?aged", react);
+      await until(() => requests.length);
+      await page.waitForLoadState("networkidle");
+      assertEquals([requests, await page.locator("li").count()], [["/api/todos/"], 10]);
+    });
+  }
+
+  it("Vue follows its getter, keeps a form's edits from the cache, and stops with its scope", async () => {
+    await visit("/vue");
+    await shows("Label the ferns");
+    await page.evaluate(() => void (id.value = 2));
+    await shows("Repot the tomatoes");
+    await page.fill("input", "");
+    await page.click("button");
+    await shows("This field may not be blank.");
+    await page.fill("input", "Typed");
+    const cached = () =>
+      page.evaluate(async () => {
+        form.value[1].title = "Typed";
+        return [
+          (await api.fetchOne("/todos/2/")).title,
+          (await api.fetchList("/todos/"))[1].title,
+          form.value.total,
+        ];
+      });
+    assertEquals(await cached(), ["Repot the tomatoes", "Repot the tomatoes", 45]);
+    await page.click("button");
+    await shows("Typed");
+    await page.waitForFunction(() =>
+      form.value[1].title === "Typed" && api.rowKey(form.value[1]) === "key:2"
+    );
+    await page.evaluate(() => app.unmount());
+    requests = [];
+    await page.evaluate(() => (api.invalidate(), api.get("/todos/9/")));
+    assertEquals(requests, ["/api/todos/9/"]);
   });
 
   it("Svelte uses a live query as a store", async () => {
@@ -159,20 +211,5 @@ describe("the framework recipes", () => {
     await page.click("button");
     await page.locator("p").nth(19).waitFor();
     assertEquals(requests, ["/api/todos/", "/api/todos/?page=2"]);
-  });
-
-  it("a hydrated page requests nothing that the server rendered, and its state is inert", async () => {
-    using api = new DjangoDataSource({ baseURL: django.baseURL, active: true });
-    await api.authenticate("/auth/token/", DEMO);
-    await api.patchOne("/todos/", { id: 1, title: HOSTILE });
-    await visit("/rendered");
-    // Only a hydrated page answers a click, and any read would have come before this write.
-    const write = page.waitForResponse((it) => it.request().method() === "PATCH");
-    await page.locator("input").first().click();
-    await write;
-    assertEquals([requests, await page.locator("li").first().textContent()], [
-      ["/api/todos/1/"],
-      HOSTILE,
-    ]);
   });
 });

@@ -7,7 +7,7 @@ import { launchBrowser, openPage } from "../support/browser.js";
 import { until } from "../support/client.js";
 import { range } from "../support/helpers.js";
 import { forward } from "../support/proxy.js";
-import { snippetsOf } from "../support/snippets.js";
+import { filesOf } from "../support/snippets.js";
 import { DEMO } from "../support/stage.js";
 import { projectPath } from "../support/tools.js";
 
@@ -58,11 +58,7 @@ describe("logins in Chromium", () => {
   }
 
   beforeAll(async () => {
-    for (
-      const { language, code } of snippetsOf(await Deno.readTextFile(projectPath("docs/django.md")))
-    ) {
-      if (language === "js") files[/\w+\.js/.exec(code)[0]] = code;
-    }
+    Object.assign(files, filesOf(await Deno.readTextFile(projectPath("docs/django.md"))));
     files["abeyance.js"] = await Deno.readTextFile(projectPath("dist/browser/abeyance.js"));
     django = await startDjango();
     server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, handle);

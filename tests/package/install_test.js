@@ -3,7 +3,8 @@ import { assert, assertEquals } from "@std/assert";
 import { afterAll, beforeAll, describe, it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
 import { outputOf } from "../../scripts/command.ts";
-import { projectPath, toolPath } from "../support/tools.js";
+import { makeAppFolder, runTool } from "../support/app_folder.js";
+import { projectPath } from "../support/tools.js";
 import { BUN, JOB_RESULT, NODES } from "./expected.js";
 
 const DEFAULTS = {
@@ -17,8 +18,7 @@ const DEFAULTS = {
 
 describe("the npm package", () => {
   let folder, django;
-  const tool = (name, args, cwd = folder) =>
-    outputOf("node", [toolPath(`.bin/${name}`), ...args], { cwd });
+  const tool = (name, args, cwd = folder) => runTool(name, args, cwd);
 
   beforeAll(async () => {
     folder = await Deno.makeTempDir({ prefix: "abeyance-install-" });
@@ -73,7 +73,7 @@ describe("the npm package", () => {
   });
 
   it("passes the type tests in a strict consumer, as ESM and as CommonJS", async () => {
-    const cwd = `${folder}/tarball`;
+    const cwd = await makeAppFolder({});
     const files = [];
     for await (const { name } of Deno.readDir(projectPath("tests/types"))) {
       const code = (await Deno.readTextFile(projectPath(`tests/types/${name}`))).replaceAll(
@@ -87,6 +87,29 @@ describe("the npm package", () => {
     }
     const flags =
       "--strict --exactOptionalPropertyTypes --noEmit --module nodenext --target es2022 --lib es2022,dom";
-    await tool("tsc", [...flags.split(" "), ...files], cwd);
+    await tool("tsc", [...flags.split(" "), ...files], cwd).finally(() =>
+      Deno.remove(cwd, { recursive: true })
+    );
+  });
+
+  it("has the frameworks' entries, by import and by require", async () => {
+    const cwd = await makeAppFolder({
+      "main.js": `
+        import { createRequire } from "node:module";
+        for (const load of [(name) => import(name), createRequire(import.meta.url)]) {
+          const [{ DjangoDataSource }, react, vue, { createElement }, { renderToString }] = await Promise.all(
+            ["abeyance", "abeyance/react", "abeyance/vue", "react", "react-dom/server"].map(load),
+          );
+          const api = new DjangoDataSource({ baseURL: process.argv[2], active: true });
+          await api.fetchList("/todos/");
+          const html = renderToString(createElement(() => react.useLive(api.watchList("/todos/")).data.total));
+          const { data } = vue.useLive(() => api.watchList("/todos/"));
+          console.log(Object.keys(react).join(), Object.keys(vue).join(), html, data.value.total);
+        }`,
+    });
+    await django.reset();
+    const output = await outputOf("node", ["main.js", django.baseURL], { cwd })
+      .finally(() => Deno.remove(cwd, { recursive: true }));
+    assertEquals(output, "useLive,useSuspenseLive,useWrite useLive,useWrite 45 45\n".repeat(2));
   });
 });

@@ -20,6 +20,8 @@ const BELOW = {
   write: ["base", "url", "http", "auth", "paging", "cache"],
   live: ["base", "http", "emitter", "cache", "read", "write"],
   source: [...PARTS, "emitter", "live"],
+  react: ["live"],
+  vue: ["base", "live"],
   tabs: [...PARTS, "source"],
   django: [...PARTS, "source", "live", "tabs"],
   wordpress: [...PARTS, "source", "live", "tabs"],
@@ -66,6 +68,8 @@ it("imports point one way, and never out of src/", () => {
   for (const { layer, path, text } of sourceFiles) {
     for (const specifier of importsOf(text)) {
       const isAllowed = /^\.\/\w+\.ts$/.test(specifier) ||
+        // Each framework's entry imports its framework.
+        ["react", "vue"].includes(layer) && specifier === layer ||
         BELOW[layer].includes(/^\.\.\/(\w+)\//.exec(specifier)?.[1]);
       assert(isAllowed, `${path} imports ${specifier}`);
     }
@@ -89,13 +93,16 @@ it("each entry exports what it has promised, and no more", async () => {
   const shared = "DataSource DataSourceError DataSourceEvent DataSourceProxy";
   const exported = {};
   for (const [name, path] of Object.entries(config.exports)) {
+    // These two need their frameworks, and the package tests load them.
+    if (name === "./react" || name === "./vue") continue;
     exported[name] = Object.keys(await import(`../../${path}`)).join(" ");
   }
   assertEquals(exported, {
     ".": "Abettor AsyncEmitter DataSourceError DataSourceEvent DataSourceProxy DjangoDataSource " +
-      "EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource shareAcrossTabs",
+      "EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource shareAcrossTabs typed",
     "./emitter": "AsyncEmitter EventEmitter GenericEvent default",
-    "./django": `${shared} DjangoDataSource default shareAcrossTabs`,
+    "./django": `${shared} DjangoDataSource default shareAcrossTabs typed`,
+
     "./wordpress": `${shared} WordpressDataSource default shareAcrossTabs`,
     "./sequential-event": "SequentialEvent default",
     "./events-async": "EventsAsync default",

@@ -57,7 +57,8 @@ settings.configure(
         "BLACKLIST_AFTER_ROTATION": True,
         "AUTH_TOKEN_CLASSES": [f"rest_framework_simplejwt.tokens.{kind}Token" for kind in ("Access", "Sliding")],
     },
-    REST_FRAMEWORK={"DEFAULT_AUTHENTICATION_CLASSES": [
+    SPECTACULAR_SETTINGS={"DISABLE_ERRORS_AND_WARNINGS": True},
+    REST_FRAMEWORK={"DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema", "DEFAULT_AUTHENTICATION_CLASSES": [
         "rest_framework.authentication.TokenAuthentication",
         "rest_framework_simplejwt.authentication.JWTAuthentication",
     ]},
@@ -71,7 +72,8 @@ from django.core.management import call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connection, models, transaction
 from django.urls import include, path
-from rest_framework import authentication, pagination, permissions, routers, serializers, throttling, viewsets
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework import authentication, filters, pagination, permissions, routers, serializers, throttling, viewsets
 from rest_framework.authtoken.models import Token
 from rest_framework.authtoken.views import obtain_auth_token
 from rest_framework.decorators import api_view, authentication_classes, throttle_classes
@@ -110,7 +112,7 @@ class Document(Model):
 
 def serializer(model, *fields, base=serializers.ModelSerializer):
     meta = type("Meta", (), {"model": model, "fields": fields})
-    return type("Serializer", (base,), {"Meta": meta})
+    return type(f"{model.__name__}Serializer", (base,), {"Meta": meta})
 
 
 def paginator(base, **options):
@@ -125,6 +127,10 @@ class Todos(viewsets.ModelViewSet):
     serializer_class = serializer(Todo, "id", "title", "done")
     pagination_class = paginator(pagination.PageNumberPagination, page_size=10)
     permission_classes = [permissions.IsAuthenticatedOrReadOnly]
+    filter_backends = [filters.SearchFilter]
+    search_fields = ["title"]
+    # Tells the schema the model.
+    queryset = Todo.objects.none()
 
     def owner(self):
         return ""
@@ -252,7 +258,9 @@ def reset(request):
     return Response(status=204)
 
 
-urlpatterns = [path("reset/", reset), *django_logins.outer_urlpatterns, path("api/", include([
+schema = path("schema/", SpectacularJSONAPIView.as_view())
+
+urlpatterns = [path("reset/", reset), schema, *django_logins.outer_urlpatterns, path("api/", include([
     path("orders/", orders),
     path("throttled/", throttled),
     path("crash/", crash),

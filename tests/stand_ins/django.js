@@ -135,7 +135,12 @@ async function handle(state, request) {
   }
   if (key === undefined) {
     const done = url.searchParams.get("done");
-    const page = paginate(route, rows.filter((row) => !done || `${row.done}` === done), url);
+    const words = url.searchParams.get("search")?.toLowerCase().split(" ") ?? [];
+    const found = rows.filter((row) =>
+      (!done || `${row.done}` === done) &&
+      words.every((word) => row.title.toLowerCase().includes(word))
+    );
+    const page = paginate(route, found, url);
     return reply(page.results ? { ...page, results: page.results.map(show) } : page);
   }
   const index = rows.findIndex((row) => `${row.id?.rawJSON ?? row.id ?? row.uuid}` === key);

@@ -5,3 +5,13 @@ export function snippetsOf(markdown) {
     code,
   }));
 }
+
+/** The blocks that begin with a comment that names their file, by that name. */
+export function filesOf(markdown) {
+  return Object.fromEntries(
+    snippetsOf(markdown).flatMap(({ code }) => {
+      const name = /^(?:\/\/|<!--) ([\w/]+\.\w+)/.exec(code)?.[1];
+      return name ? [[name, code]] : [];
+    }),
+  );
+}

@@ -20,6 +20,11 @@ export async function django(api: Api): Promise<void> {
   await api.deleteOne("/todos/", todos[0]!, { optimistic: true }) satisfies Todo;
   await new DataSourceProxy(api).fetchOne<Todo>("/todos/1/") satisfies Todo;
   api.watchOne<Todo>("/todos/1/").getSnapshot().data satisfies Todo | undefined;
+  (await api.updateOne("/todos/", todos[0]!)).title satisfies string;
+  // Programs that name the type, in either way, or rely on any field being there.
+  (await api.updateOne<Todo>("/todos/", { id: 1 })).title satisfies string;
+  const named: Todo = await api.updateOne("/todos/", { id: 1 });
+  (await api.updateOne("/todos/", named)).other satisfies unknown;
   const { error } = api.watchList<Todo>("/todos/", { pollInterval: 5000 }).getSnapshot();
   error?.fieldErrors.title satisfies string[] | undefined;
   error?.status satisfies number | undefined;
@@ -42,6 +47,9 @@ export async function wordpress(): Promise<void> {
   const recipe = await wp.fetchOne<Recipe>("/wp/v2/recipes", "soup");
   recipe?.acf.servings satisfies number | undefined;
   await wp.deleteOne("/wp/v2/tags", { id: 1 }, { force: true });
+  (await wp.updateOne("/wp/v2/recipes", recipe!)).acf.servings satisfies number;
+  // @ts-expect-error: a title that is saved as a string does not come back as one.
+  (await wp.updateOne("/wp/v2/recipes", { ...recipe!, title: "Soup" })).title satisfies string;
   // @ts-expect-error: a miss is null.
   recipe.title;
 }

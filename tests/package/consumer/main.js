@@ -16,4 +16,13 @@ for (
   if (strangers.length) throw new Error(`${entry} has its own ${strangers}`);
   defaults[entry] = rootNames.get(exported.default);
 }
+// Installing the package installs no framework, and their entries say which one is missing.
+for (const peer of ["react", "vue"]) {
+  const error = await Promise.resolve().then(() => load(`abeyance/${peer}`)).catch((error) =>
+    error
+  );
+  if (!error.message?.includes(`'${peer}'`)) {
+    throw new Error(`abeyance/${peer} gave ${error.message}`);
+  }
+}
 console.log(JSON.stringify({ job: await mainJob(root, baseURL), defaults }));

@@ -1,0 +1,218 @@
+import type { LiveQuery } from "../live/live_query.ts";
+import type {
+  DeleteRequestOptions,
+  InsertOptions,
+  ListOptions,
+  MultipleOptions,
+  OneOptions,
+  PageOptions,
+  ProgressOptions,
+  SendOptions,
+  WatchOptions,
+  WriteOptions,
+} from "../source/options.ts";
+import type { ListResult, PageResult } from "../source/results.ts";
+import type { DjangoDataSource } from "./data_source.ts";
+import type {
+  BodyOf,
+  OperationOf,
+  ParamsOf,
+  ReplyOf,
+  RouteOf,
+  RouteTable,
+  RowOf,
+  Trim,
+} from "./schema.ts";
+
+/** The operation at a URL. */
+export type At<Table, URL, Method> = OperationOf<RouteOf<Table, URL>, Method>;
+
+/** The operation on the members of a folder, or on the folder if it is a singleton. */
+export type In<Table, URL extends string, Method> = [At<Table, URL, Method>] extends [never]
+  ? At<Table, `${Trim<URL> & string}/${string}/`, Method>
+  : At<Table, URL, Method>;
+
+/** `URL` if `Found` is anything, or else a type that says what is wrong. */
+export type Known<URL, Found> = [Found] extends [never] ? "a URL that the schema has for this call"
+  : URL;
+
+/** What a GET of a URL gives. */
+export type Got<Table, URL> = ReplyOf<At<Table, URL, "get">>;
+
+/** The rows of the list at a URL. */
+export type Listed<Table, URL> = RowOf<Got<Table, URL>>;
+
+/** Some options, with the `params` of an operation. */
+export type With<Options, Operation> = Omit<Options, "params"> & { params?: ParamsOf<Operation> };
+
+/** An object to save: the body of its operation, and any other fields of its reply, such as the key. */
+export type Saved<Operation> =
+  & BodyOf<Operation>
+  & Partial<Omit<ReplyOf<Operation>, keyof BodyOf<Operation>>>;
+
+/** Bodies that a schema does not type. */
+export type Form = FormData | URLSearchParams;
+
+/** An update or a patch of one object. */
+export interface TypedSave<Table, Method> {
+  <URL extends string>(
+    folderURL: Known<URL, In<Table, URL, Method>>,
+    object: Saved<In<Table, URL, Method>> | Form,
+    options?: With<WriteOptions, In<Table, URL, Method>>,
+  ): Promise<ReplyOf<In<Table, URL, Method>>>;
+  <Given extends { url: string }>(object: Given, options?: WriteOptions): Promise<Given>;
+}
+
+/** The same for several. */
+export interface TypedSaveMultiple<Table, Method> {
+  <URL extends string>(
+    folderURL: Known<URL, In<Table, URL, Method>>,
+    objects: readonly Saved<In<Table, URL, Method>>[],
+    options?: With<WriteOptions, In<Table, URL, Method>>,
+  ): Promise<ReplyOf<In<Table, URL, Method>>[]>;
+  <Given extends { url: string }>(
+    objects: readonly Given[],
+    options?: WriteOptions,
+  ): Promise<Given[]>;
+}
+
+/** A low-level call with a body. */
+export type TypedSend<Table, Method> = <URL extends string>(
+  url: Known<URL, At<Table, URL, Method>>,
+  body?: BodyOf<At<Table, URL, Method>> | Form,
+  options?: With<SendOptions, At<Table, URL, Method>>,
+) => Promise<ReplyOf<At<Table, URL, Method>>>;
+
+/**
+ * The methods of a source whose types follow from their URLs.
+ * @internal
+ */
+export interface TypedMethods<Table> {
+  /** Reads one object. */
+  fetchOne<URL extends string>(
+    url: Known<URL, Got<Table, URL>>,
+    options?: With<OneOptions<Got<Table, URL>>, At<Table, URL, "get">>,
+  ): Promise<Got<Table, URL>>;
+  /** Reads several objects. */
+  fetchMultiple<URL extends string>(
+    urls: readonly Known<URL, Got<Table, URL>>[],
+    options?: With<OneOptions<Got<Table, URL>> & ProgressOptions, At<Table, URL, "get">>,
+  ): Promise<Got<Table, URL>[]>;
+  /** Reads several objects; with `minimum`, some may be `null` for now. */
+  fetchMultiple<URL extends string>(
+    urls: readonly Known<URL, Got<Table, URL>>[],
+    options?: With<MultipleOptions<Got<Table, URL>>, At<Table, URL, "get">>,
+  ): Promise<(Got<Table, URL> | null)[]>;
+  /** Reads a list. */
+  fetchList<URL extends string>(
+    url: Known<URL, Listed<Table, URL>>,
+    options?: With<ListOptions<Listed<Table, URL>>, At<Table, URL, "get">>,
+  ): Promise<ListResult<Listed<Table, URL>>>;
+  /** Reads one page of a list. */
+  fetchPage<URL extends string>(
+    url: Known<URL, Listed<Table, URL>>,
+    page: number,
+    options?: With<PageOptions<Listed<Table, URL>>, At<Table, URL, "get">>,
+  ): Promise<PageResult<Listed<Table, URL>>>;
+  /** Yields every row of a list. */
+  iterate<URL extends string>(
+    url: Known<URL, Listed<Table, URL>>,
+    options?: With<ProgressOptions, At<Table, URL, "get">>,
+  ): AsyncIterableIterator<Listed<Table, URL>>;
+  /** Watches one object. */
+  watchOne<URL extends string>(
+    url: Known<URL, Got<Table, URL>>,
+    options?: With<OneOptions<Got<Table, URL>> & WatchOptions, At<Table, URL, "get">>,
+  ): LiveQuery<Got<Table, URL>>;
+  /** Watches several objects. */
+  watchMultiple<URL extends string>(
+    urls: readonly Known<URL, Got<Table, URL>>[],
+    options?: With<MultipleOptions<Got<Table, URL>> & WatchOptions, At<Table, URL, "get">>,
+  ): LiveQuery<(Got<Table, URL> | null)[]>;
+  /** Watches a list. */
+  watchList<URL extends string>(
+    url: Known<URL, Listed<Table, URL>>,
+    options?: With<ListOptions<Listed<Table, URL>> & WatchOptions, At<Table, URL, "get">>,
+  ): LiveQuery<ListResult<Listed<Table, URL>>>;
+  /** Watches one page of a list. */
+  watchPage<URL extends string>(
+    url: Known<URL, Listed<Table, URL>>,
+    page: number,
+    options?: With<PageOptions<Listed<Table, URL>> & WatchOptions, At<Table, URL, "get">>,
+  ): LiveQuery<PageResult<Listed<Table, URL>>>;
+  /** Creates an object. */
+  insertOne<URL extends string>(
+    folderURL: Known<URL, At<Table, URL, "post">>,
+    object: BodyOf<At<Table, URL, "post">> | Form,
+    options?: With<InsertOptions, At<Table, URL, "post">>,
+  ): Promise<ReplyOf<At<Table, URL, "post">>>;
+  /** Creates several objects. */
+  insertMultiple<URL extends string>(
+    folderURL: Known<URL, At<Table, URL, "post">>,
+    objects: readonly BodyOf<At<Table, URL, "post">>[],
+    options?: With<InsertOptions, At<Table, URL, "post">>,
+  ): Promise<ReplyOf<At<Table, URL, "post">>[]>;
+  /** Saves an object. */
+  updateOne: TypedSave<Table, "put">;
+  /** Saves several objects. */
+  updateMultiple: TypedSaveMultiple<Table, "put">;
+  /** Saves the given fields of an object. */
+  patchOne: TypedSave<Table, "patch">;
+  /** Saves the given fields of several objects. */
+  patchMultiple: TypedSaveMultiple<Table, "patch">;
+  /** Deletes an object. */
+  deleteOne<URL extends string, Given extends Deleted<Table, URL>>(
+    folderURL: Known<URL, In<Table, URL, "delete">>,
+    object: Given,
+    options?: With<WriteOptions, In<Table, URL, "delete">>,
+  ): Promise<Given>;
+  /** Deletes an object that has its own URL. */
+  deleteOne<Given extends { url: string }>(object: Given, options?: WriteOptions): Promise<Given>;
+  /** Deletes several objects. */
+  deleteMultiple<URL extends string, Given extends Deleted<Table, URL>>(
+    folderURL: Known<URL, In<Table, URL, "delete">>,
+    objects: readonly Given[],
+    options?: With<WriteOptions, In<Table, URL, "delete">>,
+  ): Promise<Given[]>;
+  /** Deletes several objects that have their own URLs. */
+  deleteMultiple<Given extends { url: string }>(
+    objects: readonly Given[],
+    options?: WriteOptions,
+  ): Promise<Given[]>;
+  /** Sends a GET, past the cache. */
+  get<URL extends string>(
+    url: Known<URL, At<Table, URL, "get">>,
+    options?: With<SendOptions, At<Table, URL, "get">>,
+  ): Promise<Got<Table, URL>>;
+  /** Sends a POST, past the cache. */
+  post: TypedSend<Table, "post">;
+  /** Sends a PUT, past the cache. */
+  put: TypedSend<Table, "put">;
+  /** Sends a PATCH, past the cache. */
+  patch: TypedSend<Table, "patch">;
+  /** Sends a DELETE, past the cache. */
+  delete<URL extends string>(
+    url: Known<URL, At<Table, URL, "delete">>,
+    options?: With<DeleteRequestOptions, At<Table, URL, "delete">>,
+  ): Promise<ReplyOf<At<Table, URL, "delete">>>;
+}
+
+/** What names a member of a folder: some of the fields of its detail, or of its row. */
+export type Deleted<Table, URL extends string> =
+  & object
+  & Partial<Got<Table, `${Trim<URL> & string}/${string}/`> | Listed<Table, URL>>;
+
+/** A `DjangoDataSource` with types from a schema. */
+export type TypedSource<Paths, Prefix extends string = ""> =
+  & Omit<DjangoDataSource, keyof TypedMethods<unknown>>
+  & TypedMethods<RouteTable<Paths, Prefix>>;
+
+/**
+ * Gives the same source, with types from an OpenAPI schema as `openapi-typescript` writes them.
+ * `Prefix` is the part of each path that `baseURL` holds.
+ */
+export function typed<Paths, Prefix extends string = "">(
+  source: Pick<DjangoDataSource, keyof TypedMethods<unknown>>,
+): TypedSource<Paths, Prefix> {
+  return source as unknown as TypedSource<Paths, Prefix>;
+}

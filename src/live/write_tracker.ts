@@ -1,0 +1,56 @@
+import { isRow } from "../base/values.ts";
+import type { DataSourceError } from "../http/error.ts";
+
+/** The state of the writes that a view has begun. */
+export interface WriteState {
+  /** Some write is under way. */
+  readonly pending: boolean;
+  /** Why the latest write failed. One from a server is a `DataSourceError`. */
+  readonly error: (Error & Partial<DataSourceError>) | undefined;
+  /** Its messages by field. */
+  readonly fieldErrors: Record<string, string[]>;
+}
+
+/** Follows the writes of one view, for the bindings of all frameworks. */
+export class WriteTracker {
+  #state: WriteState = { pending: false, error: undefined, fieldErrors: {} };
+  #running = 0;
+  #latest = 0;
+  readonly #onChange: (state: WriteState) => void;
+
+  constructor(onChange: (state: WriteState) => void) {
+    this.#onChange = onChange;
+  }
+
+  get state(): WriteState {
+    return this.#state;
+  }
+
+  /** A failure goes into the state, and gives `undefined`: an event handler has nobody to catch it. */
+  async run<Result>(write: () => Result): Promise<Awaited<Result> | undefined> {
+    const turn = ++this.#latest;
+    this.#running++;
+    this.#set(undefined);
+    let { error } = this.#state;
+    try {
+      return await write();
+    } catch (reason) {
+      error = isRow(reason) && "message" in reason
+        ? reason as unknown as Error
+        : new Error(`${reason}`);
+    } finally {
+      this.#running--;
+      // An earlier write's failure shows too, unless there is a later one's to show.
+      this.#set(turn === this.#latest ? error ?? this.#state.error : this.#state.error ?? error);
+    }
+  }
+
+  reset(): void {
+    this.#set(undefined);
+  }
+
+  #set(error: WriteState["error"]): void {
+    this.#state = { pending: this.#running > 0, error, fieldErrors: error?.fieldErrors ?? {} };
+    this.#onChange(this.#state);
+  }
+}

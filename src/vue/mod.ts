@@ -1,0 +1,10 @@
+/**
+ * Composables for Vue 3.
+ *
+ * @module
+ */
+
+export type { LiveCommands, UseLiveOptions } from "../live/binding.ts";
+export type { LiveQuery, Snapshot } from "../live/live_query.ts";
+export type { WriteState } from "../live/write_tracker.ts";
+export * from "./composables.ts";

@@ -1,0 +1,26 @@
+// Never run: it passes if it compiles, and each expected error is one.
+import type { DjangoDataSource } from "@abeyance/abeyance";
+import * as react from "@abeyance/abeyance/react";
+import * as vue from "@abeyance/abeyance/vue";
+
+interface Todo {
+  id: number;
+  title: string;
+}
+
+export function hooks(api: DjangoDataSource, id?: number): void {
+  const one = (): react.LiveQuery<Todo> | null => id ? api.watchOne<Todo>(`/todos/${id}/`) : null;
+  const add = (title: string): Promise<Todo> => api.insertOne<Todo>("/todos/", { title });
+
+  react.useLive(one(), { keepPrevious: true }).data?.title satisfies string | undefined;
+  react.useSuspenseLive(api.watchList<Todo>("/todos/")).data.total satisfies number | undefined;
+  react.useWrite(add).run("Sow") satisfies Promise<Todo | undefined>;
+  // @ts-expect-error: the write takes a string.
+  react.useWrite(add).run(1);
+
+  const { data, error } = vue.useLive(one);
+  error.value?.status satisfies number | undefined;
+  vue.useWrite(add).fieldErrors.value.title satisfies string[] | undefined;
+  // @ts-expect-error: the refs are read-only.
+  data.value = undefined;
+}
