@@ -7,7 +7,7 @@ import { EMITTER_JOBS } from "./emitter_jobs.js";
 import { SCREENS } from "./screen_jobs.js";
 
 const DEFAULTS = {
-  only: "screens,emitters,cache,scale,memory,types",
+  only: "screens,emitters,cache,scale,memory,types,size",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
@@ -129,6 +129,13 @@ const SUITES = {
       "400 calls on 500 routes",
       ...await compare(on, ["abeyance", "openapi-fetch"], (name) => ["types.js", name]),
     );
+  },
+  async size(on) {
+    if (on !== "node") return;
+    table("Size", "Import", "Gzipped");
+    for (const [name, bytes] of JSON.parse(await output(["node", "size.js"]))) {
+      row(name, `${(bytes / 1000).toFixed(1)} kB`);
+    }
   },
   async memory(on) {
     if (on !== "node") return;

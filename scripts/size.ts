@@ -3,9 +3,9 @@ import { deno } from "./command.ts";
 
 /** The most bytes that each import may take. */
 const LIMITS = {
-  "EventEmitter, GenericEvent": 2600,
-  "DjangoDataSource": 41_000,
-  "WordpressDataSource": 44_000,
+  "EventEmitter, GenericEvent": 3000,
+  "DjangoDataSource": 43_000,
+  "WordpressDataSource": 46_000,
 };
 
 const folder = await Deno.makeTempDir();

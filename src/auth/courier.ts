@@ -7,8 +7,8 @@ import type { Credential, Logins } from "./credential.ts";
 
 /** The options that decide what goes with a request. */
 interface CourierOptions {
-  headers?: HeadersInit;
-  credentials?: RequestCredentials;
+  headers?: RequestInit["headers"];
+  credentials?: RequestInit["credentials"];
 }
 
 /** Puts headers, cookies and a credential on a request, and sends it. It starts no login. */
@@ -64,7 +64,7 @@ export class Courier {
 }
 
 /** The type of a form is left to `fetch`, which alone knows the boundary that it has to name. */
-function entriesOf(headers: HeadersInit | undefined, mayNameType: boolean): Record<string, string> {
+function entriesOf(headers: RequestInit["headers"], mayNameType: boolean): Record<string, string> {
   const entries: Record<string, string> = {};
   if (!headers) return entries;
   new Headers(headers).forEach((value, name) => {

@@ -6,7 +6,7 @@
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
 import { type Callback, lineUp } from "../emitter/lines.ts";
-import { assertCallable, type Listener } from "../emitter/listeners.ts";
+import { assertCallable, brief, type Listener, removeAll } from "../emitter/listeners.ts";
 import { Gathering, runInTurn } from "../emitter/run.ts";
 import { promised, Roster } from "./roster.ts";
 
@@ -52,6 +52,11 @@ export class Abettor {
     this.#checkModes(options);
   }
 
+  /** Keeps Vue from wrapping the mediator in a `Proxy`, which has no private fields. */
+  get [Symbol.toStringTag](): string {
+    return "Abettor";
+  }
+
   /** Subscribes. Without `order`, the listener goes after those present. */
   on(
     event: string,
@@ -83,8 +88,12 @@ export class Abettor {
     return this.#emit(this.#roster.snapshot(event), args);
   }
 
-  /** Removes a listener, given itself or its index; by default all. */
-  remove(event: string, which?: number | UntypedListener): this {
+  /** Removes one listener, given itself or its index; or those of an event; or all. */
+  remove(event?: string, which?: number | UntypedListener): this {
+    if (event == null) {
+      removeAll(this.#roster);
+      return this;
+    }
     this.#check(event, "event", "string");
     this.#remove(
       typeof which === "function" ? [...this.#roster.find(event, which)] : this.#roster.list(event),
@@ -105,7 +114,7 @@ export class Abettor {
       return (...more) => this.#emit(listeners, [...args, ...more]);
     }
     if (method !== "remove") {
-      throw new TypeError(`Cannot snapshot ${method}: use "emit" or "remove"`);
+      throw new TypeError(`Cannot snapshot ${brief(method)}: use "emit" or "remove"`);
     }
     const listeners = this.#roster.list(event);
     return (...more) => this.#remove(listeners, args[0] ?? more[0]);
@@ -113,11 +122,8 @@ export class Abettor {
 
   #remove(listeners: readonly Listener<Callback>[], which: unknown): void {
     if (typeof which !== "function") this.#check(which ?? 0, "index", "number");
-    listeners.forEach(({ callback, remove }, index) => {
-      if (which === undefined || which === index || which === callback) {
-        remove();
-      }
-    });
+    if (typeof which === "number") return listeners.at(which)?.remove();
+    for (const { callback, remove } of listeners) if (which == null || which === callback) remove();
   }
 
   #emit(listeners: Callback[], args: unknown[]): Promise<void> {
@@ -128,7 +134,7 @@ export class Abettor {
       blocking = this.#defaults.blocking,
       done,
     } = options;
-    if (done !== undefined) this.#check(done, "done option", "function");
+
     if (blocking) {
       const errors = callNow(listeners, this, args, !async);
       if (!done && errors.length) throw errors[0];
@@ -163,7 +169,7 @@ export class Abettor {
     const actual = value === null || Number.isNaN(value) ? "" : typeof value;
     if (actual === expected || this.#defaults.typeCheck === false) return;
     throw new TypeError(
-      `Cannot use ${String(value)} as the ${role}: its type must be ${expected}`,
+      `Cannot use ${brief(value)} as the ${role}: its type must be ${expected}`,
     );
   }
 }
@@ -172,6 +178,9 @@ export default Abettor;
 
 function isOptions(value: unknown): boolean {
   if (typeof value !== "object" || !value) return false;
+  const { done } = value as EmitOptions;
+  // Such as a task's `{ done: true }`.
+  if (done !== undefined && typeof done !== "function") return false;
   const keys = Object.keys(value);
   return [Object.prototype, null].includes(Object.getPrototypeOf(value)) &&
     keys.length > 0 &&

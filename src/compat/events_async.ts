@@ -5,10 +5,13 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { lineUp } from "../emitter/lines.ts";
-import { assertCallable } from "../emitter/listeners.ts";
+import { type Callback, lineUp } from "../emitter/lines.ts";
+import { assertCallable, brief, type Listener, type Name } from "../emitter/listeners.ts";
 import { promiseOf, runInTurn } from "../emitter/run.ts";
 import { promised, Roster } from "./roster.ts";
+
+/** What is subscribed: a listener, or a wrapper that names it, as the one made by `once` does. */
+type RawListener = UntypedListener & { listener?: UntypedListener };
 
 /** The optional first argument of {@linkcode EventsAsync.emit}. */
 export interface EventsAsyncOptions {
@@ -33,9 +36,19 @@ export interface EventsAsyncOptions {
  * ```
  */
 export class EventsAsync {
+  /** The listener limit of emitters that have none of their own. */
+  static defaultMaxListeners = 10;
+
   readonly #roster = new Roster();
+  /** The names that have been over the limit since they last had no listener. */
+  readonly #crowded: Record<Name, true> = Object.create(null);
   #topPriority = 0;
-  #maxListeners = 10;
+  #maxListeners: number | undefined;
+
+  /** Keeps Vue from wrapping the emitter in a `Proxy`, which has no private fields. */
+  get [Symbol.toStringTag](): string {
+    return "EventsAsync";
+  }
 
   /**
    * Resolves to `false` with no listener, to the result with one, and to an
@@ -61,42 +74,39 @@ export class EventsAsync {
 
   /** Adds a listener at the end. */
   on(name: string | symbol, listener: UntypedListener): this {
-    return this.#add(name, listener, false, 0);
+    return this.#add(name, listener, 0);
   }
 
   /** The same as `on`. */
   addListener(name: string | symbol, listener: UntypedListener): this {
-    return this.on(name, listener);
+    return this.#add(name, listener, 0);
   }
 
-  /** Adds a listener at the end, for one call. */
+  /** Adds a listener at the end, for one call. As in Node, it goes through `on`. */
   once(name: string | symbol, listener: UntypedListener): this {
-    return this.#add(name, listener, true, 0);
+    this.on(name, this.#forOneCall(name, listener));
+    return this;
   }
 
   /** Adds a listener at the start. */
   prependListener(name: string | symbol, listener: UntypedListener): this {
-    return this.#add(name, listener, false, ++this.#topPriority);
+    return this.#add(name, listener, ++this.#topPriority);
   }
 
   /** Adds a listener at the start, for one call. */
   prependOnceListener(name: string | symbol, listener: UntypedListener): this {
-    return this.#add(name, listener, true, ++this.#topPriority);
+    this.prependListener(name, this.#forOneCall(name, listener));
+    return this;
   }
 
   /** Removes a listener: its last place in line, if it has several. */
   removeListener(name: string | symbol, listener: UntypedListener): this {
-    assertCallable(name, listener);
-    const twins = this.#roster.find(name, listener);
-    let last = twins.length - 1;
-    while (last > 0 && twins[last]!.priority) last--;
-    twins[last]?.remove();
-    return this;
+    return this.#remove(name, listener);
   }
 
   /** The same as `removeListener`. */
   off(name: string | symbol, listener: UntypedListener): this {
-    return this.removeListener(name, listener);
+    return this.#remove(name, listener);
   }
 
   /** Removes the listeners of one name, or of all. */
@@ -111,22 +121,17 @@ export class EventsAsync {
 
   /** The listeners of a name, in calling order. */
   listeners(name: string | symbol): UntypedListener[] {
-    return this.#roster.list(name).map(({ callback }) => callback);
+    return this.#roster.snapshot(name).map(unwrap);
   }
 
   /** Like `listeners`, but one added by `once` is spent when it is called. */
   rawListeners(name: string | symbol): UntypedListener[] {
-    const originals = this.listeners(name);
-    return this.#roster.snapshot(name).map((callback, index) =>
-      callback === originals[index]
-        ? callback
-        : Object.assign(callback.bind(this), { listener: originals[index] })
-    );
+    return this.#roster.snapshot(name);
   }
 
   /** Counts the listeners of a name, or the places of one of them. */
   listenerCount(name: string | symbol, listener?: UntypedListener): number {
-    return listener ? this.#roster.find(name, listener).length : this.#roster.count(name);
+    return listener ? this.#placesOf(name, listener).length : this.#roster.count(name);
   }
 
   /** The names that have listeners. */
@@ -134,34 +139,69 @@ export class EventsAsync {
     return this.#roster.names();
   }
 
-  /** Keeps a number for `getMaxListeners`. No limit is enforced. */
+  /** Sets how many listeners a name may have before a warning of a leak. 0 is no limit. */
   setMaxListeners(limit: number): this {
     if (!(limit >= 0)) {
-      throw new RangeError(`Cannot set the listener limit to ${limit}`);
+      throw new RangeError(`Cannot set the listener limit to ${brief(limit)}`);
     }
     this.#maxListeners = limit;
     return this;
   }
 
-  /** What `setMaxListeners` was given; 10 at first. */
+  /** The listener limit. */
   getMaxListeners(): number {
-    return this.#maxListeners;
+    return this.#maxListeners ?? EventsAsync.defaultMaxListeners;
   }
 
-  #add(
-    name: string | symbol,
-    listener: UntypedListener,
-    once: boolean,
-    priority: number,
-  ): this {
-    assertCallable(name, listener);
+  #add(name: Name, raw: RawListener, priority: number): this {
+    assertCallable(name, raw);
+    const listener = unwrap(raw);
     const announce = (change: string): void => {
-      if (this.listenerCount(change)) this.emit(change, name, listener);
+      if (this.#roster.count(change)) this.emit(change, name, listener);
+    };
+    const onRemove = (): void => {
+      if (!this.#roster.count(name)) delete this.#crowded[name];
+      announce("removeListener");
     };
     announce("newListener");
-    const onRemove = (): void => announce("removeListener");
-    this.#roster.add(name, listener, { once, priority, onRemove });
+    this.#roster.add(name, raw, { priority, onRemove }, listener);
+    this.#warnOfLeak(name);
     return this;
+  }
+
+  #warnOfLeak(name: Name): void {
+    const limit = this.getMaxListeners() || Infinity;
+    if (this.#crowded[name] || this.#roster.count(name) <= limit) return;
+    this.#crowded[name] = true;
+    console.warn(`Abeyance: "${brief(name)}" has over ${limit} listeners; see setMaxListeners()`);
+  }
+
+  #forOneCall(name: Name, listener: UntypedListener): RawListener {
+    assertCallable(name, listener);
+    let isSpent = false;
+    const wrapper = (...args: unknown[]): unknown => {
+      if (isSpent) return;
+      isSpent = true;
+      this.removeListener(name, wrapper);
+      return listener.apply(this, args);
+    };
+    return Object.assign(wrapper, { listener });
+  }
+
+  #remove(name: Name, listener: RawListener): this {
+    assertCallable(name, listener);
+    const places = this.#placesOf(name, listener);
+    // Those that were prepended stand in line newest first.
+    let last = places.length - 1;
+    while (last > 0 && places[last]!.priority) last--;
+    places[last]?.remove();
+    return this;
+  }
+
+  /** Oldest first. A listener stands for its wrappers too. */
+  #placesOf(name: Name, raw: RawListener): readonly Listener<Callback>[] {
+    const places = this.#roster.find(name, unwrap(raw));
+    return raw.listener ? places.filter(({ callback }) => callback === raw) : places;
   }
 
   async #run(
@@ -187,8 +227,12 @@ export class EventsAsync {
 
 export default EventsAsync;
 
+function unwrap(raw: RawListener): UntypedListener {
+  return raw.listener ?? raw;
+}
+
 function unheard(context: unknown): Error {
   if (context instanceof Error) return context;
-  const message = `Nobody listens to the "error" event: ${String(context)}`;
+  const message = `Uncaught "error" event, to which nobody listens: ${brief(context)}`;
   return Object.assign(new Error(message), { context });
 }

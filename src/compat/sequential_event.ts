@@ -4,6 +4,7 @@
  * @module
  */
 
+import { badArgument } from "../base/arguments.ts";
 import type { UntypedListener } from "../emitter/async_emitter.ts";
 import { lineUp } from "../emitter/lines.ts";
 import { assertCallable, removeAll } from "../emitter/listeners.ts";
@@ -15,6 +16,15 @@ export type SequentialHandlers = UntypedListener | UntypedListener[];
 
 /** Event names separated by spaces, or a map from such names to handlers. */
 export type SequentialEvents = string | Record<string, SequentialHandlers>;
+
+/** The original's name for a handler. */
+export type IEventHandler = UntypedListener;
+
+/** The original's name for a map from names to handlers. */
+export type IEventHash = Record<string, SequentialHandlers>;
+
+/** The original's name for a map from names to arrays of handlers. */
+export type IEventsHash = Record<string, UntypedListener[]>;
 
 /**
  * Runs handlers one after another, and gives each the result of the last.
@@ -31,6 +41,11 @@ export type SequentialEvents = string | Record<string, SequentialHandlers>;
  */
 export class SequentialEvent {
   readonly #roster = new Roster();
+
+  /** Keeps Vue from wrapping the emitter in a `Proxy`, which has no private fields. */
+  get [Symbol.toStringTag](): string {
+    return "SequentialEvent";
+  }
 
   /** Runs the handlers of a name, and resolves to the last one's result. */
   async emit(name: string, ...params: unknown[]): Promise<unknown> {
@@ -53,17 +68,26 @@ export class SequentialEvent {
     return this.#add(events, handlers, true);
   }
 
-  /** Removes the given handlers, all those of some names, or all. */
-  off(events?: SequentialEvents, handlers?: SequentialHandlers): this {
-    if (events === undefined) removeAll(this.#roster);
-    for (const [name, handler] of pairs(events ?? {}, handlers)) {
-      this.#roster.remove(name, handler);
+  /** Removes the given handlers, all those of some names, or with `true` or nothing, all. */
+  off(events: SequentialEvents | true = true, handlers?: SequentialHandlers): this {
+    if (events === true) {
+      removeAll(this.#roster);
+      return this;
     }
+    const removed = pairs(events, handlers);
+    // Or a handler that is `null` by mistake would stand for all.
+    for (const [name, handler] of removed) if (handler !== undefined) assertCallable(name, handler);
+    for (const [name, handler] of removed) this.#roster.remove(name, handler);
     return this;
   }
 
   /** Whether a name has a handler. */
   has(name: string): boolean {
+    return this.hasEvent(name);
+  }
+
+  /** The same as `has`. */
+  hasEvent(name: string): boolean {
     return this.#roster.count(name) > 0;
   }
 
@@ -83,16 +107,19 @@ export class SequentialEvent {
 
 export default SequentialEvent;
 
-function pairs(
-  events: SequentialEvents,
-  handlers?: SequentialHandlers,
-): (readonly [string, UntypedListener | undefined])[] {
-  const entries = typeof events === "string"
-    ? [[events, handlers] as const]
-    : Object.entries(events);
-  return entries.flatMap(([names, given]) =>
-    names.split(" ").filter(Boolean).flatMap((name) =>
-      [given].flat().map((handler) => [name, handler] as const)
-    )
+type Pair = readonly [name: string, handler: UntypedListener | undefined];
+
+function pairs(events: SequentialEvents, handlers?: SequentialHandlers): Pair[] {
+  if (typeof events === "string") return pairUp(events.split(" "), handlers);
+  if (typeof events !== "object" || !events || handlers !== undefined) {
+    throw badArgument("events", events, "names and handlers, or a map alone");
+  }
+  // The original takes a key whole, so that has to work beside its parts.
+  return Object.entries(events).flatMap(([key, given]) => pairUp([key, ...key.split(" ")], given));
+}
+
+function pairUp(names: string[], handlers?: SequentialHandlers): Pair[] {
+  return [...new Set(names)].flatMap((name) =>
+    [handlers].flat().map((handler) => [name, handler] as const)
   );
 }

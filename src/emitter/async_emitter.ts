@@ -1,7 +1,7 @@
 import { type Callback, isDue, LineStore } from "./lines.ts";
-import { assertCallable, type Name } from "./listeners.ts";
+import { assertCallable, brief, type Name } from "./listeners.ts";
 import { type EventsOptions, queue } from "./queue.ts";
-import { Gathering, runInTurn } from "./run.ts";
+import { Gathering, runAlone, runInTurn } from "./run.ts";
 import { wait, type WaitOptions } from "./wait.ts";
 
 /** Options of one subscription to an {@linkcode AsyncEmitter}. */
@@ -51,6 +51,11 @@ export class AsyncEmitter<
   readonly #listeners = new LineStore();
   #gathering = new Gathering();
 
+  /** Keeps Vue from wrapping the emitter in a `Proxy`, which has no private fields. */
+  get [Symbol.toStringTag](): string {
+    return "AsyncEmitter";
+  }
+
   /** Subscribes, and returns the function that unsubscribes. */
   on<Key extends keyof Signatures>(
     name: Key,
@@ -59,7 +64,7 @@ export class AsyncEmitter<
   ): () => void {
     assertCallable(name as Name, listener);
     if (typeof priority !== "number" || Number.isNaN(priority)) {
-      throw new TypeError(`Cannot use the priority ${priority}: not a number`);
+      throw new TypeError(`Cannot use the priority ${brief(priority)}: not a number`);
     }
     const how = { once, signal, priority };
     return this.#listeners.add(name as Name, listener as Callback, how).remove;
@@ -95,8 +100,10 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
+    const first = this.#listeners.first(name as Name);
+    if (first?.left === 1 && isDue(first)) return runAlone(first, this, args) as never;
     if (this.#gathering.isBusy) this.#gathering = new Gathering();
-    return this.#gathering.run(this.#listeners.first(name as Name), this, args) as never;
+    return this.#gathering.run(first, this, args) as never;
   }
 
   /** Calls the listeners one after another, and stops at an error. */
@@ -104,7 +111,9 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
-    return runInTurn(this.#listeners.first(name as Name), this, args) as never;
+    const first = this.#listeners.first(name as Name);
+    if (first?.left === 1 && isDue(first)) return runAlone(first, this, args) as never;
+    return runInTurn(first, this, args) as never;
   }
 
   /**

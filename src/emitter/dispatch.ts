@@ -1,10 +1,20 @@
-import type { Listener } from "./listeners.ts";
+import { namedError } from "../base/aborts.ts";
+
+import { brief, type Listener } from "./listeners.ts";
 import { report, type Reporter } from "./report.ts";
 
 /** A listener as `addEventListener` stores it. */
 export type Handler =
   | ((event: Event) => unknown)
   | { handleEvent(event: Event): unknown };
+
+/** The plain events that emitters are dispatching now, outermost first. */
+const underWay: { event: Event; target: EventTarget }[] = [];
+
+/** The error for an event that is sent again too early. */
+export function busyError({ type }: Event): Error {
+  return namedError(`Cannot dispatch "${brief(type)}" during its dispatch`, "InvalidStateError");
+}
 
 /** Calls one listener, if it is still due. Its errors are reported. */
 export function deliver(
@@ -18,12 +28,39 @@ export function deliver(
   if (listener.once === true) listener.remove();
   const { callback } = listener;
   try {
-    const result = typeof callback === "function"
-      ? callback.call(target, event)
-      : callback.handleEvent(event);
+    const result = invoke(callback, event, target);
     if (result !== undefined) reportRejection(result, onError);
   } catch (error) {
     report(error, onError);
+  }
+}
+
+function invoke(handler: Handler, event: Event, target: EventTarget): unknown {
+  return typeof handler === "function" ? handler.call(target, event) : handler.handleEvent(event);
+}
+
+/** A handler that cannot prevent the default. It can still delay it. */
+export function passively(handler: Handler, target: EventTarget): Handler {
+  return (event: Event & { postponeDefault?(until: unknown): void }) => {
+    const postpone = event.postponeDefault?.bind(event);
+    const postponeDefault = (until: unknown): void =>
+      postpone!(async () => void await (typeof until === "function" ? until() : until));
+    const methods = { preventDefault() {}, ...postpone && { postponeDefault } };
+    return withMethods(event, methods, () => invoke(handler, event, target));
+  };
+}
+
+/** Runs a task while an event has other methods. */
+function withMethods(event: Event, methods: object, task: () => unknown): unknown {
+  const names = Object.keys(methods);
+  const before = names.map((name) => Object.getOwnPropertyDescriptor(event, name));
+  Object.assign(event, methods);
+  try {
+    return task();
+  } finally {
+    names.forEach((name, at) =>
+      before[at] ? Object.defineProperty(event, name, before[at]) : delete event[name as never]
+    );
   }
 }
 
@@ -42,16 +79,23 @@ export function dispatchPlain(
     // The platform hides the flag that this method sets, so watch the call.
     let stopped = false;
     const stop = event.stopImmediatePropagation;
-    event.stopImmediatePropagation = () => {
+    const stopImmediatePropagation = (): void => {
       stopped = true;
       stop?.call(event);
     };
-    for (const listener of listeners) {
-      if (!stopped) deliver(listener, event, target, onError);
+    underWay.push({ event, target });
+    try {
+      withMethods(event, { stopImmediatePropagation }, () => {
+        for (const listener of listeners) if (!stopped) deliver(listener, event, target, onError);
+      });
+    } finally {
+      underWay.pop();
     }
-    delete (event as Partial<Event>).stopImmediatePropagation;
   };
   if (!(event instanceof Event)) return relay();
+  if (underWay.some((it) => it.event === event && it.target === target)) throw busyError(event);
+  // The platform would refuse an event that is being forwarded.
+  if (event.eventPhase) return relay();
   // A real dispatch sets `target`, `currentTarget` and `eventPhase`.
   const platform = EventTarget.prototype;
   platform.addEventListener.call(target, event.type, relay, { once: true });

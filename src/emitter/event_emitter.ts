@@ -1,6 +1,6 @@
-import { dispatchPlain, type Handler } from "./dispatch.ts";
+import { busyError, dispatchPlain, type Handler, passively } from "./dispatch.ts";
 import type { GenericEvent } from "./generic_event.ts";
-import { assertCallable, ListenerStore, STORE } from "./listeners.ts";
+import { assertCallable, brief, ListenerStore, STORE } from "./listeners.ts";
 import { Postponable } from "./postponable.ts";
 import { type EventsOptions, queue } from "./queue.ts";
 import { wait, type WaitOptions } from "./wait.ts";
@@ -19,6 +19,8 @@ export interface ListenerOptions {
   signal?: AbortSignal;
   /** Puts the listener before those already there. */
   beginning?: boolean;
+  /** Keeps the listener from preventing the default. */
+  passive?: boolean;
 }
 
 /** A function, or an object with `handleEvent`, that receives an event. */
@@ -69,8 +71,8 @@ export class EventEmitter<
   /** The signature of `EventTarget`, for the types in `Events`. */
   override addEventListener(
     type: keyof Events & string,
-    listener: EventListenerOrEventListenerObject | null,
-    options?: boolean | AddEventListenerOptions,
+    listener: EventHandler<Event> | null,
+    options?: Parameters<EventTarget["addEventListener"]>[2],
   ): void;
   override addEventListener(
     type: string,
@@ -79,9 +81,12 @@ export class EventEmitter<
   ): void {
     if (listener == null || this[STORE].groups[type]?.all.has(listener)) return;
     if (typeof listener !== "object") assertCallable(type, listener);
-    const { once, signal, beginning = options === true }: ListenerOptions = Object(options);
+    const { once, signal, passive, beginning = options === true }: ListenerOptions = Object(
+      options,
+    );
     const priority = beginning ? ++this.#topPriority : 0;
-    this[STORE].add(type, listener as Handler, { once, signal, priority });
+    const handler = passive ? passively(listener as Handler, this) : listener as Handler;
+    this[STORE].add(type, handler, { once, signal, priority }, listener);
   }
 
   /** Removes a listener. */
@@ -92,8 +97,8 @@ export class EventEmitter<
   /** The signature of `EventTarget`, for the types in `Events`. */
   override removeEventListener(
     type: keyof Events & string,
-    listener: EventListenerOrEventListenerObject | null,
-    options?: boolean | EventListenerOptions,
+    listener: EventHandler<Event> | null,
+    options?: Parameters<EventTarget["removeEventListener"]>[2],
   ): void;
   override removeEventListener(
     type: string,
@@ -102,11 +107,14 @@ export class EventEmitter<
     this[STORE].groups[type]?.all.get(listener)?.remove();
   }
 
-  /** Sends an event, and says whether it had any listener or waiter. */
+  /**
+   * Sends an event, and says whether it had any listener or waiter. Another emitter's listener may
+   * call this to forward the event that it hears.
+   */
   triggerEvent(event: Event | { type: string }): boolean {
     const type = event?.type;
     if (typeof type !== "string") {
-      throw new TypeError(`Cannot dispatch ${event}: it has no type`);
+      throw new TypeError(`Cannot dispatch ${brief(event)}: it has no type`);
     }
     const listeners = this[STORE].list(type);
     if (event instanceof Postponable) {
@@ -117,12 +125,15 @@ export class EventEmitter<
 
   /** Sends an event. Returns `false` if its default is prevented so far. */
   override dispatchEvent(event: Event): boolean {
+    refuseIfBusy(event);
     this.triggerEvent(event);
     return !event.defaultPrevented;
   }
 
   /** Sends an event, waits for its listeners, and says whether to go ahead. */
   async decide(event: Event): Promise<boolean> {
+    // A listener that postponed the event for this decision would wait for itself.
+    refuseIfBusy(event);
     this.triggerEvent(event);
     await (event as Partial<GenericEvent>).waitForDecision?.();
     return !event.defaultPrevented;
@@ -166,4 +177,11 @@ export class EventEmitter<
       options,
     );
   }
+}
+
+function refuseIfBusy(event: Event): void {
+  const isBusy = event instanceof Postponable
+    ? Postponable.isBusy(event)
+    : event instanceof Event && event.eventPhase;
+  if (isBusy) throw busyError(event);
 }

@@ -23,34 +23,40 @@ interface Twins {
 /** The store of the async emitters, where a callback may subscribe several times. */
 export class LineStore extends ListenerStore<Callback> {
   readonly #lines: Record<Name, Turn | undefined> = Object.create(null);
-  readonly #twins = new Map<Name, Map<Callback, Twins>>();
+  readonly #twins: Record<Name, Map<unknown, Twins> | undefined> = Object.create(null);
 
-  override add(name: Name, callback: Callback, how: Subscription): Listener<Callback> {
+  /** `original` is what `find` knows the callback by. */
+  override add(
+    name: Name,
+    callback: Callback,
+    how: Subscription,
+    original: unknown = callback,
+  ): Listener<Callback> {
     if (how.signal?.aborted) return super.add(name, callback, how, {});
-    const byCallback = this.#twins.get(name) ?? new Map<Callback, Twins>();
+    const byCallback = this.#twins[name] ?? new Map<unknown, Twins>();
     const onRemove = (): void => {
-      const twins = byCallback.get(callback)!;
-      if (!--twins.live) byCallback.delete(callback);
+      const twins = byCallback.get(original)!;
+      if (!--twins.live) byCallback.delete(original);
       else if (twins.live * 2 < twins.listeners.length) sweep(twins);
-      if (!byCallback.size) this.#twins.delete(name);
+      if (!byCallback.size) delete this.#twins[name];
       this.#dissolve(name);
       how.onRemove?.();
     };
     const { once, priority, signal } = how;
     const listener = super.add(name, callback, { once, priority, signal, onRemove }, onRemove);
-    const twins = byCallback.get(callback);
+    const twins = byCallback.get(original);
     if (twins) {
       twins.listeners.push(listener);
       twins.live++;
-    } else byCallback.set(callback, { listeners: [listener], live: 1 });
-    this.#twins.set(name, byCallback);
+    } else byCallback.set(original, { listeners: [listener], live: 1 });
+    this.#twins[name] = byCallback;
     this.#dissolve(name);
     return listener;
   }
 
   /** The subscriptions of one callback, oldest first. */
   find(name: Name, callback: Callback): readonly Listener<Callback>[] {
-    const twins = this.#twins.get(name)?.get(callback);
+    const twins = this.#twins[name]?.get(callback);
     return twins ? sweep(twins) : [];
   }
 

@@ -1,3 +1,6 @@
+import { checkSignal } from "../base/aborts.ts";
+import { shorten } from "../base/arguments.ts";
+
 /** What a listener is filed under. */
 export type Name = string | symbol;
 
@@ -43,6 +46,7 @@ export class ListenerStore<Callback> {
     { once, priority = 0, signal, onRemove }: Subscription,
     key: unknown = callback,
   ): Listener<Callback> {
+    checkSignal(signal);
     const group = this.groups[name] ??= { all: new Map(), sorted: null };
     const remove = (): void => {
       if (listener.removed) return;
@@ -82,6 +86,11 @@ export function removeAll(store: ListenerStore<unknown>): void {
 /** Throws unless `callback` is a function. */
 export function assertCallable(name: Name, callback: unknown): void {
   if (typeof callback !== "function") {
-    throw new TypeError(`Cannot listen to "${String(name)}": ${String(callback)} is no function`);
+    throw new TypeError(`Cannot listen to "${brief(name)}": ${brief(callback)} is no function`);
   }
+}
+
+/** A name or an argument, for a message. */
+export function brief(value: unknown): string {
+  return shorten(String(value));
 }

@@ -1,5 +1,5 @@
-import { deliver, type Handler } from "./dispatch.ts";
-import type { Listener } from "./listeners.ts";
+import { busyError, deliver, type Handler } from "./dispatch.ts";
+import { brief, type Listener } from "./listeners.ts";
 import { report, type Reporter } from "./report.ts";
 
 const CANCELABLE = { cancelable: true };
@@ -9,8 +9,8 @@ interface Postponement {
   readonly holds: Promise<void>[];
   readonly errors: unknown[];
   decision?: Promise<void>;
-  /** Goes on with the listeners that were held back. */
-  resume?: () => void;
+  /** Each goes on with the listeners that were held back on one emitter. */
+  readonly resumes: (() => void)[];
   onError?: Reporter;
   awaited?: boolean;
 }
@@ -23,6 +23,8 @@ const OWN_TARGET = 4;
 class GenericEvent extends Event {
   #target: EventTarget | null | undefined;
   #currentTarget: EventTarget | undefined;
+  /** The emitters that are dispatching it, once it has been forwarded. */
+  #emitters: Set<EventTarget> | undefined;
   #flags = 0;
   #postponement: Postponement | undefined;
 
@@ -63,13 +65,15 @@ class GenericEvent extends Event {
 
   postponeDefault(until: PromiseLike<unknown> | (() => unknown)): void {
     if (typeof until !== "function" && !until?.then) {
-      throw new TypeError(`Cannot postpone "${this.type}": ${until} is no promise`);
+      throw new TypeError(`Cannot postpone "${brief(this.type)}": ${brief(until)} is no promise`);
     }
     // Not `eventPhase` alone: Node resets it after a target's first listener.
     if (this.#flags & DECIDED && !this.eventPhase) {
-      throw new Error(`Cannot postpone "${this.type}" after its dispatch: do it before any await`);
+      throw new Error(
+        `Cannot postpone "${brief(this.type)}" after its dispatch: do it before any await`,
+      );
     }
-    const state = this.#postponement ??= { holds: [], errors: [] };
+    const state = this.#postponement ??= { holds: [], errors: [], resumes: [] };
 
     state.holds.push(
       new Promise((resolve) => resolve(typeof until === "function" ? until() : until))
@@ -100,24 +104,47 @@ class GenericEvent extends Event {
     while (state.holds.length) {
       await state.holds[0];
       state.holds.shift();
-      state.resume?.();
+      for (const resume of state.resumes.splice(0)) resume();
     }
     this.#flags |= DECIDED;
     for (const error of state.errors.slice(state.awaited ? 1 : 0)) report(error, state.onError);
   }
 
   /** Calls listeners until one postpones, and the rest when it is done. */
-  #run(listeners: readonly Listener<Handler>[], index: number, onError?: Reporter): void {
+  #run(
+    target: EventTarget,
+    listeners: readonly Listener<Handler>[],
+    index: number,
+    onError?: Reporter,
+  ): void {
     while (!this.#postponement?.holds.length) {
-      if (index >= listeners.length || this.#flags & STOPPED) {
-        this.#currentTarget = undefined;
-        this.#flags |= DECIDED;
-        return;
-      }
-      deliver(listeners[index++]!, this, this.#currentTarget!, onError);
+      if (index >= listeners.length || this.#flags & STOPPED) return this.#leave(target);
+      this.#currentTarget = target;
+      deliver(listeners[index++]!, this, target, onError);
     }
     this.#postponement.onError = onError;
-    this.#postponement.resume = this.#run.bind(this, listeners, index, onError);
+    this.#postponement.resumes.push(this.#run.bind(this, target, listeners, index, onError));
+  }
+
+  #leave(target: EventTarget): void {
+    this.#emitters?.delete(target);
+    if (this.#emitters?.size) return;
+    this.#currentTarget = this.#emitters = undefined;
+    this.#flags |= DECIDED;
+  }
+
+  /** Lets another emitter's listeners join the dispatch that is under way. */
+  #forward(target: EventTarget, listeners: readonly Listener<Handler>[], onError?: Reporter): void {
+    const sender = this.#currentTarget!;
+    this.#emitters ??= new Set([sender]);
+    if (this.#emitters.has(target)) throw busyError(this);
+    this.#emitters.add(target);
+    this.#run(target, listeners, 0, onError);
+    this.#currentTarget = sender;
+  }
+
+  static isBusy(event: GenericEvent): boolean {
+    return !!event.#currentTarget;
   }
 
   static dispatch(
@@ -126,19 +153,14 @@ class GenericEvent extends Event {
     listeners: readonly Listener<Handler>[],
     onError?: Reporter,
   ): void {
-    if (event.#currentTarget) {
-      throw new DOMException(
-        `Cannot dispatch "${event.type}" during its dispatch`,
-        "InvalidStateError",
-      );
-    }
+    if (event.#currentTarget) return event.#forward(target, listeners, onError);
     if (event.#flags & DECIDED) {
       event.#flags &= OWN_TARGET;
       event.#postponement = undefined;
     }
     if (!(event.#flags & OWN_TARGET)) event.#target = target;
     event.#currentTarget = target;
-    event.#run(listeners, 0, onError);
+    event.#run(target, listeners, 0, onError);
   }
 
   /** Settles with the decision, without taking on its error. */

@@ -1,3 +1,4 @@
+import { reasonOf } from "../base/aborts.ts";
 import type { Subscription } from "./listeners.ts";
 
 /** Options of an event iterator. */
@@ -45,7 +46,7 @@ export function queue<Value>(
     signal,
     onRemove() {
       ended = true;
-      failure ??= signal?.reason;
+      if (signal?.aborted) failure ??= reasonOf(signal);
       while (readers.length) readers.shift()!(next());
     },
   });

@@ -16,6 +16,20 @@ function call(callback: Callback, self: unknown, args: unknown[]): unknown {
   return callback.apply(self, args);
 }
 
+/** Calls a listener that is alone in its line. That is the commonest emit, and needs no tally. */
+export function runAlone({ callback }: Turn, self: unknown, args: unknown[]): Promise<unknown[]> {
+  try {
+    const result = call(callback, self, args);
+    return promiseOf(result)?.then(inArray) ?? Promise.resolve([result]);
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+function inArray(result: unknown): unknown[] {
+  return [result];
+}
+
 /**
  * Calls every listener now, and waits for all of them, failed or not. One that is not busy can
  * serve another emit, which saves making a callback for each listener.

@@ -1,4 +1,5 @@
-import type { ListenerStore, Name } from "./listeners.ts";
+import { checkSignal, namedError, reasonOf } from "../base/aborts.ts";
+import { brief, type ListenerStore, type Name } from "./listeners.ts";
 
 /** Limits on waiting for an event. */
 export interface WaitOptions {
@@ -16,12 +17,13 @@ export function wait<Callback, Value>(
   listen: (done: (value: Value) => void) => Callback,
 ): Promise<Value> {
   return new Promise((resolve, reject) => {
-    const action = `Cannot wait for "${String(name)}"`;
-    if (!(timeout >= 0)) throw new RangeError(`${action} for ${timeout} ms`);
+    const action = `Cannot wait for "${brief(name)}"`;
+    if (!(timeout >= 0)) throw new RangeError(`${action} for ${brief(timeout)} ms`);
+    checkSignal(signal);
     // Longer delays overflow, and would fire at once.
     const timer = timeout < 2 ** 31
       ? setTimeout(() => {
-        reject(new DOMException(`${action} over ${timeout} ms`, "TimeoutError"));
+        reject(namedError(`${action} over ${timeout} ms`, "TimeoutError"));
         remove();
       }, timeout)
       : undefined;
@@ -37,7 +39,7 @@ export function wait<Callback, Value>(
         priority: Infinity,
         onRemove() {
           clearTimeout(timer);
-          reject(signal?.reason ?? new DOMException(action, "AbortError"));
+          reject(signal?.aborted ? reasonOf(signal) : namedError(action, "AbortError"));
         },
       },
     );

@@ -9,19 +9,33 @@ export async function readText(
   maxBytes: number,
   cancellation: Cancellation,
 ): Promise<string | undefined> {
+  if (!globalThis.TextDecoder || !response.arrayBuffer) {
+    const text = await cancellation.race(readAsUTF8(response));
+    return text.length > maxBytes ? undefined : text;
+  }
   const reader = response.body?.getReader?.();
   // Some replacements for fetch() have no Web streams.
   const bytes = reader
     ? await readBytes(reader, maxBytes, cancellation)
     : new Uint8Array(await cancellation.race(response.arrayBuffer()));
   if (!bytes || bytes.length > maxBytes) return;
-  const charset = MARKS[bytes[0]!] ??
-    /charset="?([\w-]+)/i.exec(response.headers.get("content-type")!)?.[1];
   try {
-    return new TextDecoder(charset).decode(bytes);
+    return new TextDecoder(MARKS[bytes[0]!] ?? charsetOf(response)).decode(bytes);
   } catch {
     return new TextDecoder().decode(bytes);
   }
+}
+
+function charsetOf({ headers }: Response): string | undefined {
+  return /charset="?([\w-]+)/i.exec(headers.get("content-type") ?? "")?.[1];
+}
+
+/** For jsdom and React Native, which have no decoder. It refuses text that it would garble. */
+async function readAsUTF8(response: Response): Promise<string> {
+  const text = await response.text();
+  const charset = charsetOf(response) ?? "utf-8";
+  if (/^utf-?8$/i.test(charset) || !text.includes("\uFFFD")) return text;
+  throw new Error(`a reply in ${charset} needs a TextDecoder`);
 }
 
 async function readBytes(

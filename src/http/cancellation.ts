@@ -1,3 +1,5 @@
+import { checkSignal, namedError, reasonOf } from "../base/aborts.ts";
+
 /**
  * An `AbortController` and its signal in one, for use inside the library. It
  * is far cheaper, and Node does not warn when it has many listeners.
@@ -63,8 +65,9 @@ export class Cancellation {
   #relay(signal: AbortSignal): Cancellation {
     let relay = this.#relays?.get(signal);
     if (relay && !relay.cancelled) return relay;
+    checkSignal(signal);
     (this.#relays ??= new WeakMap()).set(signal, relay = new Cancellation());
-    const abort = (): void => relay.cancel(signal.reason);
+    const abort = (): void => relay.cancel(reasonOf(signal));
     signal.addEventListener("abort", abort);
     relay.#release = () => signal.removeEventListener("abort", abort);
     if (signal.aborted) abort();
@@ -88,7 +91,7 @@ export class Cancellation {
 
 /** The error for work that the library itself gave up. */
 export function abortError(message: string): Error {
-  return new DOMException(message, "AbortError");
+  return namedError(message, "AbortError");
 }
 
 /** For promises whose failure is dealt with elsewhere. */

@@ -84,6 +84,11 @@ export function isRefusal(error: unknown): boolean {
   return statusOf(error) >= 400 && statusOf(error) < 500;
 }
 
+/** Whether a framework's `fetch` threw this to steer rendering, as Next.js does. It must get it back. */
+export function isFrameworkSignal(error: unknown): boolean {
+  return Object(error).digest !== undefined;
+}
+
 /** Any error, with the fields that users of a data source look for. */
 export function asDataSourceError(error: unknown): DataSourceError {
   return error instanceof DataSourceError ? error : copyOfError(error);

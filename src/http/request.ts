@@ -10,7 +10,7 @@ export interface Request {
   url: string;
   body?: Body;
   /** The caller's own, which win over all others. */
-  headers?: HeadersInit;
+  headers?: RequestInit["headers"];
   /** Milliseconds for one try, instead of the source's. */
   timeout?: number;
   /** The reply is plain text. */

@@ -1,13 +1,19 @@
-import { startTimer, type Timer } from "../base/timer.ts";
 import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
 import { hasFile } from "./encode.ts";
-import { type DataSourceError, type ErrorDetails, requestError } from "./error.ts";
+import {
+  type DataSourceError,
+  type ErrorDetails,
+  isFrameworkSignal,
+  requestError,
+} from "./error.ts";
 import { Gate } from "./gate.ts";
 import { isWrite, type Outgoing, type Replies, type Reply, type Request } from "./request.ts";
+import { Watchdog } from "./watchdog.ts";
 
 const RETRIED_ON_READS = [0, 408, 429, 502, 503, 504];
 const MAX_RETRY_DELAY = 60_000;
+const DEFAULT_TIMEOUT = 30_000;
 
 /** How a data source talks to the network. */
 export interface HttpOptions {
@@ -34,6 +40,7 @@ type Fail = (reason: string, details?: ErrorDetails & { cause?: unknown }) => Da
 /** Sends requests: in turn, with a timeout, and again where that is safe. */
 export class Transport {
   readonly gate: Gate;
+  readonly watchdog: Watchdog;
   readonly #options: HttpOptions;
   readonly #replies: Replies;
 
@@ -41,6 +48,7 @@ export class Transport {
     this.#options = options;
     this.#replies = replies;
     this.gate = new Gate(options.maxConcurrency ?? 8);
+    this.watchdog = new Watchdog(options.timeout ?? DEFAULT_TIMEOUT);
   }
 
   /** `prepare` runs just before each try, so credentials are never old. */
@@ -63,11 +71,7 @@ export class Transport {
         ? error.status === 429
         : RETRIED_ON_READS.includes(error.status);
       if (!isRetried || tries >= retries || delay > MAX_RETRY_DELAY) throw error;
-      let timer: Timer;
-      await cancellation.race(
-        new Promise<void>((resolve) => timer = startTimer(resolve, delay)),
-        () => clearTimeout(timer),
-      );
+      await this.watchdog.sleep(delay, cancellation, request.timeout);
     }
   }
 
@@ -78,11 +82,11 @@ export class Transport {
   ): Promise<Reply | Setback> {
     const { fetchFunc = fetch, maxResponseBytes = 64 << 20 } = this.#options;
     const timeout = request.timeout ??
-      (hasFile(request.body) ? Infinity : this.#options.timeout ?? 30_000);
+      (hasFile(request.body) ? Infinity : this.#options.timeout ?? DEFAULT_TIMEOUT);
     const fail: Fail = (reason, details) => requestError(request, reason, details, secrets);
     const controller = new AbortController();
     let timedOut: DataSourceError | undefined;
-    const timer = startTimer(() => {
+    const stopTimer = this.watchdog.start(() => {
       timedOut = fail(`no reply in ${timeout} ms`, { name: "TimeoutError" });
       trial.cancel(timedOut);
     }, timeout);
@@ -100,9 +104,10 @@ export class Transport {
       controller.abort();
       if (timedOut) return { error: timedOut };
       trial.throwIfCancelled();
+      if (isFrameworkSignal(cause)) throw cause;
       return { error: fail(`${cause}`, { cause }) };
     } finally {
-      clearTimeout(timer);
+      stopTimer();
     }
     if (text !== undefined) return this.#judge(request, response, text, fail);
     throw fail(`the reply is over maxResponseBytes (${maxResponseBytes})`, {

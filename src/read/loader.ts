@@ -17,7 +17,6 @@ import type { Address } from "../url/urls.ts";
 /** Serves a query of the kind `lookup`, for a backend that has them. */
 export type LookUp = (
   spec: ObjectSpec,
-  access: Access,
   call: Cancellation,
   timeout?: number,
 ) => Promise<unknown>;
@@ -68,7 +67,7 @@ export class Loader {
       return { rows, extent: { total, hasMore: !!next || isStuck, meta } };
     }
     const row = spec.kind === "lookup" && this.#lookUp
-      ? await this.#lookUp(spec, this.#access, call, timeout)
+      ? await this.#lookUp(spec, call, timeout)
       : (await send({ url: spec.url })).body;
     if (row !== null) rows.add(row);
     return { rows };

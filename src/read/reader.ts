@@ -1,3 +1,4 @@
+import { reasonOf } from "../base/aborts.ts";
 import { checkNumber } from "../base/arguments.ts";
 import { guarded, type OnProgress } from "../base/progress.ts";
 import type { Cache } from "../cache/cache.ts";
@@ -48,7 +49,7 @@ export class Reader {
 
   /** Gives a query's value: at once if it can, else through a promise. */
   read<Value>(spec: Spec, terms?: ReadTerms): Value | Promise<Value> {
-    terms?.signal?.throwIfAborted();
+    if (terms?.signal?.aborted) throw reasonOf(terms.signal);
     const value = this.cached(spec, terms);
     if (value !== undefined) return value as Value;
     return this.#lifetime.run((call) => this.load(spec, call, terms), terms?.signal) as Promise<

@@ -1,6 +1,8 @@
+import type { Access } from "../auth/access.ts";
 import type { Logins } from "../auth/credential.ts";
 import type { Routes } from "../cache/spec.ts";
 import type { Replies } from "../http/request.ts";
+import type { Watchdog } from "../http/watchdog.ts";
 import type { Pages } from "../paging/pages.ts";
 import type { LookUp } from "../read/loader.ts";
 import type { Writes } from "../write/writes.ts";
@@ -17,7 +19,7 @@ export interface Dialect {
   pages: Pages;
   writes: Writes;
   logins: Logins;
-  lookUp?: LookUp;
+  makeLookUp?(access: Access, watchdog: Watchdog): LookUp;
   /** The options that only this backend has. */
   optionNames: OwnOptionNames;
 }

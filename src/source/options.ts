@@ -10,9 +10,9 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
   /** Starts the source activated. Off by default. */
   active?: boolean;
   /** Sent with every request to the origin of `baseURL`. */
-  headers?: HeadersInit;
+  headers?: RequestInit["headers"];
   /** Passed to `fetch`. By default, a request with a token has no cookies. */
-  credentials?: RequestCredentials;
+  credentials?: RequestInit["credentials"];
   /** Goes before a token. By default the backend's own word, or `Bearer` for a JWT. */
   authorizationKeyword?: string;
   /** Answers only a user who is logged in, and so settles a doubtful 401 or 403. */
@@ -105,7 +105,7 @@ export interface ListOptions<T> extends PageOptions<T>, ProgressOptions {
 /** Options of writes and of the low-level calls. */
 export interface SendOptions extends CallOptions {
   /** Sent beside the source's, and win over them. */
-  headers?: HeadersInit;
+  headers?: RequestInit["headers"];
   /** URLs whose queries go stale too, with all under them. */
   invalidates?: readonly string[];
 }

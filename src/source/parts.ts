@@ -9,8 +9,9 @@ import { Landing } from "../cache/landing.ts";
 import { SavedState } from "../cache/saved_state.ts";
 import { ShapeRules } from "../cache/shape_rules.ts";
 import { pickOptions, Specs } from "../cache/specs.ts";
-import { Cancellation } from "../http/cancellation.ts";
+import type { Cancellation } from "../http/cancellation.ts";
 import { Transport } from "../http/transport.ts";
+import { Lifetime } from "../http/watchdog.ts";
 import { Commands } from "../live/commands.ts";
 import { Expiry } from "../live/expiry.ts";
 import { Live } from "../live/live.ts";
@@ -82,7 +83,8 @@ export function assemble(
     options;
   const { routes, replies, pages, writes, logins } = dialect;
   const { onError } = announcer;
-  const lifetime = new Cancellation();
+  const transport = new Transport(options, replies);
+  const lifetime = new Lifetime(transport.watchdog);
   const optionNames = new OptionNames(dialect.optionNames);
   optionNames.check("source", options);
   optionNames.check("defaults", options.defaults);
@@ -110,7 +112,6 @@ export function assemble(
       cache.flush();
     },
   };
-  const transport = new Transport(options, replies);
   const loginParts = assembleLogins(
     transport,
     urls,
@@ -159,7 +160,8 @@ export function assemble(
   const onFailure = (error: unknown, url: string): void => announcer.tell("error", { error, url });
   const edits = new Edits();
   const groups = new Groups();
-  const loader = new Loader(cache, access, pages, edits, dialect.lookUp);
+  const lookUp = dialect.makeLookUp?.(access, transport.watchdog);
+  const loader = new Loader(cache, access, pages, edits, lookUp);
   const flights = new Flights(cache, landing, loader);
   const reader: Reader = new Reader(cache, flights, lifetime, { onFailure, onError }, maxAge);
   const multipleReader = new MultipleReader(reader, groups, lifetime, {

@@ -15,6 +15,8 @@ interface NamedArguments {
 
 /** Names the arguments of a write. An insert always has a folder. */
 export function parseWriteArguments(args: unknown[], isInsert: boolean): NamedArguments {
+  // A wrapper may pass on a folder that it was not given.
+  if (!isInsert && args[0] === undefined) args = args.slice(1);
   const hasFolder = isInsert || typeof args[0] === "string";
   const [folderURL, given, options] = hasFolder ? args : [undefined, ...args];
   if (hasFolder && typeof folderURL !== "string") throw badArgument("folder", folderURL, "a URL");

@@ -232,11 +232,11 @@ export class WordpressDataSource<
   }
 
   #one(url: string, rest: unknown[]): [Spec, object | undefined] {
-    const [first, second] = rest;
-    if (!rest.length || isRow(first)) {
-      return [this[PARTS].specs.one(url, first as object), first as object];
-    }
-    return [this.#lookup(url, first, second as object), second as object];
+    const [key, options] = (isRow(rest[0]) ? [undefined, ...rest] : rest) as [unknown, object?];
+    const spec = key === undefined
+      ? this[PARTS].specs.one(url, options)
+      : this.#lookup(url, key, options);
+    return [spec, options];
   }
 
   #lookups(url: string, keys: readonly unknown[], options?: object): Spec[] {

@@ -15,7 +15,7 @@ import { sendWrites } from "./writes.ts";
 export function wordpressDialect(site: Site, options: WordpressOptions): Dialect {
   const replies = new WordpressReplies();
   const originals = new Originals();
-  const lookups = new Lookups();
+
   const remember = (row: unknown, old?: unknown): void => originals.remember(row, old);
   return {
     routes: wordpressRoutes(site),
@@ -36,7 +36,10 @@ export function wordpressDialect(site: Site, options: WordpressOptions): Dialect
       preview,
     },
     logins: wordpressLogins(options, site.core),
-    lookUp: (spec, access, call, timeout) => lookups.find(spec, access, call, timeout),
+    makeLookUp(access, watchdog) {
+      const lookups = new Lookups(access, watchdog);
+      return (spec, call, timeout) => lookups.find(spec, call, timeout);
+    },
     optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
   };
 }

@@ -7,6 +7,7 @@ import type { Cancellation } from "../http/cancellation.ts";
 import { DataSourceError } from "../http/error.ts";
 import type { Send } from "../http/request.ts";
 import { SharedTask } from "../http/shared_task.ts";
+import type { Watchdog } from "../http/watchdog.ts";
 import { Walk } from "../paging/walk.ts";
 import { decode, withSearch } from "../url/params.ts";
 import { coreRouteOf, nameFieldOf } from "./core_routes.ts";
@@ -41,14 +42,17 @@ export function lookupKey(folder: string, given: unknown): Key {
 
 /** Finds objects by id, name or slug. The look-ups of one tick share requests. */
 export class Lookups {
+  readonly #access: Access;
+  readonly #watchdog: Watchdog;
   readonly #open = new Map<string, Batch>();
 
-  async find(
-    spec: ObjectSpec,
-    access: Access,
-    call: Cancellation,
-    timeout?: number,
-  ): Promise<unknown> {
+  constructor(access: Access, watchdog: Watchdog) {
+    this.#access = access;
+    this.#watchdog = watchdog;
+  }
+
+  async find(spec: ObjectSpec, call: Cancellation, timeout?: number): Promise<unknown> {
+    const access = this.#access;
     const { key, folder, shape } = spec;
     const sendUnder = (cancellation: Cancellation): Send => (request) =>
       access.send({ ...request, timeout }, cancellation);
@@ -62,8 +66,11 @@ export class Lookups {
     if (!batch || isClosed(batch)) {
       const keys = new Set<Key>();
       const task = new SharedTask(async (shared) => {
-        await new Promise((resolve) => setTimeout(resolve));
-        if (this.#open.get(name)?.keys === keys) this.#open.delete(name);
+        try {
+          await this.#watchdog.sleep(0, shared, timeout);
+        } finally {
+          if (this.#open.get(name)?.keys === keys) this.#open.delete(name);
+        }
         return shared.run((it) =>
           typeof key === "number"
             ? findIds(spec, [...keys], sendUnder(it), access.hasCredential(folder))

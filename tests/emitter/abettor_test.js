@@ -94,6 +94,23 @@ describe("Abettor", () => {
     assertEquals(log, [0, 1, 2, 3, 1, 3, 1]);
   });
 
+  it("takes an object whose done is no function for data", async () => {
+    const seen = [];
+    const abettor = new Abettor().on("x", (task) => seen.push(task));
+    const tasks = [true, false, null, 3, "yes"].map((done) => ({ done }));
+    for (const task of tasks) await abettor.emit("x", task);
+    assertEquals(seen, tasks);
+  });
+
+  it("counts a negative index from the end, and with no event removes everything", async () => {
+    const { abettor, log, quick } = stage();
+    abettor.on("x", quick(1)).on("x", quick(2)).on("x", quick(3)).on("y", quick("y"));
+    await abettor.remove("x", -1).remove("x", -9).emit("x");
+    await abettor.remove("x", -2).emit("x");
+    for (const name of ["x", "y"]) await abettor.remove().emit(name);
+    assertEquals(log, [1, 2, 2]);
+  });
+
   it("snapshots emit and remove", async () => {
     const { abettor, log, quick } = stage();
     abettor.on("x", (...args) => log.push(...args)).on("x", quick("two"));
@@ -113,7 +130,7 @@ describe("Abettor", () => {
     assertThrows(() => abettor.on(5, () => {}), TypeError, "5");
     assertThrows(() => abettor.on("x", "fn"), TypeError, "fn");
     assertThrows(() => abettor.on("x", () => {}, { order: "first" }), TypeError, "first");
-    assertThrows(() => abettor.emit("x", { done: "yes" }), TypeError, "yes");
+    assertThrows(() => abettor.emit("x", { async: "yes" }), TypeError, "yes");
     assertThrows(() => abettor.remove("x", "all"), TypeError, "all");
     assertThrows(() => abettor.snapshot("x", "on"), TypeError, "on");
     assertThrows(() => new Abettor({ async: "no" }), TypeError, "no");

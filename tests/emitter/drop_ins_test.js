@@ -52,6 +52,22 @@ describe("SequentialEvent", () => {
     };
     assertEquals([left(), left("b"), left("a b"), left("a b", first)], ["", "ac", "c", "bc"]);
     assertEquals([left({ a: first, c: second }), left("a", second)], ["b", "abc"]);
+    assertEquals([left(true), left(undefined), left("a", [])], ["", "", "abc"]);
+  });
+
+  it("refuses arguments of no use, and changes nothing", () => {
+    const handler = () => {};
+    const emitter = new SequentialEvent().on("a", handler);
+    const wrong = [[5], [false], [null], [{ a: handler }, handler], [["a"], handler], ["a", null]];
+    for (const method of ["on", "once", "off"]) {
+      for (const args of wrong) assertThrows(() => emitter[method](...args), TypeError);
+    }
+    assertEquals([emitter.hasEvent("a"), emitter.hasEvent("0")], [true, false]);
+  });
+
+  it("takes a map's key both whole and in parts", async () => {
+    const emitter = new SequentialEvent().on({ "log in": () => "heard" });
+    for (const name of ["log in", "log", "in"]) assertEquals(await emitter.emit(name), "heard");
   });
 });
 
@@ -89,12 +105,43 @@ describe("EventsAsync", () => {
     const emitter = new EventsAsync();
     assertThrows(() => emitter.emit("error", new Error("Lost")), Error, "Lost");
     assertThrows(() => emitter.emit("error", "text"), Error, "text");
+    assertThrows(() => emitter.emit("error"), Error, "Uncaught");
     await assertRejects(
       () => emitter.emit({ catch: true }, "error", new Error("Lost")),
       Error,
       "Lost",
     );
     assertEquals(await emitter.on("error", () => {}).emit("error", new Error("Heard")), true);
+  });
+
+  it("lets a subclass define each alias through the other", async () => {
+    for (const pair of [["on", "addListener"], ["off", "removeListener"]]) {
+      for (const [own, other] of [pair, [...pair].reverse()]) {
+        const emitter = new class extends EventsAsync {
+          [own](...args) {
+            return this[other](...args);
+          }
+        }();
+        const [kept, dropped] = [() => {}, () => {}];
+        emitter.on("x", kept).addListener("x", dropped).on("x", dropped).once("x", () => {});
+        await emitter.off("x", dropped).removeListener("x", dropped).emit("x");
+        assertEquals(emitter.listeners("x"), [kept]);
+      }
+    }
+  });
+
+  it("warns once of a name that is over the listener limit", () => {
+    const [{ warn }, warnings] = [console, []];
+    console.warn = (text) => warnings.push(text);
+    try {
+      for (const limit of [2, 4, 0]) {
+        const emitter = new EventsAsync().setMaxListeners(limit);
+        for (let count = 0; count < 4; count++) emitter.on("x", () => {});
+      }
+    } finally {
+      console.warn = warn;
+    }
+    assertEquals(warnings, ['Abeyance: "x" has over 2 listeners; see setMaxListeners()']);
   });
 
   it("has the methods of Node's emitter", async () => {

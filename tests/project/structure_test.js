@@ -8,9 +8,9 @@ const PARTS = ["base", "url", "http", "auth", "paging", "cache", "read", "write"
 
 /** The folders of src/ that each may import from. */
 const BELOW = {
-  emitter: [],
-  compat: ["emitter"],
   base: [],
+  emitter: ["base"],
+  compat: ["base", "emitter"],
   url: ["base"],
   http: ["base"],
   auth: ["base", "url", "http"],

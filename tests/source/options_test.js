@@ -195,9 +195,9 @@ describe("URLs and options", () => {
     );
     assertEquals(ids(await tied.fetchList("/wp/v2/posts", { minimum: "100%" })), [1, 2, 3]);
     await assertRejects(
-      () => new WordpressDataSource(WORDPRESS).fetchOne("/wp/v2/posts", undefined),
+      () => new WordpressDataSource(WORDPRESS).fetchOne("/wp/v2/posts", null),
       TypeError,
-      "undefined",
+      "null",
     );
   });
 

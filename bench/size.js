@@ -1,0 +1,31 @@
+// Prints what each client adds to a browser app's production bundle: bytes, minified and gzipped.
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+
+const IMPORTS = {
+  "`EventEmitter` and `GenericEvent`":
+    'export { EventEmitter, GenericEvent } from "../dist/esm/mod.js"',
+  "`DjangoDataSource`": 'export { DjangoDataSource } from "../dist/esm/mod.js"',
+  "`WordpressDataSource`": 'export { WordpressDataSource } from "../dist/esm/mod.js"',
+  "query-core's client and observers, with ky": `
+    export { InfiniteQueryObserver, MutationObserver, QueryClient, QueryObserver }
+      from "@tanstack/query-core";
+    export { default } from "ky"`,
+  "RTK Query, with `fetchBaseQuery` and a store": `
+    export { configureStore } from "@reduxjs/toolkit";
+    export { createApi, fetchBaseQuery, setupListeners } from "@reduxjs/toolkit/query"`,
+};
+
+function sizeOf(contents) {
+  const { outputFiles } = buildSync({
+    stdin: { contents, resolveDir: "." },
+    define: { "process.env.NODE_ENV": '"production"' },
+    format: "esm",
+    bundle: true,
+    minify: true,
+    write: false,
+  });
+  return gzipSync(outputFiles[0].contents).length;
+}
+
+console.log(JSON.stringify(Object.entries(IMPORTS).map(([name, code]) => [name, sizeOf(code)])));
