@@ -8,9 +8,6 @@ export type Handler =
   | ((event: Event) => unknown)
   | { handleEvent(event: Event): unknown };
 
-/** The plain events that emitters are dispatching now, outermost first. */
-const underWay: { event: Event; target: EventTarget }[] = [];
-
 /** The error for an event that is sent again too early. */
 export function busyError({ type }: Event): Error {
   return namedError(`Cannot dispatch "${brief(type)}" during its dispatch`, "InvalidStateError");
@@ -83,19 +80,12 @@ export function dispatchPlain(
       stopped = true;
       stop?.call(event);
     };
-    underWay.push({ event, target });
-    try {
-      withMethods(event, { stopImmediatePropagation }, () => {
-        for (const listener of listeners) if (!stopped) deliver(listener, event, target, onError);
-      });
-    } finally {
-      underWay.pop();
-    }
+    withMethods(event, { stopImmediatePropagation }, () => {
+      for (const listener of listeners) if (!stopped) deliver(listener, event, target, onError);
+    });
   };
-  if (!(event instanceof Event)) return relay();
-  if (underWay.some((it) => it.event === event && it.target === target)) throw busyError(event);
   // The platform would refuse an event that is being forwarded.
-  if (event.eventPhase) return relay();
+  if (!(event instanceof Event) || event.eventPhase) return relay();
   // A real dispatch sets `target`, `currentTarget` and `eventPhase`.
   const platform = EventTarget.prototype;
   platform.addEventListener.call(target, event.type, relay, { once: true });

@@ -1,6 +1,6 @@
 import { busyError, dispatchPlain, type Handler, passively } from "./dispatch.ts";
 import type { GenericEvent } from "./generic_event.ts";
-import { assertCallable, brief, ListenerStore, STORE } from "./listeners.ts";
+import { assertCallable, brief, type Listener, ListenerStore, STORE } from "./listeners.ts";
 import { Postponable } from "./postponable.ts";
 import { type EventsOptions, queue } from "./queue.ts";
 import { wait, type WaitOptions } from "./wait.ts";
@@ -54,6 +54,8 @@ export class EventEmitter<
   readonly [STORE]: ListenerStore<Handler> = new ListenerStore();
   readonly #sharedWaits: Record<string, Promise<Event>> = Object.create(null);
   readonly #onError: EventEmitterOptions["onListenerError"];
+  /** Those under way here, which may not be forwarded back. A postponable event knows that itself. */
+  readonly #plainEvents: Event[] = [];
   #topPriority = 0;
 
   /** Makes an emitter with no listeners. */
@@ -119,8 +121,18 @@ export class EventEmitter<
     const listeners = this[STORE].list(type);
     if (event instanceof Postponable) {
       Postponable.dispatch(event, this, listeners, this.#onError);
-    } else dispatchPlain(event as Event, this, listeners, this.#onError);
+    } else this.#dispatchPlain(event as Event, listeners);
     return listeners.length > 0;
+  }
+
+  #dispatchPlain(event: Event, listeners: readonly Listener<Handler>[]): void {
+    if (event instanceof Event && this.#plainEvents.includes(event)) throw busyError(event);
+    this.#plainEvents.push(event);
+    try {
+      dispatchPlain(event, this, listeners, this.#onError);
+    } finally {
+      this.#plainEvents.pop();
+    }
   }
 
   /** Sends an event. Returns `false` if its default is prevented so far. */

@@ -117,9 +117,9 @@ class GenericEvent extends Event {
     index: number,
     onError?: Reporter,
   ): void {
+    this.#currentTarget = target;
     while (!this.#postponement?.holds.length) {
       if (index >= listeners.length || this.#flags & STOPPED) return this.#leave(target);
-      this.#currentTarget = target;
       deliver(listeners[index++]!, this, target, onError);
     }
     this.#postponement.onError = onError;
@@ -159,7 +159,7 @@ class GenericEvent extends Event {
       event.#postponement = undefined;
     }
     if (!(event.#flags & OWN_TARGET)) event.#target = target;
-    event.#currentTarget = target;
+
     event.#run(target, listeners, 0, onError);
   }
 
