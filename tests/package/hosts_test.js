@@ -21,6 +21,7 @@ describe("hosts", () => {
     const recipes = filesOf(read("docs/frameworks.md"));
     folder = await makeAppFolder({
       ...Object.fromEntries(hosts.map(({ name }) => [name, read(`tests/package/hosts/${name}`)])),
+      ...filesOf(read("docs/runtimes.md")),
       "job.js": job,
       "job.cjs": job.replace("export ", "exports.mainJob = "),
       "app/page.jsx": recipes["app/page.jsx"],
