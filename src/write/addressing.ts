@@ -36,6 +36,8 @@ export class Addressing {
   readonly #writes: Writes;
   /** The keys that this client's writes have given to objects, by folder and id. */
   readonly #renames = new BoundedMap<string, Sighting>(MAX_RENAMES);
+  /** The ids of those objects, by folder and key. No query need hold them. */
+  readonly #takers = new BoundedMap<string, Key>(MAX_RENAMES);
 
   constructor(cache: Cache, urls: URLs, writes: Writes) {
     this.#cache = cache;
@@ -56,7 +58,7 @@ export class Addressing {
     }
     const key = within && this.keyOf(object, within.path);
     if (within && key !== undefined) {
-      this.#refuseTakenKey(object, within.path, key);
+      this.refuseTakenKey(object, within.path, key);
       return { place: this.#urls.member(within, key), folder: within.path, key };
     }
     const link = this.#writes.linkOf(object);
@@ -95,11 +97,31 @@ export class Addressing {
     const [id, key] = [keys.idOf(row, folder), keys.keyOf(row, folder)];
     if (id === undefined || key === undefined || key === oldKey) return;
     this.#renames.set(`${folder} ${id}`, { key, tick: this.#cache.tick() });
+    this.#takers.set(`${folder} ${key}`, id);
   }
 
   /** Another user's objects may have the same ids. */
   forget(): void {
     this.#renames.clear();
+    this.#takers.clear();
+  }
+
+  /** Throws if, for all that is known, the key now belongs to an object with another id. */
+  refuseTakenKey(object: Row, folder: string, key: Key): void {
+    const { index, keys } = this.#cache;
+    const id = keys.idOf(object, folder);
+    if (id === undefined || id === key) return;
+    const ownTick = this.#lastSighting(folder, id)?.tick ?? -1;
+    const heldIds = index.holders(folder, key).map(({ rows }) => keys.idOf(rows.get(key), folder));
+    for (const otherId of [this.#takers.get(`${folder} ${key}`), ...heldIds]) {
+      const other = otherId === id ? undefined : this.#lastSighting(folder, otherId);
+      if (other?.key === key && other.tick > ownTick) {
+        throw new TypeError(
+          `Cannot write to ${show(key)}: that is the object with id ${otherId}, not ${id}. ` +
+            `Read this one again, or use the url option`,
+        );
+      }
+    }
   }
 
   #at(place: Address, object: Row, within: Address | undefined): Target {
@@ -135,24 +157,6 @@ export class Addressing {
       }
     }
     return last;
-  }
-
-  /** Throws if, for all that is known, the key now belongs to an object with another id. */
-  #refuseTakenKey(object: Row, folder: string, key: Key): void {
-    const { index, keys } = this.#cache;
-    const id = keys.idOf(object, folder);
-    if (id === undefined || id === key) return;
-    const ownTick = this.#lastSighting(folder, id)?.tick ?? -1;
-    for (const { rows } of index.holders(folder, key)) {
-      const otherId = keys.idOf(rows.get(key), folder);
-      const other = otherId === id ? undefined : this.#lastSighting(folder, otherId);
-      if (other?.key === key && other.tick > ownTick) {
-        throw new TypeError(
-          `Cannot write to ${show(key)}: that is the object with id ${otherId}, not ${id}. ` +
-            `Read this one again, or use the url option`,
-        );
-      }
-    }
   }
 }
 

@@ -35,6 +35,8 @@ export interface Job extends Write {
   target: Target;
   /** Finds its object even if the key changes. */
   readonly alias: Key | undefined;
+  /** A key other than its id that it asks for, such as a new slug. */
+  newKey?: Key;
   /** The fields of its body. */
   sent?: Row;
   /** Set if the write is optimistic. */
@@ -79,6 +81,7 @@ export class Planner {
       const body = hasFields && this.#writes.writable?.(given, this.#copiesOf(target));
       job.body = encodeBody(body || given);
       job.sent = typeof job.body === "string" ? JSON.parse(job.body) : form;
+      job.newKey = this.#newKeyOf(object, target);
     }
     const canShow = target.key !== undefined && typeof job.body !== "object";
     if (optimistic && canShow) job.edit = this.#editOf(job.sent);
@@ -90,9 +93,15 @@ export class Planner {
 
   /** Aims a write again when its turn comes, as one before it may have changed the key. */
   aim(job: Job): void {
-    if (job.alias === undefined || !this.#addressing.knows(job.object, job.target.folder)) return;
-    job.target = this.#targetOf(job.order, job.object);
-    job.url = job.target.place.url;
+    const { object, order, target: { folder, key } } = job;
+    if (job.alias === undefined || key === undefined) return;
+    if (this.#addressing.knows(object, folder)) {
+      job.target = this.#targetOf(order, object);
+      job.url = job.target.place.url;
+    } else if (!order.url) {
+      // The object may have been deleted meanwhile, and its key given to another.
+      this.#addressing.refuseTakenKey(object, folder, key);
+    }
   }
 
   #targetOf({ method, within, url, params }: WriteOrder, object: Row): Target {
@@ -100,6 +109,12 @@ export class Planner {
       ? { place: within, folder: within.path }
       : this.#addressing.locate(object, within, url, method !== "DELETE");
     return params ? this.#addressing.withParams(target, params) : target;
+  }
+
+  #newKeyOf(object: Row, { folder, key }: Target): Key | undefined {
+    const { keys } = this.#cache;
+    const asked = keys.keyOf(object, folder);
+    return asked === key || asked === keys.idOf(object, folder) ? undefined : asked;
   }
 
   /** The cached copies of a write's object, unless it makes a new one or goes over another. */

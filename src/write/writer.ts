@@ -118,7 +118,9 @@ export class Writer {
   }
 }
 
-/** The lines that a write waits in. */
-function namesOf({ target: { folder, key }, alias }: Job): string[] {
-  return [key, alias].filter((name) => name !== undefined).map((name) => `${folder} ${name}`);
+/** The lines that a write waits in. One that takes a key must not cross others that go there. */
+function namesOf({ target: { folder, key }, alias, newKey }: Job): string[] {
+  return [key, alias, newKey].filter((name) => name !== undefined).map((name) =>
+    `${folder} ${name}`
+  );
 }
