@@ -13,8 +13,8 @@ export const PREDEFINED: Record<HookName, readonly string[]> = {
 };
 
 /**
- * What a hook makes of a query: its new rows or those to replace, or what to do with it. `reread` is a refresh for want
- * of a copy to show.
+ * What a hook makes of a query: its new rows or those to replace, or what to do with it. `reread`
+ * is a refresh for want of a copy to show.
  */
 export type Verdict =
   | { items: unknown[] | Replacements; isExact: boolean }

@@ -1,9 +1,9 @@
-import { sameItems } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import { findOrBorrowStale } from "../cache/lending.ts";
 import type { Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
+import { Groups } from "../read/groups.ts";
 import type { Reader } from "../read/reader.ts";
 
 /** React reads these fields, and then need not suspend for what is there. */
@@ -15,22 +15,15 @@ interface Ready {
   tick: number;
 }
 
-/** The promise of several objects. */
-interface Joint {
-  parts: Promise<unknown>[];
-  promise: Tracked;
-}
-
-const MAX_JOINTS = 8;
-
 /** Keeps one promise of the first data for each query, so that a render can ask again and again. */
 export class Readiness {
   readonly #cache: Cache;
   readonly #reader: Reader;
   readonly #lifetime: Cancellation;
   readonly #byQuery = new WeakMap<Query, Ready>();
-  /** By the promise of their first object. */
-  readonly #joints = new WeakMap<object, Joint[]>();
+  readonly #groups = new Groups();
+  /** The promise of several objects, by the group of their own promises. */
+  readonly #joints = new WeakMap<unknown[], Tracked>();
   #disposed: Tracked | undefined;
 
   constructor(cache: Cache, reader: Reader, lifetime: Cancellation) {
@@ -64,15 +57,10 @@ export class Readiness {
   }
 
   ofAll(specs: Spec[], timeout?: number): Promise<unknown> {
-    const parts = specs.map((spec) => this.of(spec, timeout));
-    const first = parts[0] ?? this;
-    const joints = this.#joints.get(first) ?? [];
-    let joint = joints.find((it) => sameItems(it.parts, parts));
-    if (!joint) {
-      joint = { parts, promise: track(Promise.all(parts)) };
-      this.#joints.set(first, [joint, ...joints].slice(0, MAX_JOINTS));
-    }
-    return joint.promise;
+    const parts = this.#groups.of(specs.map((spec) => this.of(spec, timeout)));
+    let joint = this.#joints.get(parts);
+    if (!joint) this.#joints.set(parts, joint = track(Promise.all(parts)));
+    return joint;
   }
 
   /** A query has lost its value, which no promise may give again. */

@@ -29,6 +29,12 @@ export class Edits {
     };
   }
 
+  /** Notes writes that were made elsewhere, and are over. */
+  noteFinished(edits: Edit[]): void {
+    const end = this.begin(edits);
+    end();
+  }
+
   /** Counts the writes around a list until `call` ends, those that are out now included. */
   follow(path: string, call: Cancellation): Tally {
     const tally = new Tally(path, call);

@@ -171,7 +171,6 @@ class ListLoad {
     const knownTotal = this.#append ? this.#order.known.extent?.total : undefined;
     const total = this.#audit.total ?? (hasMore ? knownTotal : this.#count);
     const position: Position = { pages: this.#pagesRead, next, stride };
-    if (shortfall) position.isShort = true;
     if (startsMidway) position.startsMidway = true;
     if (hasRepeats) position.hasRepeats = true;
     return { rows: this.#rows, extent: { total, hasMore, meta }, position, append: this.#append };

@@ -46,6 +46,11 @@ export class Flights {
       .find((it) => it.more === more && it.timeout === timeout && !it.task.cancellation.cancelled);
   }
 
+  /** The flight that is under way, or else a new one. */
+  ensure(query: Query, more: boolean, timeout?: number): Flight {
+    return this.current(query, more, timeout) ?? this.start(query, more, timeout);
+  }
+
   isExtending(query: Query): boolean {
     return query.isLoading && this.#of(query).some(({ more }) => more);
   }

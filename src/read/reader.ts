@@ -94,11 +94,7 @@ export class Reader {
       checkNumber("timeout", timeout, 1);
       let query = this.#cache.find(spec);
       if (query?.extent?.hasMore) {
-        await this.#join(
-          flights.current(query, true, timeout) ?? flights.start(query, true, timeout),
-          call,
-          terms,
-        );
+        await this.#join(flights.ensure(query, true, timeout), call, terms);
         query = this.#cache.find(spec) ?? query;
         // A write that overlapped the read may have left a gap.
         if (query.loaded && query.hasLostPlace) {
@@ -111,8 +107,7 @@ export class Reader {
 
   /** Loads a query for its watchers, until they leave. It never rejects. */
   async loadWatched(query: Query, watch: Cancellation, timeout?: number): Promise<void> {
-    const flight = this.#flights.current(query, false, timeout) ??
-      this.#flights.start(query, false, timeout);
+    const flight = this.#flights.ensure(query, false, timeout);
     await flight.task.join(watch).catch((error) =>
       watch.cancelled || this.#report(query, flight, error)
     );
@@ -120,8 +115,7 @@ export class Reader {
 
   /** Loads a query with nobody waiting, unless that is under way. */
   #refresh(query: Query, timeout?: number): void {
-    const flight = this.#flights.current(query, false, timeout) ??
-      this.#flights.start(query, false, timeout);
+    const flight = this.#flights.ensure(query, false, timeout);
     flight.needsRepeat ||= query.staleTick > flight.tick;
     if (flight.isBackground) return;
     flight.isBackground = true;

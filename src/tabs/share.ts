@@ -92,8 +92,7 @@ function doubtWrites(
     object: {},
     target: { ...target, place: urls.address(url) },
   }));
-  const endEdits = edits.begin(jobs.map(editOf));
-  endEdits();
+  edits.noteFinished(jobs.map(editOf));
   recorder.record(jobs.map((job) => ({ job, outcome: undefined })), recorder.mark());
   invalidation.doubtScopes(scopes);
   cache.flush();

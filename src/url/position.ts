@@ -18,8 +18,6 @@ export interface Position {
   /** The URL of the page that comes next. */
   next?: string;
   stride?: Stride;
-  /** It has no way on, although rows are missing. */
-  isShort?: boolean;
   /** Its URL skips rows, so that it is not meant to reach its total. */
   startsMidway?: boolean;
   /** Some page has repeated a row of an earlier one. */

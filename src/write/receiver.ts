@@ -47,8 +47,7 @@ export class Receiver {
         this.#asWrite(folder, hook, it)
       )
     );
-    const endEdits = this.#edits.begin(groups.flat().map(({ job }) => editOf(job)));
-    endEdits();
+    this.#edits.noteFinished(groups.flat().map(({ job }) => editOf(job)));
     for (const writes of groups) this.#recorder.record(writes, this.#recorder.mark());
   }
 
