@@ -125,6 +125,8 @@ describe("in Chromium", () => {
   it("the to-do app searches as one types, and shows a new job before the server has it", async () => {
     await visit("/todo/");
     await signIn();
+    // Until the login's dialog has closed, keys would go to that.
+    await sees("#count", "of 45");
     await page.locator("#search").pressSequentially("basil");
     await sees("#count", "5 of 5 loaded");
     await screenshot("search");
