@@ -20,7 +20,15 @@ await build({
   entryPoints: entries.map((entry) => entry.name === "." ? entry.path : entry),
   outDir: "npm",
   shims: {},
-  polyfills: false,
+  // Not `false`, which would include `importMeta`: a CommonJS build cannot turn that one off.
+  polyfills: {
+    arrayFindLast: false,
+    arrayFromAsync: false,
+    errorCause: false,
+    objectHasOwn: false,
+    promiseWithResolvers: false,
+    stringReplaceAll: false,
+  },
   test: false,
   // Or dnt would make them dependencies.
   mappings: Object.fromEntries(

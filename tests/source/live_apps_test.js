@@ -15,13 +15,16 @@ function watch(live) {
   };
 }
 
+/** Runs a task with the wall clock set off. `FakeTime` ignores an assignment to `Date.now`. */
 async function withClock(offset, task) {
-  const { now } = Date;
-  Date.now = () => now() + offset;
+  const before = Date;
+  globalThis.Date = class extends before {
+    static now = () => before.now() + offset;
+  };
   try {
     return await task();
   } finally {
-    Date.now = now;
+    globalThis.Date = before;
   }
 }
 
