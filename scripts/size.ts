@@ -4,8 +4,8 @@ import { deno } from "./command.ts";
 /** The most bytes that each import may take. */
 const LIMITS = {
   "EventEmitter, GenericEvent": 3000,
-  "DjangoDataSource": 43_000,
-  "WordpressDataSource": 46_000,
+  "DjangoDataSource": 45_000,
+  "WordpressDataSource": 49_000,
 };
 
 const folder = await Deno.makeTempDir();

@@ -21,7 +21,8 @@ export async function tourDjango(): Promise<void> {
   meter.step(`more(): ${todos.length} of ${todos.total}`);
   meter.step(`fetchList again: ${(await readList()).length} from the cache`);
   const todo = await api.fetchOne<Todo>("/todos/14/");
-  meter.step(`fetchOne: "${todo.title}", found in the list`);
+  meter.step(`fetchOne: "${todo.title}", which shows that the list's rows are whole`);
+  meter.step(`fetchOne: "${(await api.fetchOne<Todo>("/todos/15/")).title}", found in the list`);
 
   api.addEventListener("authentication", (event) => {
     meter.step(`patchOne: 401, so "authentication" fires and is postponed`);
@@ -49,6 +50,17 @@ export async function readDjango(url: string): Promise<void> {
   rows = await rows.more();
   meter.step(`more(): ${rows.length} rows`);
   meter.step(`fetchList again: ${(await api.fetchList(url)).length} from the cache`);
-  for (const row of rows.slice(0, 3)) meter.step(JSON.stringify(row));
+  for (const row of rows.slice(0, 3)) {
+    if (row.id === undefined) meter.step(JSON.stringify(row));
+    else {
+      const { origin, pathname } = new URL(url);
+      const [, folder, slash] = /^(.*?)(\/?)$/.exec(pathname) ?? [];
+      const detail = await api.fetchOne(
+        `${origin}${folder}/${encodeURIComponent(`${row.id}`)}${slash}`,
+      )
+        .catch(() => row);
+      meter.step(`fetchOne: ${JSON.stringify(detail)}`);
+    }
+  }
   if (rows.hasMore) await meter.walk(api, url);
 }

@@ -31,6 +31,7 @@ export class Courier {
     call: Cancellation,
     choose?: () => Credential | undefined,
   ): Promise<Reply> {
+    this.#urls.noteRequest(request.url);
     return this.#transport.send(request, () => this.#outgoing(request, choose?.()), call);
   }
 

@@ -37,7 +37,7 @@ export class Recovery {
 
   /** Says whether to send the request again. */
   async mend(errand: Errand, attempt: Attempt, error: DataSourceError): Promise<boolean> {
-    if (error.status !== 401 && error.status !== 403 || errand.request.asksNoLogin) return false;
+    if (error.status !== 401 && error.status !== 403) return false;
     const { credential, token, tick } = attempt;
     if (
       credential && this.#logins.isExpired(error, credential) &&
@@ -45,6 +45,7 @@ export class Recovery {
     ) {
       return true;
     }
+    if (errand.request.asksNoLogin) return false;
     const isLoggedIn = await this.#userCheck.isLoggedIn(error, credential, tick, errand.call);
     if (isLoggedIn) return false;
     if (token) this.#grants.refused.set(token, true);

@@ -17,6 +17,8 @@ export interface Changed {
   row: Row;
   /** How `row` suits the queries of a shape. */
   match(shape: string): Match;
+  /** A row of the folder's lists in a shape, to compare `row` with. */
+  listedRow?(shape: string): Row | undefined;
   /** The fields that a write sent. */
   sent?: Row;
   /** The preview of an optimistic write, which must not flicker back. */

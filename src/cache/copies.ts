@@ -18,10 +18,11 @@ export function copyFor(holding: Holding, change: Change, object: Changed): Copy
   if (change.hook === "afterDelete") return { row, isExact: true };
   // `/users/me/` may give more than the user's own URL, so only a write to it tells.
   if (!isFaithful(holding) && object.key !== spec.key) return;
-  const match = object.match(shapeOf(holding, row));
+  const shape = shapeOf(holding, row);
+  const match = object.match(shape);
   if (!match) return;
   const held = spec.key === undefined ? copyIn(rows, object) : rows.items[0];
-  const model = held ?? rows.items[0];
+  const model = held ?? rows.items[0] ?? object.listedRow?.(shape);
   if (!isRow(model)) return { row, isExact: false };
   if (sameOutline(model, row)) return { row, isExact: match === "whole" && !holding.isAbbreviated };
   const fields = fittingFields(model, row, sent);

@@ -1,4 +1,6 @@
-import type { Key } from "../base/key.ts";
+import { type Key, toKey } from "../base/key.ts";
+import { decode } from "../url/params.ts";
+import { parentOf } from "../url/scope.ts";
 import type { Cache } from "./cache.ts";
 import { findOrBorrow } from "./lending.ts";
 import type { Query } from "./query.ts";
@@ -50,6 +52,27 @@ export class Invalidation {
   /** Makes stale everything at or under some URLs, as part of another operation. */
   doubtScopes(scopes: string[]): void {
     if (scopes.length) this.#expire(this.#cache.within(scopes));
+  }
+
+  /**
+   * Makes stale each cached object at or above a URL that was written to, with its folder's lists.
+   * It looks no higher than `root`, and gives the URLs of those objects.
+   */
+  doubtOwners(path: string, root: string): string[] {
+    const owners = [];
+    for (; path.length > root.length; path = parentOf(path)) {
+      const folder = parentOf(path);
+      const key = toKey(decode(path.slice(folder.length + 1)));
+      const holders = this.#cache.index.holders(folder, key);
+      // A list that is on its way may bring the object as it was.
+      const loading = this.#loadingLists(folder);
+      if (holders.length || loading.length) this.#expire([...holders, ...loading]);
+      if (!holders.length) continue;
+      this.doubtMembers(folder, true);
+      this.expireActions(folder, () => false);
+      owners.push(path);
+    }
+    return owners;
   }
 
   /** Makes stale what lies under an object's URL, such as its comments. */

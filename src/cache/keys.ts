@@ -1,3 +1,4 @@
+import { show } from "../base/arguments.ts";
 import { BoundedMap } from "../base/bounded_map.ts";
 import { type Key, toKey } from "../base/key.ts";
 import { type Keying, shareKeys } from "../base/row_set.ts";
@@ -31,7 +32,7 @@ export class Keys implements Keying {
 
   keyOf(row: unknown, folder: string): Key | undefined {
     if (!isRow(row)) return;
-    const chosen = this.#rule?.(row, `${folder}/`);
+    const chosen = this.#rule?.(row, `${folder}/`) ?? this.#routes.linkKeyOf?.(row, folder);
     if (chosen != null) return toKey(chosen);
     const fields = this.#fields.size ? this.#fields.get(folder) : undefined;
     if (!fields) return toKey(this.#routes.keyOf(row, folder));
@@ -66,9 +67,12 @@ export class Keys implements Keying {
   learn(folder: string, asked: Key, row: unknown): boolean {
     if (!this.#routes.idOf || this.#settled.has(folder) || !isRow(row)) return false;
     if (this.#rule?.(row, `${folder}/`) != null) return false;
+    // The route takes a second name as well as the one that the row's link has.
+    const linkKey = toKey(this.#routes.linkKeyOf?.(row, folder));
+    if ((linkKey ?? asked) !== asked) return false;
     const known = this.#fields.get(folder);
     const matching = Object.keys(row).filter((name) => toKey(row[name]) === asked);
-    if (toKey(this.#routes.keyOf(row, folder)) === asked) {
+    if (toKey(linkKey ?? this.#routes.keyOf(row, folder)) === asked) {
       // A slug that spells the id shows nothing.
       return matching.length <= 1 && this.settle(folder);
     }
@@ -76,6 +80,23 @@ export class Keys implements Keying {
     if (!fields.length || fields.length === known?.length) return false;
     this.#fields.set(folder, fields.includes("slug") ? ["slug"] : fields);
     return true;
+  }
+
+  /** Whether a row's link to itself shows that its folder is addressed by id. */
+  linksToId(row: unknown, folder: string): boolean {
+    const key = isRow(row) ? toKey(this.#routes.linkKeyOf?.(row, folder)) : undefined;
+    return key !== undefined && key === this.idOf(row, folder);
+  }
+
+  /** Why an object has no key in a folder, for an error's message. */
+  whyKeyless(row: Row, folder: string): string {
+    const fields = this.#fields.get(folder) ?? [this.#routes.keyFieldOf(folder)];
+    const name = fields.find((name) => toKey(row[name]) === undefined);
+    if (this.#rule) return "keyOf gives no key for the object, and it has none of its own";
+    if (!name) return `\`${fields.join("` and `")}\` differ, and either may be its key`;
+    return row[name] == null
+      ? `the object ${show(row)} has no \`${name}\`, which addresses the folder`
+      : `the object's \`${name}\` is neither text nor an exact number`;
   }
 
   /** Goes back to the backend's key for good. Says whether the folder's keys change. */

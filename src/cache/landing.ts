@@ -17,6 +17,10 @@ export interface Loaded {
   position?: Position;
   /** The rows go after those that the query has. */
   append?: boolean;
+  /** The object was found in a list, whose rows may be less than the objects. */
+  isListed?: boolean;
+  /** The object was read to check the rows of its folder's lists. */
+  isCheck?: boolean;
 }
 
 /** Brings replies into the cache, so that none undoes a write or a newer read. */
@@ -55,7 +59,7 @@ export class Landing {
 
     if (this.#isInDoubt(query, mark, loaded, missed)) cache.expire(query);
     const { isEcho } = query;
-    if (!append) query.renew(mark, "own");
+    if (!append) query.renew(mark, loaded.isListed ? "lent" : "own");
     else if (!query.hasFailed) query.forgetFailure();
     query.see(mark.tick);
     query.noteLanding(cache.tick());
@@ -69,7 +73,7 @@ export class Landing {
       ? old.replacedBy(items, sharesKeys)
       : reply.rows;
     const isShared = cache.set(query, rows, grownBy(loaded.extent, growth));
-    this.#evidence.compareOutlines(query);
+    this.#evidence.compareOutlines(query, loaded.isCheck);
     if (isShared && hasWhole(query, shapeOf(query))) this.#share(query, items, mark.tick, isEcho);
   }
 

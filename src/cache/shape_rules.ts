@@ -34,12 +34,12 @@ export class ShapeRules {
   }
 
   /** How the reply to a write with these parameters suits the queries of each shape. */
-  ofReply(search: string, row: unknown): (shape: string) => Match {
+  ofReply(folder: string, search: string, row: unknown): (shape: string) => Match {
     const own = this.ofList(search, row);
-    const { outlineParams, replyShape } = this.#routes;
+    const { outlineParams, replyShape, hasRawReplies } = this.#routes;
     const ofValues = (shape: string): string => without(shape, (it) => outlineParams.includes(it));
     return (shape) => {
-      if (!own && (!shape || shape === replyShape)) return "whole";
+      if (!own && (shape ? shape === replyShape : !hasRawReplies?.(folder))) return "whole";
       return ofValues(shape) === ofValues(own) ? "fields" : undefined;
     };
   }

@@ -66,9 +66,17 @@ export interface Routes extends URLConventions {
   filtersField?(param: string, row: Row): boolean;
   /** The shape that a write's reply has, beside the plain one if its outline fits. */
   replyShape?: string;
+  /** Whether a reply in that shape may have other values than a plain read, in the same outline. */
+  hasRawReplies?(folder: string): boolean;
   /** No list has whole objects. */
   abbreviated?: boolean;
+  /** Whether a folder's lists are known to have whole objects, so that they need no check. */
+  hasWholeRows(folder: string): boolean;
+  /** The key in a row's link to itself, if that points into the folder. It outranks any field. */
+  linkKeyOf?(row: Row, folder: string): unknown;
   keyOf(row: Row, folder: string): unknown;
+  /** The field that a folder's objects are expected to go by. */
+  keyFieldOf(folder: string): string;
   /** A second key that finds an object, such as its slug. */
   aliasOf?(row: Row): Key | undefined;
   /** What stays the same in an object, for a backend whose routes may take any field. */

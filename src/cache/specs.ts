@@ -16,6 +16,8 @@ interface SpecSettings {
   listHooks?: QueryOptions;
   /** Sees the options of each read, as they were given. */
   inspect(options: object): void;
+  /** A read has declared that the rows of a folder are whole objects. */
+  onWholeRows(folder: string): void;
 }
 
 /** Turns the arguments of a read into the identity of its query. */
@@ -70,6 +72,7 @@ export class Specs {
 
   #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
     const address = this.#addressOf(given, options);
+    if (options?.abbreviated === false) this.#settings.onWholeRows(address.path);
     const shape = this.#rules.ofList(address.search);
     const kept = pickOptions(kind, options, kind === "list" ? this.#settings.listHooks : undefined);
     return {

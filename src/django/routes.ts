@@ -17,13 +17,17 @@ const FILTER_SUFFIX = /__.*|_(after|before|min|max|id)$/;
 /** How DRF spells its URLs, and keys its objects. */
 export class DjangoRoutes implements Routes {
   readonly pagingParams: readonly string[];
-  readonly filterParams = ["search"];
+  /** The usual names for ordering are among these, as each may also be a field to filter by. */
+  readonly filterParams = ["search", "sort", "sort_by", "order", "order_by", "orderby"];
   readonly outlineParams = ["fields", "omit", "expand"];
   readonly abbreviated: boolean | undefined;
   readonly #base: string;
   readonly #trailingSlash: boolean;
   /** The public names of hosts that only the server's own links use. */
   readonly #outerNames = new Map<string, string>();
+
+  /** Rows have shown links that start at the host's root, and so include the base's path. */
+  #hasRootLinks = false;
 
   constructor(options: DjangoOptions) {
     const { baseURL, trailingSlash = true, abbreviatedFolderContents, pageParam = "page" } =
@@ -35,7 +39,10 @@ export class DjangoRoutes implements Routes {
   }
 
   normalize(given: URL): URL {
-    const url = new URL(this.#outward(given.href));
+    const href = this.#outward(given.href);
+    const rest = href.slice(this.#base.length);
+    const isDoubled = this.#hasRootLinks && isWithin(href, this.#base);
+    const url = new URL(isDoubled && this.#fromRoot(rest) || href);
     if (this.#trailingSlash && !/(\/|\.json)$/.test(url.pathname)) url.pathname += "/";
     return url;
   }
@@ -60,15 +67,29 @@ export class DjangoRoutes implements Routes {
     return row.id ?? row.pk ?? row.uuid;
   }
 
-  keyOf(row: Row, folder: string): unknown {
-    const id = this.idOf(row);
-    if (typeof row.url !== "string") return id ?? row.slug;
-    // `url` may be any link: it counts only if it points into this folder.
+  hasWholeRows(): boolean {
+    return this.abbreviated === false;
+  }
+
+  keyOf(row: Row): unknown {
+    return this.idOf(row) ?? row.slug;
+  }
+
+  keyFieldOf(): string {
+    return "id";
+  }
+
+  linkKeyOf(row: Row, folder: string): unknown {
+    if (typeof row.url !== "string") return;
     const [, origin = "", path, segment = ""] = LINK.exec(row.url) ?? [];
-    const key = decode(segment);
+    const [id, key] = [this.idOf(row), decode(segment)];
     if (origin + path === folder) return key;
+    if (!origin && originOf(folder) + path === folder) {
+      this.#hasRootLinks ||= isWithin(folder, this.#base);
+      return key;
+    }
     const fitsId = id === undefined || toKey(id) === toKey(key);
-    if (!path || !folder.endsWith(path) || !fitsId) return id ?? row.slug;
+    if (!path || !folder.endsWith(path) || !fitsId) return;
     // Only the home server is believed, and it cannot be given away.
     const isInnerHost = origin && isWithin(folder, this.#base) && !isWithin(this.#base, origin);
     if (isInnerHost && this.#outerNames.size < MAX_INNER_HOSTS) {
@@ -80,7 +101,16 @@ export class DjangoRoutes implements Routes {
   /** An object's own URL. */
   linkOf({ url }: Row): string | undefined {
     const [, origin, path, key] = LINK.exec(`${url}`) ?? [];
-    return key && this.#outward(`${origin}${path}/${key}`);
+    const link = `${origin}${path}/${key}`;
+    // Other schemes and `//host` would pass for paths under the base.
+    if (!key || /^(\/\/|(?!https?:)\w+:)/i.test(link)) return;
+    return origin ? this.#outward(link) : this.#fromRoot(link) ?? link;
+  }
+
+  /** A path as a URL, if it begins with the base's own path. */
+  #fromRoot(path: string): string | undefined {
+    const url = originOf(this.#base) + path;
+    return this.#base && isWithin(url, this.#base) ? url : undefined;
   }
 
   #outward(url: string): string {

@@ -3,11 +3,15 @@ import { type Cancellation, ignore } from "./cancellation.ts";
 /** Charsets by the first byte of their byte-order mark. */
 const MARKS: Record<number, string> = { 0xEF: "utf-8", 0xFE: "utf-16be", 0xFF: "utf-16le" };
 
-/** Reads a reply as text, by its byte-order mark or its declared charset. */
+/**
+ * Reads a reply as text, by its byte-order mark or its declared charset. `onInvalid` hears of bytes
+ * that are not valid in that charset, and so become replacement characters.
+ */
 export async function readText(
   response: Response,
   maxBytes: number,
   cancellation: Cancellation,
+  onInvalid: (charset: string) => void,
 ): Promise<string | undefined> {
   if (!globalThis.TextDecoder || !response.arrayBuffer) {
     const text = await cancellation.race(readAsUTF8(response));
@@ -19,10 +23,22 @@ export async function readText(
     ? await readBytes(reader, maxBytes, cancellation)
     : new Uint8Array(await cancellation.race(response.arrayBuffer()));
   if (!bytes || bytes.length > maxBytes) return;
+  const decoder = decoderFor(MARKS[bytes[0]!] ?? charsetOf(response));
+  const text = decoder.decode(bytes);
   try {
-    return new TextDecoder(MARKS[bytes[0]!] ?? charsetOf(response)).decode(bytes);
+    // The server may also have sent this character on purpose.
+    if (text.includes("\uFFFD")) new TextDecoder(decoder.encoding, { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder().decode(bytes);
+    onInvalid(decoder.encoding);
+  }
+  return text;
+}
+
+function decoderFor(charset: string | undefined): TextDecoder {
+  try {
+    return new TextDecoder(charset);
+  } catch {
+    return new TextDecoder();
   }
 }
 

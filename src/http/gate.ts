@@ -14,6 +14,10 @@ export class Gate {
     this.#free = limit;
   }
 
+  get isOpen(): boolean {
+    return !!this.#open;
+  }
+
   setOpen(open: boolean): void {
     this.#open = open;
     this.#admit();

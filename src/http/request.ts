@@ -53,7 +53,7 @@ export interface Failure extends ErrorDetails {
 /** How to read one backend's replies. */
 export interface Replies {
   /** Parses a body, or throws the reason why it cannot. */
-  parse(text: string): unknown;
+  parse(text: string, request: Request): unknown;
   /** Describes a failure. A `status` in the answer overrides the reply's. */
   explain(body: unknown, ok: boolean, headers?: Headers): Failure | undefined;
 }

@@ -43,6 +43,7 @@ export class Transport {
   readonly watchdog: Watchdog;
   readonly #options: HttpOptions;
   readonly #replies: Replies;
+  #hasWarned = false;
 
   constructor(options: HttpOptions, replies: Replies) {
     this.#options = options;
@@ -99,7 +100,11 @@ export class Transport {
         // Following a redirect would turn a POST into a GET that succeeds.
         redirect: isWrite(request) ? "manual" : "follow",
       })));
-      if (!request.raw || !response.ok) text = await readText(response, maxResponseBytes, trial);
+      const onInvalid = (charset: string): void =>
+        response.ok ? this.#warnOfBytes(request, charset) : undefined;
+      if (!request.raw || !response.ok) {
+        text = await readText(response, maxResponseBytes, trial, onInvalid);
+      }
     } catch (cause) {
       controller.abort();
       if (timedOut) return { error: timedOut };
@@ -115,6 +120,15 @@ export class Transport {
     });
   }
 
+  #warnOfBytes({ url }: Request, charset: string): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    console.warn(
+      `Abeyance: the reply from ${url.split("?")[0]} is not valid ${charset}. ` +
+        `Saving its text back would store the damage`,
+    );
+  }
+
   #judge(request: Request, response: Response, text: string, fail: Fail): Reply | Setback {
     const { status, headers, ok } = response;
     if (isWrite(request) && (response.redirected || !ok && status < 400)) {
@@ -124,7 +138,7 @@ export class Transport {
     let body: unknown = text;
     try {
       const json = text.trim();
-      if (!request.text) body = json ? this.#replies.parse(json) : null;
+      if (!request.text) body = json ? this.#replies.parse(json, request) : null;
     } catch (cause) {
       if (ok) throw fail((cause as Error).message, { status, body });
     }

@@ -47,7 +47,7 @@ export class Readiness {
       const { value } = query;
       // Not at once: a render is no time to tell watchers that a request is out.
       const load = (): Promise<unknown> =>
-        this.#lifetime.run((call) => this.#reader.load(spec, call, { timeout }));
+        this.#lifetime.run((call) => this.#reader.fetch(spec, call, { timeout }));
       const promise = query.canAnswer
         ? Object.assign(Promise.resolve(value), { status: "fulfilled", value })
         : track(Promise.resolve().then(load));

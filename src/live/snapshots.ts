@@ -4,6 +4,7 @@ import { DELETED, type Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
 import { asDataSourceError, type DataSourceError, requestError } from "../http/error.ts";
+import type { Purpose } from "../read/loader.ts";
 import type { Previews } from "../write/previews.ts";
 import { BLANK, reuse } from "./blank.ts";
 import type { Snapshot } from "./live_query.ts";
@@ -12,7 +13,7 @@ import type { Snapshot } from "./live_query.ts";
 interface Activity {
   /** Its watchers are about to send one. */
   willLoad(query: Query): boolean;
-  isExtending(query: Query): boolean;
+  isRunning(query: Query, purpose: Purpose): boolean;
 }
 
 /** What was shown of a query last. */
@@ -71,13 +72,16 @@ export class Snapshots {
     if (cause === DELETED && query.spec.kind === "lookup") [data, cause] = [null, undefined];
     const error = cause === shown.cause && shown.snapshot.error || errorOf(cause, query.spec);
     shown.cause = cause;
+    const loadingMore = this.#activity.isRunning(query, "more");
     return {
       data,
       error,
       loading: data === undefined && !error,
       stale: data !== undefined && query.loaded && this.#cache.isStale(query),
-      fetching: query.isLoading || this.#activity.willLoad(query),
-      loadingMore: this.#activity.isExtending(query),
+      // Not for a check, which would make a row render twice more for nothing.
+      fetching: loadingMore || this.#activity.isRunning(query, "read") ||
+        this.#activity.willLoad(query),
+      loadingMore,
     };
   }
 }

@@ -4,7 +4,8 @@ import { hasWhole } from "../cache/holding.ts";
 import { findOrBorrow, findOrBorrowStale } from "../cache/lending.ts";
 import { DELETED, type Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
-import { abortError } from "../http/cancellation.ts";
+import { abortError, ignore } from "../http/cancellation.ts";
+import type { DetailChecks } from "../read/detail_checks.ts";
 import type { Flights } from "../read/flights.ts";
 import type { Reader } from "../read/reader.ts";
 import { onPageReturn } from "./page.ts";
@@ -21,6 +22,7 @@ export class Watchers {
   readonly #cache: Cache;
   readonly #reader: Reader;
   readonly #flights: Flights;
+  readonly #checks: DetailChecks;
   readonly #options: RefreshOptions;
   readonly #watches = new Map<Query, Watch>();
   readonly #due = new Set<Watch>();
@@ -28,7 +30,14 @@ export class Watchers {
   readonly #deferred = new Set<Watch>();
   #stopListening: (() => void) | undefined;
 
-  constructor(cache: Cache, reader: Reader, flights: Flights, options: RefreshOptions) {
+  constructor(
+    cache: Cache,
+    reader: Reader,
+    flights: Flights,
+    checks: DetailChecks,
+    options: RefreshOptions,
+  ) {
+    this.#checks = checks;
     this.#cache = cache;
     this.#reader = reader;
     this.#flights = flights;
@@ -138,18 +147,22 @@ export class Watchers {
     if (!watch.watchers.size) return this.#end(watch);
     findOrBorrow(this.#cache, query.spec, watch.ageLimit);
     if (watch.isLoading) return;
-    if (!this.#isDue(watch)) return this.#startTimer(watch);
+    const { cancellation, timeout } = watch;
+    if (!this.#isDue(watch)) {
+      if (query.hasFailed || !this.#checks.isNeeded(query)) return this.#startTimer(watch);
+      return this.#await(watch, this.#checks.run(query, cancellation, timeout).catch(ignore));
+    }
     const list = this.#answeringList(query);
-    if (!list) return this.#load(watch);
+    if (!list) return this.#await(watch, this.#reader.loadWatched(query, cancellation, timeout));
     this.#deferred.add(watch);
     // Its timer may be a moment behind this one.
     const listWatch = this.#watches.get(list);
     if (listWatch && !listWatch.isLoading) this.#schedule(listWatch);
   }
 
-  #load(watch: Watch): void {
+  #await(watch: Watch, request: Promise<void>): void {
     watch.isLoading = true;
-    this.#reader.loadWatched(watch.query, watch.cancellation, watch.timeout).then(() => {
+    request.then(() => {
       watch.isLoading = false;
       this.#schedule(watch);
     });
@@ -175,7 +188,7 @@ export class Watchers {
     return this.#cache.index.holders(spec.folder, spec.key).find((list) => {
       if (list.single || !hasWhole(list, spec.shape)) return false;
       const watch = this.#watches.get(list);
-      const flight = this.#flights.current(list, false, watch?.timeout);
+      const flight = this.#flights.current(list, "read", watch?.timeout);
       if (flight && flight.tick > list.staleTick) return flight.tick > staleTick;
       return !!watch && this.#isDue(watch);
     });

@@ -1,6 +1,6 @@
 import type { Key } from "../base/key.ts";
 import type { Cancellation } from "../http/cancellation.ts";
-import { isWithin } from "../url/scope.ts";
+import { isWithin, parentOf } from "../url/scope.ts";
 
 /** A write of this client's, as a walk sees it. */
 export interface Edit {
@@ -63,8 +63,7 @@ export class Tally {
 
   note(edit: Edit, done: Promise<void>): void {
     // In the list, under it, or in the folder of which it is an action.
-    const parent = this.#path.slice(0, this.#path.lastIndexOf("/"));
-    if (!isWithin(edit.path, this.#path) && edit.path !== parent) return;
+    if (!isWithin(edit.path, this.#path) && edit.path !== parentOf(this.#path)) return;
     this.#edits.push(edit);
     this.#ends.push(done);
   }

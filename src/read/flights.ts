@@ -5,15 +5,14 @@ import type { Landing, Loaded } from "../cache/landing.ts";
 import type { Query } from "../cache/query.ts";
 import { statusOf } from "../http/error.ts";
 import { SharedTask } from "../http/shared_task.ts";
-import type { Loader } from "./loader.ts";
+import type { Loader, Purpose } from "./loader.ts";
 
 /** A read under way, which any number of callers share. */
 export interface Flight {
   readonly task: SharedTask<void>;
   /** When it began. */
   readonly tick: number;
-  /** It extends a list. */
-  readonly more: boolean;
+  readonly purpose: Purpose;
   /** Its callers' own timeout. Those with another cannot share it. */
   readonly timeout: number | undefined;
   followers?: Set<OnProgress>;
@@ -41,21 +40,23 @@ export class Flights {
     this.#loader = loader;
   }
 
-  current(query: Query, more = false, timeout?: number): Flight | undefined {
+  current(query: Query, purpose: Purpose, timeout?: number): Flight | undefined {
     return this.#of(query)
-      .find((it) => it.more === more && it.timeout === timeout && !it.task.cancellation.cancelled);
+      .find((it) =>
+        it.purpose === purpose && it.timeout === timeout && !it.task.cancellation.cancelled
+      );
   }
 
   /** The flight that is under way, or else a new one. */
-  ensure(query: Query, more: boolean, timeout?: number): Flight {
-    return this.current(query, more, timeout) ?? this.start(query, more, timeout);
+  ensure(query: Query, purpose: Purpose, timeout?: number): Flight {
+    return this.current(query, purpose, timeout) ?? this.start(query, purpose, timeout);
   }
 
-  isExtending(query: Query): boolean {
-    return query.isLoading && this.#of(query).some(({ more }) => more);
+  isRunning(query: Query, purpose: Purpose): boolean {
+    return query.isLoading && this.#of(query).some((flight) => flight.purpose === purpose);
   }
 
-  start(query: Query, more = false, timeout?: number): Flight {
+  start(query: Query, purpose: Purpose, timeout?: number): Flight {
     const onProgress: OnProgress = (progress) =>
       flight.followers?.forEach((tell) => tell(progress));
     const mark = this.#landing.mark();
@@ -65,20 +66,22 @@ export class Flights {
     this.#cache.settle(query);
     const task = new SharedTask<void>(async (cancellation) => {
       try {
-        const terms = { more, timeout, onProgress };
+        const terms = { purpose, timeout, onProgress };
         const loaded = await cancellation.run((call) => this.#loader.load(query, terms, call));
         cancellation.throwIfCancelled();
         this.#land(query, mark, loaded, pagesBefore);
       } catch (error) {
         if (flight.isAbandoned) return;
         const isGone = [404, 410].includes(statusOf(error));
-        if (!cancellation.cancelled && !more) this.#landing.fail(query, mark, error, isGone);
+        if (!cancellation.cancelled && purpose === "read") {
+          this.#landing.fail(query, mark, error, isGone);
+        }
         throw error;
       } finally {
         this.#end(query, flight);
       }
     });
-    const flight: Flight = { task, tick: mark.tick, more, timeout };
+    const flight: Flight = { task, tick: mark.tick, purpose, timeout };
     this.#byQuery.set(query, [flight, ...this.#of(query)]);
     return flight;
   }

@@ -1,12 +1,15 @@
 import type { Access } from "../auth/access.ts";
 import type { OnProgress } from "../base/progress.ts";
 import { RowSet } from "../base/row_set.ts";
+import { isRow } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
+import type { Evidence } from "../cache/evidence.ts";
 import type { Loaded } from "../cache/landing.ts";
 import type { Query } from "../cache/query.ts";
 import type { ObjectSpec } from "../cache/spec.ts";
 import { abortError, type Cancellation } from "../http/cancellation.ts";
-import type { Send } from "../http/request.ts";
+import { requestError } from "../http/error.ts";
+import type { Request, Send } from "../http/request.ts";
 import type { Edits } from "../paging/edits.ts";
 import { Iteration } from "../paging/iterate.ts";
 import { loadList } from "../paging/load_list.ts";
@@ -18,13 +21,21 @@ import type { Address } from "../url/urls.ts";
 export type LookUp = (
   spec: ObjectSpec,
   call: Cancellation,
-  timeout?: number,
-) => Promise<unknown>;
+  terms: LookUpTerms,
+) => Promise<{ row: unknown; isListed?: boolean }>;
+
+/** How one look-up is to go. */
+export interface LookUpTerms extends Pick<Request, "timeout" | "asksNoLogin"> {
+  /** A list's row will not do. */
+  needsDetail: boolean;
+}
+
+/** A load reads a query, extends a list, or checks that a list's row is a whole object. */
+export type Purpose = "read" | "more" | "check";
 
 /** How one load is to go. */
 export interface LoadTerms {
-  /** It extends a list. */
-  more: boolean;
+  purpose: Purpose;
   timeout: number | undefined;
   onProgress: OnProgress;
 }
@@ -36,8 +47,17 @@ export class Loader {
   readonly #access: Access;
   readonly #pages: Pages;
   readonly #lookUp: LookUp | undefined;
+  readonly #evidence: Evidence;
 
-  constructor(cache: Cache, access: Access, pages: Pages, edits: Edits, lookUp?: LookUp) {
+  constructor(
+    cache: Cache,
+    evidence: Evidence,
+    access: Access,
+    pages: Pages,
+    edits: Edits,
+    lookUp?: LookUp,
+  ) {
+    this.#evidence = evidence;
     this.#edits = edits;
     this.#cache = cache;
     this.#access = access;
@@ -47,11 +67,12 @@ export class Loader {
 
   async load(
     query: Query,
-    { more, timeout, onProgress }: LoadTerms,
+    { purpose, timeout, onProgress }: LoadTerms,
     call: Cancellation,
   ): Promise<Loaded> {
     const { spec } = query;
-    const send: Send = ({ url }) => this.#access.send({ url, timeout }, call);
+    const [more, isCheck] = [purpose === "more", purpose === "check"];
+    const send: Send = ({ url }) => this.#access.send({ url, timeout, asksNoLogin: isCheck }, call);
     if (spec.kind === "list") {
       const { url, isFiltered, options: { minimum } } = spec;
       const isStale = this.#cache.isStale(query);
@@ -66,17 +87,21 @@ export class Loader {
       const { total, next, isStuck = false, meta = {} } = page;
       return { rows, extent: { total, hasMore: !!next || isStuck, meta } };
     }
-    const row = spec.kind === "lookup" && this.#lookUp
-      ? await this.#lookUp(spec, call, timeout)
-      : (await send({ url: spec.url })).body;
+    const needsDetail = isCheck || this.#evidence.isAbbreviated(spec);
+    const { row, isListed } = spec.kind === "lookup" && this.#lookUp
+      ? await this.#lookUp(spec, call, { timeout, needsDetail, asksNoLogin: isCheck })
+      : { row: (await send({ url: spec.url })).body };
+    if (isCheck && !mayBeDetailOf(query.value, row)) {
+      throw requestError(spec, "the reply is not the row's detail", { status: 404 });
+    }
     if (row !== null) rows.add(row);
-    return { rows };
+    return { rows, isListed, isCheck };
   }
 
   /** Yields every row of a list, past the cache, for as long as the user stays. */
   async *iterate(
     { url, path: folder }: Address,
-    { timeout, onProgress }: Omit<LoadTerms, "more">,
+    { timeout, onProgress }: Omit<LoadTerms, "purpose">,
     call: Cancellation,
   ): AsyncGenerator<unknown> {
     const { keys } = this.#cache;
@@ -101,4 +126,9 @@ export class Loader {
       }
     }
   }
+}
+
+/** A route with no details may answer with something else, such as its list. */
+function mayBeDetailOf(listed: unknown, body: unknown): boolean {
+  return isRow(body) && (!isRow(listed) || Object.keys(listed).some((name) => name in body));
 }

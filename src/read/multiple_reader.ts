@@ -49,7 +49,7 @@ export class MultipleReader {
       const countOne = counter(specs.length, onProgress, specs.length - missing.length);
       const reads = specs.map((spec, at) =>
         cached[at] === undefined
-          ? this.#reader.load(spec, call, { timeout: terms?.timeout }).finally(countOne)
+          ? this.#reader.fetch(spec, call, { ...terms, onProgress: undefined }).finally(countOne)
           : cached[at]
       );
       const departures = this.#departures;
@@ -61,7 +61,7 @@ export class MultipleReader {
 
   async #loadBehind(specs: Spec[]): Promise<void> {
     const arrived = await Promise.all(specs.map((spec) =>
-      this.#reader.load(spec, this.#lifetime)
+      this.#reader.fetch(spec, this.#lifetime)
         .then(() => true, (error) => this.#latecomers.onFailure(error, spec.url))
     ));
     if (arrived.includes(true)) this.#latecomers.onArrival();

@@ -6,6 +6,7 @@ import { findOrBorrow } from "../cache/lending.ts";
 import type { Query } from "../cache/query.ts";
 import type { Spec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
+import type { DetailChecks } from "./detail_checks.ts";
 import type { Flight, Flights } from "./flights.ts";
 
 /** What a caller asks of a read, beyond its query. */
@@ -29,6 +30,7 @@ export interface Complaints {
 export class Reader {
   readonly #cache: Cache;
   readonly #flights: Flights;
+  readonly #checks: DetailChecks;
   readonly #lifetime: Cancellation;
   readonly #complaints: Complaints;
   readonly #defaultMaxAge: number | undefined;
@@ -36,6 +38,7 @@ export class Reader {
   constructor(
     cache: Cache,
     flights: Flights,
+    checks: DetailChecks,
     lifetime: Cancellation,
     complaints: Complaints,
     defaultMaxAge?: number,
@@ -43,6 +46,7 @@ export class Reader {
     this.#defaultMaxAge = defaultMaxAge;
     this.#cache = cache;
     this.#flights = flights;
+    this.#checks = checks;
     this.#lifetime = lifetime;
     this.#complaints = complaints;
   }
@@ -52,7 +56,7 @@ export class Reader {
     if (terms?.signal?.aborted) throw reasonOf(terms.signal);
     const value = this.cached(spec, terms);
     if (value !== undefined) return value as Value;
-    return this.#lifetime.run((call) => this.load(spec, call, terms), terms?.signal) as Promise<
+    return this.#lifetime.run((call) => this.fetch(spec, call, terms), terms?.signal) as Promise<
       Value
     >;
   }
@@ -62,8 +66,8 @@ export class Reader {
     this.#lifetime.throwIfCancelled();
     const maxAge = terms?.maxAge ?? this.#defaultMaxAge;
     const query = findOrBorrow(this.#cache, spec, maxAge);
-    let value = query?.canAnswer ? query.value : undefined;
-    if (query?.canAnswer && this.#cache.isStale(query, maxAge)) {
+    let value = query?.canAnswer && !this.#checks.holdsBack(query) ? query.value : undefined;
+    if (query && value !== undefined && this.#cache.isStale(query, maxAge)) {
       if (terms?.allowStale === false) value = undefined;
       else this.#refresh(query, terms?.timeout);
     }
@@ -71,18 +75,36 @@ export class Reader {
     return value;
   }
 
-  /** The value from a read that began after the query was last made stale. */
-  async load(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<unknown> {
+  /** Gives what `cached` could not: after a check of a list's row, or else from a request. */
+  async fetch(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<unknown> {
+    let query = this.#cache.find(spec);
+    for (;;) {
+      if (query && this.#checks.holdsBack(query)) {
+        // Opened anew, since the query may have been evicted.
+        await this.#checks.run(this.#cache.open(spec), call, terms?.timeout);
+        const value = this.cached(spec, terms);
+        if (value !== undefined) return value;
+        query = this.#cache.find(spec);
+      } else {
+        // A look-up may find its object in a list, and then needs a check too.
+        query = await this.load(spec, call, terms);
+        if (query.canAnswer && !this.#checks.holdsBack(query)) return query.value;
+      }
+    }
+  }
+
+  /** Gives a query once it has the reply to a read that began after it was last made stale. */
+  async load(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<Query> {
     for (;;) {
       call.throwIfCancelled();
       const query = this.#cache.open(spec);
-      let flight = this.#flights.current(query, false, terms?.timeout);
+      let flight = this.#flights.current(query, "read", terms?.timeout);
       if (!flight || query.staleTick > flight.tick) {
-        flight = this.#flights.start(query, false, terms?.timeout);
+        flight = this.#flights.start(query, "read", terms?.timeout);
       }
       await this.#join(flight, call, terms);
       // Otherwise a delete or a change of user has voided the reply.
-      if (query.canAnswer && query.readTick >= flight.tick) return query.value;
+      if (query.canAnswer && query.readTick >= flight.tick) return query;
     }
   }
 
@@ -94,20 +116,20 @@ export class Reader {
       checkNumber("timeout", timeout, 1);
       let query = this.#cache.find(spec);
       if (query?.extent?.hasMore) {
-        await this.#join(flights.ensure(query, true, timeout), call, terms);
+        await this.#join(flights.ensure(query, "more", timeout), call, terms);
         query = this.#cache.find(spec) ?? query;
         // A write that overlapped the read may have left a gap.
         if (query.loaded && query.hasLostPlace) {
-          await this.#join(flights.start(query, false, timeout), call);
+          await this.#join(flights.start(query, "read", timeout), call);
         }
       }
-      return (this.#cache.find(spec) ?? query)?.value ?? this.load(spec, call, terms);
+      return (this.#cache.find(spec) ?? query)?.value ?? this.fetch(spec, call, terms);
     }, terms?.signal);
   }
 
   /** Loads a query for its watchers, until they leave. It never rejects. */
   async loadWatched(query: Query, watch: Cancellation, timeout?: number): Promise<void> {
-    const flight = this.#flights.ensure(query, false, timeout);
+    const flight = this.#flights.ensure(query, "read", timeout);
     await flight.task.join(watch).catch((error) =>
       watch.cancelled || this.#report(query, flight, error)
     );
@@ -115,7 +137,7 @@ export class Reader {
 
   /** Loads a query with nobody waiting, unless that is under way. */
   #refresh(query: Query, timeout?: number): void {
-    const flight = this.#flights.ensure(query, false, timeout);
+    const flight = this.#flights.ensure(query, "read", timeout);
     flight.needsRepeat ||= query.staleTick > flight.tick;
     if (flight.isBackground) return;
     flight.isBackground = true;

@@ -7,8 +7,12 @@ import { isRefusal } from "../http/error.ts";
 import { isWrite, type Request } from "../http/request.ts";
 import type { Edit, Edits } from "../paging/edits.ts";
 import type { URLs } from "../url/urls.ts";
+import { type Reach, reachOf } from "../write/record.ts";
 import type { OptionNames } from "./option_names.ts";
 import type { DeleteRequestOptions, RawRequestOptions, SendOptions } from "./options.ts";
+
+/** Hears of a call that may have changed something. */
+type OnEnded = (path: string, reach: Reach) => void;
 
 /** Sends the low-level calls, which go past the cache. */
 export class DirectCalls {
@@ -17,7 +21,7 @@ export class DirectCalls {
   readonly #edits: Edits;
   readonly #optionNames: OptionNames;
   readonly #lifetime: Cancellation;
-  readonly #invalidate: (scopes: string[]) => void;
+  readonly #onEnded: OnEnded;
 
   constructor(
     urls: URLs,
@@ -25,14 +29,14 @@ export class DirectCalls {
     edits: Edits,
     optionNames: OptionNames,
     lifetime: Cancellation,
-    invalidate: (scopes: string[]) => void,
+    onEnded: OnEnded,
   ) {
     this.#urls = urls;
     this.#access = access;
     this.#edits = edits;
     this.#optionNames = optionNames;
     this.#lifetime = lifetime;
-    this.#invalidate = invalidate;
+    this.#onEnded = onEnded;
   }
 
   async send<T>(method: string, url: string, body: unknown, options?: SendOptions): Promise<T> {
@@ -66,20 +70,23 @@ export class DirectCalls {
 
   async #run(
     given: Request,
-    { params, timeout, headers, invalidates = [], signal }: SendOptions,
+    { params, timeout, headers, invalidates, signal }: SendOptions,
   ): Promise<unknown> {
     const url = this.#urls.resolve(this.#urls.withParams(given.url, params), true).href;
     const request = { ...given, url, timeout, headers };
-    let scopes = this.#urls.scopes(invalidates);
+    const reach = reachOf(this.#urls, invalidates);
+    const { scopes } = reach;
+    reach.includesOwners &&= isWrite(request);
+    let mayHaveChanged = reach.includesOwners || scopes.length > 0;
     const endEdits = this.#edits.begin(isWrite(request) ? this.#editsOf(request, scopes) : []);
     try {
       return (await this.#lifetime.run((call) => this.#access.send(request, call), signal)).body;
     } catch (error) {
-      if (isRefusal(error)) scopes = [];
+      if (isRefusal(error)) mayHaveChanged = false;
       throw error;
     } finally {
       endEdits();
-      if (scopes.length) this.#invalidate(scopes);
+      if (mayHaveChanged) this.#onEnded(this.#urls.address(url).path, reach);
     }
   }
 

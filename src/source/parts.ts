@@ -19,6 +19,7 @@ import { Readiness } from "../live/readiness.ts";
 import { Snapshots } from "../live/snapshots.ts";
 import { Watchers } from "../live/watchers.ts";
 import { Edits } from "../paging/edits.ts";
+import { DetailChecks } from "../read/detail_checks.ts";
 import { Flights } from "../read/flights.ts";
 import { Groups } from "../read/groups.ts";
 import { Loader } from "../read/loader.ts";
@@ -100,13 +101,17 @@ export function assemble(
       savedState.horizon.advance();
       evidence.forget();
       addressing.forget();
+      writes.forget?.();
       previews.drop(scopes);
       for (const query of cache.within(scopes)) {
         flights.abandon(query);
         cache.clear(query);
       }
     },
-    expireData: (scopes) => cache.within(scopes).forEach((query) => cache.expire(query)),
+    expireData(scopes) {
+      evidence.forgetFailedChecks();
+      for (const query of cache.within(scopes)) cache.expire(query);
+    },
     publish(isAnnounced) {
       cache.setChanged(isAnnounced);
       cache.flush();
@@ -130,6 +135,7 @@ export function assemble(
     abbreviated: routes.abbreviated,
     listHooks: pickOptions("list", listHooks),
     inspect: (given) => optionNames.check("read", given),
+    onWholeRows: (folder) => evidence.trust(folder),
   });
   const cache = new Cache(new Keys(routes, options.keyOf), {
     maxObjects,
@@ -151,7 +157,7 @@ export function assemble(
   });
   const log = new ChangeLog();
   const changes = new Changes(cache, log, onError);
-  const evidence = new Evidence(cache);
+  const evidence = new Evidence(cache, routes);
   const landing = new Landing(cache, log, changes, evidence);
   const invalidation = new Invalidation(cache);
   const savedState = new SavedState(cache, specs, urls, evidence);
@@ -161,9 +167,17 @@ export function assemble(
   const edits = new Edits();
   const groups = new Groups();
   const lookUp = dialect.makeLookUp?.(access, transport.watchdog);
-  const loader = new Loader(cache, access, pages, edits, lookUp);
+  const loader = new Loader(cache, evidence, access, pages, edits, lookUp);
   const flights = new Flights(cache, landing, loader);
-  const reader: Reader = new Reader(cache, flights, lifetime, { onFailure, onError }, maxAge);
+  const checks = new DetailChecks(cache, evidence, flights, transport.gate);
+  const reader: Reader = new Reader(
+    cache,
+    flights,
+    checks,
+    lifetime,
+    { onFailure, onError },
+    maxAge,
+  );
   const multipleReader = new MultipleReader(reader, groups, lifetime, {
     onArrival: () => announcer.tell("change"),
     onFailure,
@@ -171,11 +185,11 @@ export function assemble(
   });
 
   // Writes.
-  const addressing = new Addressing(cache, urls, writes);
+  const addressing = new Addressing(cache, urls, access, writes);
   const planner = new Planner(cache, addressing, writes);
   const previews = new Previews(cache, onError);
   const shownRows = new ShownRows(cache, previews);
-  const recorder = new Recorder(cache, log, changes, invalidation, rules, {
+  const recorder = new Recorder(cache, log, changes, invalidation, rules, evidence, urls, {
     onWrite: (folder) => savedState.horizon.advance(folder),
     onObject({ hook, target: { place, folder } }, { key, row, match, draft }) {
       if (draft) shownRows.succeed(draft, row, folder);
@@ -190,15 +204,15 @@ export function assemble(
       for (const { draft } of jobs) if (draft) shownRows.conceive(draft);
       return edits.begin(jobs.map(editOf));
     },
-    onWritten: (jobs, scopes) => peers.current?.onWrites(jobs, scopes),
+    onWritten: (jobs, reach) => peers.current?.onWrites(jobs, reach),
   });
   const receiver = new Receiver(urls, cache.keys, addressing, recorder, edits);
 
   // Live queries.
-  const watchers: Watchers = new Watchers(cache, reader, flights, options);
+  const watchers: Watchers = new Watchers(cache, reader, flights, checks, options);
   const snapshots: Snapshots = new Snapshots(cache, previews, {
     willLoad: (query) => watchers.willLoad(query),
-    isExtending: (query) => flights.isExtending(query),
+    isRunning: (query, purpose) => flights.isRunning(query, purpose),
   }, lifetime);
   const readiness: Readiness = new Readiness(cache, reader, lifetime);
   const commands = new Commands(cache, reader, lifetime);
@@ -225,9 +239,10 @@ export function assemble(
     reader,
     multipleReader,
     writeCalls: new WriteCalls(urls, planner, writer, optionNames, lifetime, onError),
-    directCalls: new DirectCalls(urls, access, edits, optionNames, lifetime, (scopes) => {
-      invalidation.invalidate(cache.within(scopes));
-      peers.current?.onWrites([], scopes);
+    directCalls: new DirectCalls(urls, access, edits, optionNames, lifetime, (path, reach) => {
+      recorder.recordDirect(path, reach);
+      cache.flush();
+      peers.current?.onWrites([], reach, path);
     }),
     receiver,
     optionNames,

@@ -4,6 +4,7 @@ import type { Cancellation } from "../http/cancellation.ts";
 import { unwrap } from "../http/outcomes.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Planner } from "../write/jobs.ts";
+import { reachOf } from "../write/record.ts";
 import type { Writer } from "../write/writer.ts";
 import type { Write } from "../write/writes.ts";
 import type { OptionNames } from "./option_names.ts";
@@ -64,14 +65,14 @@ export class WriteCalls {
     objects: readonly unknown[],
     options: WriteOptions,
   ): Promise<PromiseSettledResult<unknown>[]> {
-    const { url, params, optimistic, invalidates = [], signal } = options;
+    const { url, params, optimistic, invalidates, signal } = options;
     this.#optionNames.check(WRITE_KINDS[method], options);
     const addressOf = (given?: string): Address | undefined =>
       given === undefined ? undefined : this.#urls.address(given);
     const order = { method, within: addressOf(folderURL), url: addressOf(url), params, optimistic };
     const jobs = objects.map((object) => this.#planner.plan(order, object));
     const onSettled = counter(jobs.length, guarded(options.onProgress, this.#onError));
-    const terms = { scopes: this.#urls.scopes(invalidates), options, onSettled };
+    const terms = { reach: reachOf(this.#urls, invalidates), options, onSettled };
     return this.#lifetime.run((call) => this.#writer.run(jobs, terms, call), signal);
   }
 }

@@ -1,6 +1,6 @@
 import type { Tokens } from "../auth/credential.ts";
 import type { Target } from "../write/addressing.ts";
-import type { Written } from "../write/record.ts";
+import type { Reach, Written } from "../write/record.ts";
 
 /** A login, as it travels between tabs. */
 export interface SharedLogin {
@@ -19,6 +19,6 @@ export type Message =
   | { type: "login"; login: SharedLogin; fresh: boolean; isResumed?: boolean }
   | { type: "renewal"; login: SharedLogin; before: string }
   | { type: "logout"; denyURLs: readonly string[] }
-  | { type: "writes"; writes: SharedWrite[]; scopes: string[] }
+  | { type: "writes"; writes: SharedWrite[]; path?: string } & Reach
   // Where there are no Web Locks, a tab claims the turn to renew, and gives it up.
   | { type: "claim" | "release"; id: number };

@@ -48,7 +48,7 @@ export function shareAcrossTabs(
   // In order, though an app may postpone the event of each.
   let last = Promise.resolve();
   channel.onmessage = ({ data: message }: MessageEvent<Message>) => {
-    if (message.type === "writes") return doubtWrites(parts, message.writes, message.scopes);
+    if (message.type === "writes") return doubtWrites(parts, message);
     last = last.then(() => sharing.cancelled ? undefined : sharedLogins.hear(message))
       .catch((error) => void (sharing.cancelled || onError(error)))
       .then(() => turns.hear(message));
@@ -58,7 +58,8 @@ export function shareAcrossTabs(
     onLogin: (credential, terms) => sharedLogins.tellLogin(credential, terms),
     onRenewal: (credential, before) => sharedLogins.tellRenewal(credential, before.token),
     onLogout: (denyURLs) => post({ type: "logout", denyURLs: [...denyURLs] }),
-    onWrites: (writes, scopes) => post({ type: "writes", writes: writes.map(describe), scopes }),
+    onWrites: (writes, reach, path) =>
+      post({ type: "writes", writes: writes.map(describe), path, ...reach }),
     // A source that is not active must not sit on the turn.
     inTurn: (renew, isNeeded) =>
       gate.pass(() => Promise.resolve(), lifetime).then(() => turns.run(renew, isNeeded)),
@@ -79,12 +80,8 @@ function describe({ hook, alias, target: { place, ...target } }: Written): Share
 
 /** Records another tab's writes as ones whose replies are lost. */
 function doubtWrites(
-  { cache, edits, invalidation, recorder, urls }: Pick<
-    Parts,
-    "cache" | "edits" | "invalidation" | "recorder" | "urls"
-  >,
-  writes: SharedWrite[],
-  scopes: string[],
+  { cache, edits, recorder, urls }: Parts,
+  { writes, path, ...reach }: Message & { type: "writes" },
 ): void {
   const jobs = writes.map(({ hook, alias, url, ...target }): Written => ({
     hook,
@@ -93,7 +90,7 @@ function doubtWrites(
     target: { ...target, place: urls.address(url) },
   }));
   edits.noteFinished(jobs.map(editOf));
-  recorder.record(jobs.map((job) => ({ job, outcome: undefined })), recorder.mark());
-  invalidation.doubtScopes(scopes);
+  recorder.record(jobs.map((job) => ({ job, outcome: undefined })), recorder.mark(), reach);
+  if (!writes.length) recorder.recordDirect(path ?? "", reach);
   cache.flush();
 }

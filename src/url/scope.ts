@@ -7,3 +7,8 @@ export function isWithin(url: string, ...scopes: string[]): boolean {
 export function originOf(url: string): string {
   return /^\w+:\/\/[^/]+/.exec(url)?.[0] ?? "";
 }
+
+/** A path without its last segment. */
+export function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/"));
+}

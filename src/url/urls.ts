@@ -1,4 +1,5 @@
 import { show } from "../base/arguments.ts";
+import { BoundedMap } from "../base/bounded_map.ts";
 import { type Key, toKey } from "../base/key.ts";
 import { decode, type Params, type SpellArray, withParams, withSearch } from "./params.ts";
 import { isWithin, originOf } from "./scope.ts";
@@ -41,6 +42,7 @@ export interface URLConventions {
   onWire?(url: string): string;
 }
 
+const MAX_REQUESTED = 1000;
 const ABSOLUTE = /^[a-z][\w+.-]*:\/\//i;
 
 /** Makes URLs absolute and canonical. */
@@ -51,6 +53,8 @@ export class URLs {
   readonly #conventions: URLConventions;
   readonly #known = new Map<string, Address>();
   readonly #capacity: number;
+  /** The folders outside the base that requests have gone to. */
+  readonly #requested = new BoundedMap<string, true>(MAX_REQUESTED);
 
   constructor(
     { baseURL, forceHTTPS = true }: URLOptions,
@@ -133,9 +137,29 @@ export class URLs {
     return !this.base || isWithin(url, originOf(this.base));
   }
 
+  isUnderBase(url: string): boolean {
+    return !!this.base && isWithin(url, this.base);
+  }
+
+  /** Notes a request, whose URL is that of a folder or of an object in one. */
+  noteRequest(url: string): void {
+    if (this.isUnderBase(url)) return;
+    const { path, parent } = this.address(url);
+    this.#requested.set(path, true).set(parent, true);
+  }
+
+  /** This folder if requests have gone to it, or else one of the same path that is ours. */
+  requestedLike(folder: string): string | undefined {
+    if (this.#requested.has(folder)) return folder;
+    const path = folder.slice(originOf(folder).length);
+    const atHome = originOf(this.base ?? "") + path;
+    if (this.isUnderBase(atHome)) return atHome;
+    return [...this.#requested.keys()].find((url) => url === originOf(url) + path);
+  }
+
   /** The base if a URL lies under it, or else the URL's origin. */
   rootOf(url: string): string {
-    return this.base && isWithin(url, this.base) ? this.base : originOf(url);
+    return this.isUnderBase(url) ? this.base! : originOf(url);
   }
 
   /** The canonical form of URLs that stand for everything under them. */

@@ -23,8 +23,12 @@ const SLASHED_KEY =
   /^(?:template(?:s|-parts)(\/(?:[^/]+\/){1,2}\/[^/]+)|(?:plugins|themes|block-types)(\/[^/]+\/[^/]+))$/;
 
 /** What follows `/wp/v2/` in a path, if it is one of core's. */
-export function coreRouteOf(path: string): string | undefined {
+function coreRouteOf(path: string): string | undefined {
   return CORE.exec(path)?.[1];
+}
+
+export function isCoreRoute(path: string): boolean {
+  return CORE.test(path);
 }
 
 /** The field that names the records of a folder, if they do not go by a number. */

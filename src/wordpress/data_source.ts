@@ -45,6 +45,7 @@ export class WordpressDataSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event } = DataSourceEvents,
 > extends BaseDataSource<Events, WordpressDeleteOptions> {
   readonly #site: Site;
+  readonly #userURL: string;
 
   /** Makes a source. It sends nothing until it is activated. */
   constructor(options: WordpressOptions = {}) {
@@ -52,6 +53,7 @@ export class WordpressDataSource<
     const site = siteOf(options);
     super({ ...options, baseURL: site.baseURL }, wordpressDialect(site, options));
     this.#site = site;
+    this.#userURL = options.userURL ?? `${site.core}/users/me`;
     if (nonce || nonceURL) {
       const [scope] = this[PARTS].urls.scopes(this.#scope());
       const url = nonceURL && new URL(nonceURL, scope).href;
@@ -187,7 +189,7 @@ export class WordpressDataSource<
     const { courier, logins, session, urls } = this[PARTS];
     return this[PARTS].lifetime.run(async (call) => {
       const credential = credentialOf(logins, { token: basicToken(credentials), keyword: "Basic" });
-      const { url } = urls.address(`${this.#site.core}/users/me`, options?.params);
+      const { url } = urls.address(this.#userURL, options?.params);
       // A wrong password is no error in itself: it makes the user anonymous.
       const { body: reply } = await courier.send(
         { url, timeout: options?.timeout },
@@ -201,7 +203,7 @@ export class WordpressDataSource<
             { url },
             "not logged in. Likely causes: a wrong username or application " +
               "password (the login password does not work), a site without " +
-              "HTTPS, or a host that strips the Authorization header",
+              "HTTPS, a host that strips the Authorization header, or a plugin's key with no userURL",
             { status, code, body },
           );
         },

@@ -1,13 +1,14 @@
-import { isRow, type Row } from "../base/values.ts";
+import { isRow } from "../base/values.ts";
 import type { Dialect } from "../source/dialect.ts";
-import { bodyOf, preview } from "./fields.ts";
+import { selfLinkOf } from "./copies.ts";
+import { preview, writableOf } from "./fields.ts";
 import { wordpressLogins } from "./logins.ts";
-import { Lookups } from "./lookups.ts";
+import { makeLookUp } from "./lookups.ts";
 import type { WordpressOptions } from "./options.ts";
 import { Originals } from "./originals.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 import { WordpressReplies } from "./replies.ts";
-import { wordpressRoutes } from "./routes.ts";
+import { replyShapeOf, wordpressRoutes } from "./routes.ts";
 import type { Site } from "./site.ts";
 import { sendWrites } from "./writes.ts";
 
@@ -15,31 +16,28 @@ import { sendWrites } from "./writes.ts";
 export function wordpressDialect(site: Site, options: WordpressOptions): Dialect {
   const replies = new WordpressReplies();
   const originals = new Originals();
-
-  const remember = (row: unknown, old?: unknown): void => originals.remember(row, old);
   return {
     routes: wordpressRoutes(site),
     replies: {
-      parse(text): unknown {
+      parse(text, request): unknown {
         const body = replies.parse(text);
-        recordsIn(body).forEach((row) => remember(row));
+        const shape = replyShapeOf(request);
+        for (const row of recordsIn(body)) originals.receive(row, shape);
         return body;
       },
       explain: (body, ok, headers) => replies.explain(body, ok, headers),
     },
     pages: WORDPRESS_PAGES,
     writes: {
-      linkOf: (row) => (row._links as { self?: Row[] })?.self?.[0]?.href,
-      remember,
-      writable: (object, copies) => bodyOf(object, copies, originals),
+      linkOf: selfLinkOf,
+      remember: (row, old) => originals.remember(row, old),
+      forget: () => originals.forget(),
+      writable: (object, copies) => writableOf(object, copies, originals),
       send: (writes, send, options) => sendWrites(site.root, writes, send, options),
       preview,
     },
     logins: wordpressLogins(options, site.core),
-    makeLookUp(access, watchdog) {
-      const lookups = new Lookups(access, watchdog);
-      return (spec, call, timeout) => lookups.find(spec, call, timeout);
-    },
+    makeLookUp,
     optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
   };
 }

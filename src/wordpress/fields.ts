@@ -1,16 +1,53 @@
-import { isRow, mapValues, type Row } from "../base/values.ts";
-import { isServerOnly, type Originals } from "./originals.ts";
+import { clone, isRow, mapValues, type Row } from "../base/values.ts";
+import { isRefusal } from "../http/error.ts";
+import type { Send } from "../http/request.ts";
+import { withParam } from "../url/params.ts";
+import type { Writable } from "../write/writes.ts";
+import { isServerOnly, looksLikeCopy, unclearEdits } from "./copies.ts";
+import type { Originals } from "./originals.ts";
 
 /**
- * What to send for an object: of a fetched record, only what has changed. Throws if an edit would
- * be lost, since WordPress ignores a `rendered` value in silence, and saving that as `raw` would
- * destroy block markup. `copies` is missing if the object is not saved over itself.
+ * What to send for an object: of a fetched record, only what has changed. `copies` is missing if
+ * the object is not saved over itself.
  */
-export function bodyOf(object: Row, copies: unknown[] | undefined, originals: Originals): Row {
-  const changes = copies ? originals.changesOf(object, copies) : object;
+export function writableOf(
+  object: Row,
+  copies: unknown[] | undefined,
+  originals: Originals,
+): Writable {
+  const bodyOf = (given: Row, changes: Row): Row =>
+    withoutRendered(given, changes, (name) => originals.fieldsLike(given, name, copies ?? []));
+  const changes = copies && originals.changesOf(object, copies);
+  if (changes || !copies || !looksLikeCopy(object)) {
+    return { fields: bodyOf(object, changes ?? object) };
+  }
+
+  const copy = clone({ ...object });
+  const findEdits = async (url: string, send: Send): Promise<Row> => {
+    // An earlier save of this copy may have read its original meanwhile.
+    const edits = originals.changesOf(copy, copies) ??
+      await readPresent(url, send).then(() => originals.changesOf(copy, copies, true));
+    if (!edits) throw unclearEdits(copy);
+    return bodyOf(copy, edits);
+  };
+  return { fields: copy, findEdits };
+}
+
+/** Reads a record in both contexts, as a copy may be of either. */
+async function readPresent(url: string, send: Send): Promise<void> {
+  const inEditContext = send({ url: withParam(url, "context", "edit") })
+    .catch((error) => isRefusal(error) || Promise.reject(error));
+  await Promise.all([send({ url }), inEditContext]);
+}
+
+/**
+ * Throws if an edit would be lost, since WordPress ignores a `rendered` value in silence, and saving
+ * that as `raw` would destroy block markup.
+ */
+function withoutRendered(object: Row, changes: Row, knownValuesOf: (name: string) => Row[]): Row {
   const body = Object.fromEntries(Object.entries(changes).filter(([name]) => !isServerOnly(name)));
   for (const [name, field] of renderedFields(body)) {
-    const known = originals.fieldsLike(name, field, copies ?? []);
+    const known = knownValuesOf(name);
     const hasRaw = "raw" in field;
     const hasNewRaw = hasRaw && !known.some(({ raw }) => raw === field.raw);
     const isEdited = known.length > 0 && !known.some(({ rendered }) => rendered === field.rendered);

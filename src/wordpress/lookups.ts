@@ -1,16 +1,18 @@
 import type { Access } from "../auth/access.ts";
 import { badArgument } from "../base/arguments.ts";
 import { type Key, toKey } from "../base/key.ts";
-import { isRow } from "../base/values.ts";
-import type { ObjectSpec, Spec } from "../cache/spec.ts";
+import { isRow, type Row } from "../base/values.ts";
+import type { ObjectSpec } from "../cache/spec.ts";
 import type { Cancellation } from "../http/cancellation.ts";
-import { DataSourceError } from "../http/error.ts";
+import { DataSourceError, statusOf } from "../http/error.ts";
 import type { Send } from "../http/request.ts";
 import { SharedTask } from "../http/shared_task.ts";
 import type { Watchdog } from "../http/watchdog.ts";
 import { Walk } from "../paging/walk.ts";
+import type { LookUp, LookUpTerms } from "../read/loader.ts";
 import { decode, withSearch } from "../url/params.ts";
-import { coreRouteOf, nameFieldOf } from "./core_routes.ts";
+import { isDots } from "../url/urls.ts";
+import { isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 
 const SLUG = "slug:";
@@ -18,12 +20,16 @@ const MAX_KEYS = 100;
 /** Servers refuse URLs of 8 kB, and echo ours in a `Link` header. */
 const MAX_URL_LENGTH = 3000;
 
-type Found = Map<Key | undefined, unknown>;
+/** The rows of a list by key, or why there is no list. */
+interface Listed {
+  rows: Map<Key | undefined, Row>;
+  error?: unknown;
+}
 
 interface Batch {
   keys: Set<Key>;
   length: number;
-  task: SharedTask<Found>;
+  task: SharedTask<Listed | undefined>;
 }
 
 /** The key for a slug, which WordPress keeps encoded and in lower case. */
@@ -37,99 +43,123 @@ export function lookupKey(folder: string, given: unknown): Key {
   if (typeof given !== "string" || !given) throw badArgument("key", given, "an id or a slug");
   // A template has a slug as well as a name.
   const isName = /\/template(s|-parts)$/.test(folder) ? given.includes("/") : nameFieldOf(folder);
-  return (isName ? toKey(given) : slugKey(given)) ?? given;
+  if (isName) return toKey(given) ?? given;
+  // A plugin's record may go by a code, whose case counts.
+  return isCoreRoute(folder) ? slugKey(given) ?? given : SLUG + decode(given);
 }
 
-/** Finds objects by id, name or slug. The look-ups of one tick share requests. */
-export class Lookups {
-  readonly #access: Access;
-  readonly #watchdog: Watchdog;
-  readonly #open = new Map<string, Batch>();
+/** Makes what finds objects by id, name or slug. The look-ups of one tick share a list. */
+export function makeLookUp(access: Access, watchdog: Watchdog): LookUp {
+  const open = new Map<string, Batch>();
 
-  constructor(access: Access, watchdog: Watchdog) {
-    this.#access = access;
-    this.#watchdog = watchdog;
-  }
+  const sendUnder =
+    (call: Cancellation, { timeout, asksNoLogin }: LookUpTerms): Send => (request) =>
+      access.send({ ...request, timeout, asksNoLogin: asksNoLogin || request.asksNoLogin }, call);
 
-  async find(spec: ObjectSpec, call: Cancellation, timeout?: number): Promise<unknown> {
-    const access = this.#access;
+  /** Gives nothing if it is better to ask for the one object alone. */
+  function joinList(
+    spec: ObjectSpec,
+    call: Cancellation,
+    terms: LookUpTerms,
+  ): Promise<Listed | undefined> {
     const { key, folder, shape } = spec;
-    const sendUnder = (cancellation: Cancellation): Send => (request) =>
-      access.send({ ...request, timeout }, cancellation);
-    if (typeof key === "string" && !key.startsWith(SLUG)) {
-      return await askAlone(spec.url, sendUnder(call), access.hasCredential(folder));
-    }
+    const isId = typeof key === "number";
     // A plugin's route may take only one slug.
-    const isShared = typeof key === "number" || coreRouteOf(folder) !== undefined;
-    const name = `${isShared ? typeof key : key} ${folder} ${shape} ${timeout}`;
-    let batch = this.#open.get(name);
+    const name = `${isId || isCoreRoute(folder) ? isId : key} ${folder} ${shape} ${terms.timeout}`;
+    let batch = open.get(name);
     if (!batch || isClosed(batch)) {
       const keys = new Set<Key>();
       const task = new SharedTask(async (shared) => {
         try {
-          await this.#watchdog.sleep(0, shared, timeout);
+          await watchdog.sleep(0, shared, terms.timeout);
         } finally {
-          if (this.#open.get(name)?.keys === keys) this.#open.delete(name);
+          if (open.get(name)?.keys === keys) open.delete(name);
         }
-        return shared.run((it) =>
-          typeof key === "number"
-            ? findIds(spec, [...keys], sendUnder(it), access.hasCredential(folder))
-            : findSlugs(spec, [...keys], sendUnder(it))
-        );
+        // A user's one object may well be a draft, which no list has.
+        if (isId && keys.size === 1 && access.hasCredential(folder)) return;
+        return shared.run((it) => list(spec, [...keys], sendUnder(it, terms)));
       });
-      this.#open.set(name, batch = { keys, length: 0, task });
+      open.set(name, batch = { keys, length: 0, task });
     }
     batch.keys.add(key);
     batch.length += encodeURIComponent(key).length + 5;
-    return (await batch.task.join(call)).get(key) ?? null;
+    return batch.task.join(call);
   }
+
+  return async (spec, call, terms) => {
+    const { key, folder, shape } = spec;
+    const send = sendUnder(call, terms);
+    const [isCore, slug] = [isCoreRoute(folder), slugIn(key)];
+    // A list takes no password.
+    const isListable = slug !== undefined ||
+      typeof key === "number" && !terms.needsDetail && !new URLSearchParams(shape).has("password");
+    const listed = isListable ? await joinList(spec, call, terms) : undefined;
+    const row = listed?.rows.get(slugKey(slug) ?? key);
+    if (row && (!terms.needsDetail || !row.id)) return { row, isListed: !isCore && !!row.id };
+    if (slug !== undefined && !row && (isCore || isDots(slug))) return { row: null };
+
+    // Lists leave out drafts and pingbacks, and a plugin's may know neither `include` nor `slug`.
+    const url = slug === undefined
+      ? spec.url
+      : withSearch(`${folder}/${encodeURIComponent(`${row?.id ?? slug}`)}`, shape);
+    try {
+      const record = await askAlone(url, send, access.hasCredential(folder));
+      return { row: slug === undefined || hasSlug(record, slug) ? record : null };
+    } catch (error) {
+      if (statusOf(error) !== 404) throw error;
+      // The 404 may be that of a wrong route, unless the folder has a list.
+      const { rows, error: listError } = listed ?? await list(spec, [key], send);
+      if (statusOf(listError) >= 400) throw listError;
+      const isNoRoute = (error as DataSourceError).code === "rest_no_route";
+      if (isNoRoute && listError && slug === undefined) throw error;
+      return { row: terms.asksNoLogin ? null : row ?? rows.get(key) ?? null };
+    }
+  };
 }
 
 function isClosed({ keys, length, task }: Batch): boolean {
   return keys.size === MAX_KEYS || length > MAX_URL_LENGTH || task.cancellation.cancelled;
 }
 
-async function findIds(
-  { folder, shape }: Spec,
-  ids: Key[],
-  send: Send,
-  isUser: boolean,
-): Promise<Found> {
-  const found: Found = new Map();
-  const params = listParams(shape, "id");
-  // A list takes no password, and a user's one object may well be a draft.
-  if (!params.has("password") && (ids.length > 1 || !isUser)) {
-    params.set("include", `${ids}`);
-    const { rows } = await new Walk(WORDPRESS_PAGES, send, `${folder}?${params}`).step();
-    for (const row of rows.filter(isRow)) found.set(toKey(row.id), row);
-  }
-  // Lists leave out drafts and pingbacks, and a route may know no `include`.
-  await Promise.all(
-    ids.filter((id) => !found.has(id)).map(async (id) => {
-      found.set(id, await askAlone(withSearch(`${folder}/${id}`, shape), send, isUser));
-    }),
-  );
-  return found;
+function slugIn(key: Key): string | undefined {
+  return `${key}`.startsWith(SLUG) ? `${key}`.slice(SLUG.length) : undefined;
 }
 
-async function findSlugs({ folder, shape }: Spec, keys: Key[], send: Send): Promise<Found> {
-  const found: Found = new Map();
-  const params = listParams(shape, "id,slug");
+/** `folder/7` gives the record with that id, and `folder/reviews` may be another list. */
+function hasSlug(record: unknown, slug: string): boolean {
+  return isRow(record) && slugKey(record.slug ?? slug) === slugKey(slug);
+}
+
+/** Lists the objects of some ids or slugs. A plugin's folder need not have such a list. */
+async function list({ folder, shape }: ObjectSpec, keys: Key[], send: Send): Promise<Listed> {
+  const slugs = keys.flatMap((key) => slugIn(key) ?? []);
+  const isCore = isCoreRoute(folder);
+  const params = listParams(shape, slugs.length ? "id,slug" : "id");
   // One parameter each, or commas and spaces would split a slug. WooCommerce refuses that form.
-  const name = coreRouteOf(folder) === undefined ? "slug" : "slug[]";
-  for (const key of keys) params.append(name, `${key}`.slice(SLUG.length));
+  for (const slug of slugs) params.append(isCore ? "slug[]" : "slug", slug);
+  if (!slugs.length) params.set("include", `${keys}`);
+
+  const found: Listed["rows"] = new Map();
   const walk = new Walk(WORDPRESS_PAGES, send, `${folder}?${params}`);
-  do {
-    const { rows } = await walk.step();
-    for (const row of rows.filter(isRow)) {
-      // A plugin's records may have a name for an id, and no slug.
-      const key = slugKey(row.slug ?? row.id);
-      if (!found.has(key)) found.set(key, row);
-    }
-    // Only slugs that several pages share can overflow a reply.
-    if (rows.length < MAX_KEYS) break;
-  } while (walk.next && keys.some((key) => !found.has(key)));
-  return found;
+  try {
+    do {
+      const { rows } = await walk.step();
+      for (const row of rows.filter(isRow)) {
+        // A plugin's records may have a name for an id, and no slug.
+        const key = slugs.length ? slugKey(row.slug ?? row.id) : toKey(row.id);
+        if (!found.has(key)) found.set(key, row);
+      }
+      // Only slugs that several pages share can overflow a reply.
+      if (rows.length < MAX_KEYS) break;
+    } while (walk.next && slugs.some((slug) => !found.has(slugKey(slug))));
+  } catch (error) {
+    // An envelope is "no list", and has no status.
+    const isNoList = error instanceof DataSourceError &&
+      (error.status ? [400, 403, 404].includes(error.status) : error.body !== undefined);
+    if (!isNoList || isCore && !nameFieldOf(folder)) throw error;
+    return { rows: found, error };
+  }
+  return { rows: found };
 }
 
 /** The parameters of one full page in a shape, with the fields by which rows are matched. */

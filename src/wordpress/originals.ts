@@ -1,109 +1,124 @@
+import { BoundedMap } from "../base/bounded_map.ts";
 import { clone, equal, isRow, mapValues, type Row, unproxied } from "../base/values.ts";
+import {
+  differences,
+  editsOfCopy,
+  hasFieldsOf,
+  isServerOnly,
+  selfLinkOf,
+  type Version,
+} from "./copies.ts";
 
-/** How many earlier versions of a record are kept, for saves of deep copies. */
-const MAX_VERSIONS = 4;
-/** A copy has at least this share of its original's fields, and this many. */
-const MIN_SHARE = 0.8;
-const MIN_FIELDS = 3;
-/** Fields whose members are saved one by one. WordPress may refuse one that is unchanged. */
-const PARTLY_SAVED = ["meta", "acf"];
-
-/** A record as it arrived. */
-interface Original {
-  readonly fields: Row;
-  /** The versions that it has replaced in the cache, newest first. */
-  earlier?: Row[];
-}
+/** How many records, and versions of each, are kept beside the cache for saves of deep copies. */
+const MAX_RECORDS = 1000;
+const MAX_VERSIONS = 8;
 
 /** Remembers records as they arrived, to tell what the caller of a save has changed. */
 export class Originals {
   /** By record, and by each object in it, since a spread keeps those. */
-  readonly #byPart = new WeakMap<object, Original>();
+  readonly #byPart = new WeakMap<object, Version>();
+  /** By id, since a deep copy shares nothing with its original. */
+  readonly #recent = new BoundedMap<unknown, Version[]>(MAX_RECORDS);
   /** What each object has sent before, so that an edit in place can be taken back. */
   readonly #sent = new WeakMap<object, Row>();
+  #count = 0;
 
+  /** Takes in a record that a reply in this shape has brought. */
+  receive(row: unknown, shape: string): void {
+    if (isRow(row)) this.#keep(this.#enter(row, shape));
+  }
+
+  /** Takes in a record that users may get hold of, and the cached copy that it replaces. */
   remember(row: unknown, old?: unknown): void {
     if (!isRow(row) || row === old) return;
-    const original = this.#byPart.get(row) ?? this.#enter(row);
-    const before = isRow(old) ? this.#byPart.get(old) : undefined;
-    if (before) {
-      original.earlier ??= [before.fields, ...before.earlier ?? []].slice(0, MAX_VERSIONS);
-    }
+    if (!this.#byPart.has(row)) this.#enter(row);
+    const replaced = this.#byPart.get(old as object);
+    if (replaced) this.#keep(replaced);
   }
 
-  /** A field as it arrived: this very object, or that of each cached copy. */
-  fieldsLike(name: string, field: Row, copies: unknown[]): Row[] {
-    const own = this.#byPart.get(unproxied(field))?.fields[name];
+  forget(): void {
+    this.#recent.clear();
+  }
+
+  /** A field of an object as it arrived: this very value, or that of each known version. */
+  fieldsLike(object: Row, name: string, copies: unknown[]): Row[] {
+    const own = this.#byPart.get(unproxied(object[name]) as object)?.fields[name];
     if (isRow(own)) return [own];
-    return copies.filter(isRow).map((copy) => (this.#byPart.get(copy)?.fields ?? copy)[name])
-      .filter(isRow);
+    return this.#versionsOf(object, copies).map(({ fields }) => fields[name]).filter(isRow);
   }
 
-  /** The fields in which an object differs from the record that it was made from, or else all. */
-  changesOf(object: Row, copies: unknown[]): Row {
-    const original = this.#originalOf(object, copies);
-    if (!original) return object;
+  /**
+   * The fields in which an object differs from the record that it was made from, if that is at
+   * hand. `isPresent` says that the server's present record has just been read.
+   */
+  changesOf(object: Row, copies: unknown[], isPresent = false): Row | undefined {
+    const versions = this.#versionsOf(object, copies);
+    const original = this.#sharedOriginalOf(object);
+    const edits = original
+      ? differences(object, [original])
+      : editsOfCopy(object, versions, isPresent);
+    if (!edits) return;
     const sentBefore = this.#sent.get(object);
-    const changes = differences(object, sentBefore ? [original, sentBefore] : [original], true);
     this.#sent.set(object, clone(object));
+    const changes = sentBefore && original
+      ? differences(object, [original, sentBefore])
+      : { ...sentBefore && differences(object, [sentBefore]), ...edits };
+    for (const version of versions) {
+      version.saved = {
+        ...version.saved,
+        ...mapValues(changes, () => undefined),
+      };
+    }
     return changes;
   }
 
-  #enter(row: Row): Original {
+  #enter(row: Row, shape?: string): Version {
     const fields = mapValues(row, (value, name) => isServerOnly(name) ? value : clone(value));
-    const original = { fields };
-    this.#byPart.set(row, original);
+    const version = { fields, shape, serial: ++this.#count };
+    this.#byPart.set(row, version);
     for (const [name, part] of Object.entries(row)) {
       if (typeof part !== "object" || !part) continue;
       // A record that was made from another gets parts of its own, so that the two can be told apart.
       if (this.#byPart.has(part) && !Reflect.set(row, name, clone(part))) continue;
-      this.#byPart.set(row[name] as object, original);
+      this.#byPart.set(row[name] as object, version);
     }
-    return original;
+    return version;
   }
 
-  #originalOf(object: Row, copies: unknown[]): Row | undefined {
-    const itself = this.#byPart.get(unproxied(object))?.fields;
-    if (itself) return isSameRecord(object, itself) ? itself : undefined;
-    for (const [name, part] of Object.entries(object)) {
+  #keep(version: Version): void {
+    const id = idOf(version.fields);
+    const known = this.#recent.get(id) ?? [];
+    // Or polling would push the older versions out.
+    const isTwin = ({ shape, fields }: Version): boolean =>
+      shape === version.shape && equal(fields, version.fields);
+    const newest = known.find((it) => isTwin(it) && it.serial > version.serial) ?? version;
+    this.#recent.delete(id);
+    this.#recent.set(id, [newest, ...known.filter((it) => !isTwin(it))].slice(0, MAX_VERSIONS));
+  }
+
+  /** The known versions of an object's record, newest first. */
+  #versionsOf(object: Row, copies: unknown[]): Version[] {
+    const cached = copies.flatMap((copy) => this.#byPart.get(copy as object) ?? []);
+    return [...new Set([...cached, ...this.#recent.get(idOf(object)) ?? []])]
+      .filter(({ fields }) => isSameRecord(object, fields))
+      .sort((a, b) => b.serial - a.serial);
+  }
+
+  /** The original of a record itself, or of a spread that still has one of its objects. */
+  #sharedOriginalOf(object: Row): Row | undefined {
+    for (const [name, part] of [["", object] as const, ...Object.entries(object)]) {
       const fields = this.#byPart.get(unproxied(part) as object)?.fields;
       if (!fields || !isSameRecord(object, fields)) continue;
-      if (name === "_links" || hasFieldsOf(object, fields)) return fields;
+      if (!name || name === "_links" || hasFieldsOf(object, fields)) return fields;
     }
-    // A deep copy, or a spread of a flat record, shares nothing with its original but its time.
-    return copies.flatMap((copy) => {
-      const original = this.#byPart.get(copy as object);
-      return original ? [original.fields, ...original.earlier ?? []] : [];
-    }).find((fields) => object.modified === fields.modified && hasFieldsOf(object, fields, true));
   }
 }
 
-/** Such as `_links`, which no save sends. */
-export function isServerOnly(name: string): boolean {
-  return name === "_links" || name === "_embedded";
+function idOf({ id, plugin }: Row): unknown {
+  return id ?? plugin;
 }
 
 function isSameRecord(object: Row, original: Row): boolean {
-  return object.id === original.id && object.plugin === original.plugin;
-}
-
-/** Whether an object looks like a copy of a record, and not like a few fields written by hand. */
-function hasFieldsOf(object: Row, original: Row, needsAll = false): boolean {
-  const names = Object.keys(original).filter((name) => !isServerOnly(name));
-  const shared = names.filter((name) => Object.hasOwn(object, name)).length;
-  // With a time of edit to go by, a few fields may be missing.
-  const share = needsAll && original.modified === undefined ? 1 : MIN_SHARE;
-  return shared >= Math.max(names.length * share, MIN_FIELDS);
-}
-
-/** The fields of an object that differ from those of any of `bases`. */
-function differences(object: Row, bases: Row[], isTop: boolean): Row {
-  const changed = Object.entries(object)
-    .filter(([name, value]) => bases.some((base) => !equal(value, base[name])))
-    .map(([name, value]) => {
-      const inner = bases.map((base) => base[name]);
-      const isPartial = isTop && PARTLY_SAVED.includes(name) && isRow(value) && inner.every(isRow);
-      return [name, isPartial ? differences(value, inner, false) : value];
-    });
-  return Object.fromEntries(changed);
+  const [own, other] = [selfLinkOf(object), selfLinkOf(original)];
+  return idOf(object) === idOf(original) && (!own || !other || own === other);
 }

@@ -1,9 +1,12 @@
 import type { Routes } from "../cache/spec.ts";
-import { decode, withParam } from "../url/params.ts";
+import { isWrite, type Request } from "../http/request.ts";
+import { decode, paramsOf, withParam } from "../url/params.ts";
 import { isWithin } from "../url/scope.ts";
-import { folderEnd, nameFieldOf } from "./core_routes.ts";
+import { folderEnd, isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { slugKey } from "./lookups.ts";
 import type { Site } from "./site.ts";
+
+const PAGING_PARAMS = ["page", "per_page", "offset", "order", "orderby"];
 
 /** The filters of core's lists. A plugin's parameter may change records. */
 const FILTER_PARAMS = [
@@ -28,10 +31,8 @@ const FILTER_PARAMS = [
   "mime_type",
   "modified_after",
   "modified_before",
-
   "parent",
   "parent_exclude",
-
   "post",
   "post_type",
   "roles",
@@ -86,15 +87,31 @@ export function wordpressRoutes({ root, core, entry }: Site): Routes {
       return withParam(`${entry}?${search.join("?")}`, "rest_route", decode(route) || "/");
     },
     folderEnd,
-    pagingParams: ["page", "per_page", "offset", "order", "orderby"],
+    pagingParams: PAGING_PARAMS,
     filterParams: FILTER_PARAMS,
     outlineParams: ["_fields", "_embed", "context"],
     replyShape: "context=edit",
+    // Core marks raw text as such. A plugin may put it where a read has the rendered text.
+    hasRawReplies: (folder) => !isCoreRoute(folder),
+    hasWholeRows: isCoreRoute,
+    keyFieldOf,
     keyOf(row, folder): unknown {
       // The results of a search are of several types, whose ids collide.
       if (folder.endsWith("/search")) return;
-      return typeof row.id === "number" ? row.id : row[nameFieldOf(folder) ?? "id"];
+      return typeof row.id === "number" ? row.id : row[keyFieldOf(folder)];
     },
     aliasOf: (row) => slugKey(row.slug),
   };
+}
+
+function keyFieldOf(folder: string): string {
+  return nameFieldOf(folder) ?? "id";
+}
+
+/** The parameters that shape the records in the reply to a request. */
+export function replyShapeOf(request: Request): string {
+  if (isWrite(request)) return "context=edit";
+  const isShaping = ([name]: [string, string]): boolean =>
+    ![...PAGING_PARAMS, ...FILTER_PARAMS].includes(name.replace(/\[.*/, ""));
+  return `${new URLSearchParams([...paramsOf(request.url)].filter(isShaping).sort())}`;
 }

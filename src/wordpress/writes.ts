@@ -4,9 +4,11 @@ import type { Request, Send } from "../http/request.ts";
 import { withParam } from "../url/params.ts";
 import { isWithin } from "../url/scope.ts";
 import type { Answer, Write } from "../write/writes.ts";
+import { isCoreRoute } from "./core_routes.ts";
 import { confirm } from "./fields.ts";
 import type { WordpressDeleteOptions } from "./options.ts";
 import { explain } from "./replies.ts";
+import { resendWithRequired } from "./required_members.ts";
 
 const BATCH_SIZE = 25;
 
@@ -35,10 +37,15 @@ export function sendWrites(
       const canBatch = chunk.length > 1 && chunk.every((it) => fitsBatch(it, root));
       batch = canBatch ? inTurn(() => sendBatch(root, chunk, send)) : Promise.resolve(undefined);
     }
-    const answers = await batch;
+    const isInsert = writes[index]?.method === "POST";
     const alone = (): Promise<Answer> => send(tunnelled(request));
-    const answer = answers && checked(request, answers[at]) ||
-      await (writes[index]?.method === "POST" ? inTurn(alone) : alone());
+    const answer = await batch
+      .then((answers) =>
+        answers && checked(request, answers[at]) || (isInsert ? inTurn(alone) : alone())
+      )
+      .catch((error) =>
+        isInsert ? Promise.reject(error) : resendWithRequired(request, error, send)
+      );
     if (typeof request.body === "string") confirm(JSON.parse(request.body), answer.body);
     return answer;
   });
@@ -61,8 +68,9 @@ function tunnelled(request: Request): Request {
   return method === "DELETE" ? { method: "POST", url: withParam(url, "_method", method) } : request;
 }
 
+/** A plugin's API key may count on its own routes only, and `batch/v1` would refuse it. */
 function fitsBatch({ url, body }: Request, root: string): boolean {
-  return typeof body !== "object" && isWithin(url, root);
+  return typeof body !== "object" && isWithin(url, root) && isCoreRoute(url.replace(/\?.*/, ""));
 }
 
 /** Gives nothing if the route is missing or blocked, so that nothing was written. */

@@ -1,4 +1,5 @@
-import { badArgument, show } from "../base/arguments.ts";
+import type { Access } from "../auth/access.ts";
+import { shorten, show } from "../base/arguments.ts";
 import { BoundedMap } from "../base/bounded_map.ts";
 import type { Key } from "../base/key.ts";
 import type { RowSet } from "../base/row_set.ts";
@@ -6,6 +7,7 @@ import { isRow, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import { aliasOfId, isAliasOfId } from "../cache/keys.ts";
 import type { Params } from "../url/params.ts";
+import { originOf } from "../url/scope.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Writes } from "./writes.ts";
 
@@ -39,7 +41,10 @@ export class Addressing {
   /** The ids of those objects, by folder and key. No query need hold them. */
   readonly #takers = new BoundedMap<string, Key>(MAX_RENAMES);
 
-  constructor(cache: Cache, urls: URLs, writes: Writes) {
+  readonly #access: Access;
+
+  constructor(cache: Cache, urls: URLs, access: Access, writes: Writes) {
+    this.#access = access;
     this.#cache = cache;
     this.#urls = urls;
     this.#writes = writes;
@@ -47,13 +52,13 @@ export class Addressing {
 
   /** Throws if the place cannot be told. */
   locate(
+    method: string,
     object: Row,
     within: Address | undefined,
     url: Address | undefined,
-    isUpdate: boolean,
   ): Target {
     if (url) return this.#at(url, object, within);
-    if (within && isUpdate && this.#isSingleton(within, object)) {
+    if (within && method !== "DELETE" && this.#isSingleton(within, object)) {
       return { place: within, folder: within.parent, key: within.key, isSingleton: true };
     }
     const key = within && this.keyOf(object, within.path);
@@ -61,14 +66,18 @@ export class Addressing {
       this.refuseTakenKey(object, within.path, key);
       return { place: this.#urls.member(within, key), folder: within.path, key };
     }
-    const link = this.#writes.linkOf(object);
-    if (typeof link !== "string") {
-      const needs = within
-        ? "a key that is exact, in the field that addresses the folder"
-        : "a folder";
-      throw badArgument("object", object, `${needs}, its own URL, or the url option`);
+    const place = this.#ownAddress(object);
+    if (!place) {
+      throw new TypeError(
+        within
+          ? `Cannot ${method} in ${shorten(within.path)}/: ${
+            this.#cache.keys.whyKeyless(object, within.path)
+          }`
+          : `Cannot ${method} ${
+            show(object)
+          }: it has no URL of its own in this API, so name its folder`,
+      );
     }
-    const place = this.#urls.address(link);
     const folder = place.parent;
     return { place, folder, key: this.#cache.keys.keyOf(object, folder) ?? place.key };
   }
@@ -121,6 +130,24 @@ export class Addressing {
             `Read this one again, or use the url option`,
         );
       }
+    }
+  }
+
+  /** An object's link, if that points into this API. Any other is data, as in a bookmark. */
+  #ownAddress(object: Row): Address | undefined {
+    const link = this.#writes.linkOf(object);
+    if (link === undefined) return;
+    const urls = this.#urls;
+    // A link from the host's root is relative to wherever its row was read.
+    const place = urls.address(urls.base || originOf(link) ? link : `http://unknown${link}`);
+    const { path, parent, key } = place;
+    const isCached = this.#cache.index.holders(parent, key).length > 0;
+    if (isCached || urls.isUnderBase(path) || this.#access.hasCredential(path)) return place;
+    const folder = urls.requestedLike(parent);
+    if (folder === parent) return place;
+    // Behind a proxy, the server may know itself by another name.
+    if (folder && this.#cache.keys.keyOf(object, folder) === key) {
+      return urls.member(urls.address(folder), key);
     }
   }
 

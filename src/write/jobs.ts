@@ -8,7 +8,7 @@ import { encodeBody, fieldsOfForm } from "../http/encode.ts";
 import type { Params } from "../url/params.ts";
 import type { Address } from "../url/urls.ts";
 import type { Addressing, Target } from "./addressing.ts";
-import type { Write, Writes } from "./writes.ts";
+import type { Writable, Write, Writes } from "./writes.ts";
 
 const HOOKS: Record<Write["method"], HookName> = {
   POST: "afterInsert",
@@ -29,7 +29,7 @@ export interface WriteOrder {
 }
 
 /** A write that is ready to go. */
-export interface Job extends Write {
+export interface Job extends Write, Pick<Writable, "findEdits"> {
   readonly order: WriteOrder;
   readonly hook: HookName;
   target: Target;
@@ -78,17 +78,24 @@ export class Planner {
     };
     if (method !== "DELETE") {
       const hasFields = !form && (isPlain(given) || Object.keys(object).length > 0);
-      const body = hasFields && this.#writes.writable?.(given, this.#copiesOf(target));
-      job.body = encodeBody(body || given);
-      job.sent = typeof job.body === "string" ? JSON.parse(job.body) : form;
+      const writable = hasFields
+        ? this.#writes.writable?.(given, this.#copiesOf(target))
+        : undefined;
+      job.findEdits = writable?.findEdits;
+      this.setBody(job, writable?.fields ?? given);
       job.newKey = this.#newKeyOf(object, target);
     }
-    const canShow = target.key !== undefined && typeof job.body !== "object";
+    const canShow = target.key !== undefined && typeof job.body !== "object" && !job.findEdits;
     if (optimistic && canShow) job.edit = this.#editOf(job.sent);
     if (optimistic && method === "POST" && job.sent && !form) {
       job.draft = this.#draftOf(job.sent, target.folder);
     }
     return job;
+  }
+
+  setBody(job: Job, value: unknown): void {
+    job.body = encodeBody(value);
+    job.sent = typeof job.body === "string" ? JSON.parse(job.body) : fieldsOfForm(value);
   }
 
   /** Aims a write again when its turn comes, as one before it may have changed the key. */
@@ -107,7 +114,7 @@ export class Planner {
   #targetOf({ method, within, url, params }: WriteOrder, object: Row): Target {
     const target = method === "POST" && within
       ? { place: within, folder: within.path }
-      : this.#addressing.locate(object, within, url, method !== "DELETE");
+      : this.#addressing.locate(method, object, within, url);
     return params ? this.#addressing.withParams(target, params) : target;
   }
 

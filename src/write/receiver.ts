@@ -1,4 +1,4 @@
-import { badArgument, checkArray } from "../base/arguments.ts";
+import { badArgument, checkArray, shorten } from "../base/arguments.ts";
 import { toKey } from "../base/key.ts";
 import { isRow, type Row } from "../base/values.ts";
 import type { Keys } from "../cache/keys.ts";
@@ -7,7 +7,7 @@ import { toJSON } from "../http/encode.ts";
 import type { Edits } from "../paging/edits.ts";
 import type { Address, URLs } from "../url/urls.ts";
 import type { Addressing } from "./addressing.ts";
-import { editOf, type Finished, type Recorder } from "./record.ts";
+import { editOf, type Finished, reachOf, type Recorder } from "./record.ts";
 
 /** Changes that were made elsewhere. */
 export interface ReceivedChanges {
@@ -48,7 +48,9 @@ export class Receiver {
       )
     );
     this.#edits.noteFinished(groups.flat().map(({ job }) => editOf(job)));
-    for (const writes of groups) this.#recorder.record(writes, this.#recorder.mark());
+    for (const writes of groups) {
+      this.#recorder.record(writes, this.#recorder.mark(), reachOf(this.#urls));
+    }
   }
 
   #asWrite(within: Address, hook: HookName, given: unknown): Finished {
@@ -75,7 +77,9 @@ export class Receiver {
       };
     }
     if (this.#keys.idOf(object, folder) === undefined) {
-      throw badArgument("object", given, "a key that is exact");
+      throw new TypeError(
+        `Cannot receive in ${shorten(folder)}/: ${this.#keys.whyKeyless(object, folder)}`,
+      );
     }
     // The cache has no object of this id, so all that it can do is doubt the lists.
     return { job: atFolder, outcome: undefined };

@@ -2,10 +2,13 @@ import { isRow, type Row } from "../base/values.ts";
 import type { Cache } from "../cache/cache.ts";
 import { Change, type Changed, type ChangeLog, type Mark } from "../cache/change_log.ts";
 import type { Changes } from "../cache/changes.ts";
+import type { Evidence } from "../cache/evidence.ts";
 import type { Invalidation } from "../cache/invalidation.ts";
 import type { ShapeRules } from "../cache/shape_rules.ts";
 import { isRefusal, statusOf } from "../http/error.ts";
 import type { Edit } from "../paging/edits.ts";
+import { isWithin, parentOf } from "../url/scope.ts";
+import type { URLs } from "../url/urls.ts";
 import type { Target } from "./addressing.ts";
 import type { Job } from "./jobs.ts";
 import type { Answer } from "./writes.ts";
@@ -19,6 +22,19 @@ export type Written = Pick<Job, "hook" | "target" | "alias" | "object" | "sent" 
 export interface Finished {
   job: Written;
   outcome: PromiseSettledResult<Answer> | undefined;
+}
+
+/** What a call makes stale beside the objects that it writes. */
+export interface Reach {
+  /** URLs that go stale with all under them. */
+  scopes: string[];
+  /** Whether the cached objects that its URL lies under go stale. */
+  includesOwners: boolean;
+}
+
+/** The reach of a call with this `invalidates` option. */
+export function reachOf(urls: URLs, invalidates?: readonly string[]): Reach {
+  return { scopes: urls.scopes(invalidates ?? []), includesOwners: invalidates?.length !== 0 };
 }
 
 /** What else follows from a write. */
@@ -36,6 +52,8 @@ export class Recorder {
   readonly #changes: Changes;
   readonly #invalidation: Invalidation;
   readonly #rules: ShapeRules;
+  readonly #evidence: Evidence;
+  readonly #urls: URLs;
   readonly #host: RecorderHost;
 
   constructor(
@@ -44,8 +62,12 @@ export class Recorder {
     changes: Changes,
     invalidation: Invalidation,
     rules: ShapeRules,
+    evidence: Evidence,
+    urls: URLs,
     host: RecorderHost,
   ) {
+    this.#evidence = evidence;
+    this.#urls = urls;
     this.#cache = cache;
     this.#log = log;
     this.#changes = changes;
@@ -59,14 +81,31 @@ export class Recorder {
     return this.#log.mark(this.#cache.now());
   }
 
-  /** Records the writes of one call. Unless all were refused, `scopes` go stale too. */
-  record(writes: Finished[], mark: Mark, scopes: string[] = []): void {
+  /** Records the writes of one call. Unless all were refused, what is in its reach goes stale too. */
+  record(writes: Finished[], mark: Mark, { scopes, includesOwners }: Reach): void {
     const hooks = new Map(writes.map(({ job }) => [job.target.folder, job.hook]));
     for (const [folder, hook] of hooks) {
       const change = new Change(hook, folder, mark.tick);
       this.#recordFolder(writes.filter(({ job }) => job.target.folder === folder), change, mark);
     }
-    if (writes.some(mayHaveHappened)) this.#invalidation.doubtScopes(scopes);
+    const targets = writes.filter(mayHaveHappened).map(({ job }) => job.target);
+    if (targets.length) this.#invalidation.doubtScopes(scopes);
+    if (includesOwners) {
+      new Set(targets.map(containerOf)).forEach((path) => this.#doubtOwners(path));
+    }
+  }
+
+  /** Records a low-level write, of which only the URL is known. */
+  recordDirect(path: string, { scopes, includesOwners }: Reach): void {
+    this.#invalidation.doubtScopes(scopes);
+    const [nearest] = includesOwners ? this.#doubtOwners(path) : [];
+    if (nearest) this.#invalidation.expireUnder(nearest);
+  }
+
+  #doubtOwners(path: string): string[] {
+    const owners = this.#invalidation.doubtOwners(path, this.#urls.rootOf(path));
+    for (const owner of owners) this.#host.onWrite(parentOf(owner));
+    return owners;
   }
 
   #recordFolder(writes: Finished[], change: Change, mark: Mark): void {
@@ -85,7 +124,12 @@ export class Recorder {
       } else this.#doubt(write);
     }
     if (confirmed.size) this.#changes.write(change);
-    for (const [job, object] of confirmed) this.#host.onObject(job, object);
+    for (const [job, object] of confirmed) {
+      if (hook !== "afterDelete" && object.match("")) {
+        this.#evidence.noteWriteReply(folder, object.row);
+      }
+      this.#host.onObject(job, object);
+    }
     for (const key of isOvertaken ? change.byKey.keys() : []) {
       for (const query of this.#cache.index.holders(folder, key)) this.#cache.expire(query);
     }
@@ -108,8 +152,16 @@ export class Recorder {
       if (!fields.length) return;
       if (hook === "afterUpdate") row = Object.fromEntries(fields);
     }
-    const match = this.#rules.ofReply(place.search, row);
-    return { key: key ?? replyKey, alias: job.alias, row: row as Row, match, sent, edit, draft };
+    return {
+      key: key ?? replyKey,
+      alias: job.alias,
+      row: row as Row,
+      match: this.#rules.ofReply(folder, place.search, row),
+      listedRow: (shape) => this.#evidence.listedRow(folder, shape),
+      sent,
+      edit,
+      draft,
+    };
   }
 
   /** Makes stale what a write may have changed, when nobody knows what the server has now. */
@@ -136,6 +188,13 @@ export class Recorder {
       this.#invalidation.expireActions(folder, (key) => byKey.has(key));
     }
   }
+}
+
+/** Where to look for objects that a write lies under, other than its own. */
+function containerOf({ place, folder, key }: Target): string {
+  const isOwn = place.parent === folder ||
+    isWithin(place.path, `${folder}/${encodeURIComponent(key ?? "")}`);
+  return isOwn ? folder : place.path;
 }
 
 /** The status by which a server refused a write, or 0. */

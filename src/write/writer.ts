@@ -4,13 +4,12 @@ import type { Request, Send } from "../http/request.ts";
 import type { Job, Planner } from "./jobs.ts";
 import { Lines } from "./lines.ts";
 import type { Previews } from "./previews.ts";
-import { mayHaveHappened, type Recorder, type Written } from "./record.ts";
+import { mayHaveHappened, type Reach, type Recorder, type Written } from "./record.ts";
 import type { Answer, Writes } from "./writes.ts";
 
 /** The options of one call. The backend may know more of them. */
 export interface WriteTerms {
-  /** The scopes that the call makes stale beside its own folder. */
-  scopes: string[];
+  reach: Reach;
   options: Pick<Request, "headers" | "timeout">;
   /** Hears that one write has ended. */
   onSettled(): void;
@@ -21,7 +20,7 @@ interface WriterHost {
   /** They are going out. Returns what to call at their end. */
   begin(jobs: Job[]): () => void;
   /** They have happened, or may have. */
-  onWritten(jobs: Written[], scopes: string[]): void;
+  onWritten(jobs: Written[], reach: Reach): void;
 }
 
 /** Sends writes, in order for each object, and has their outcomes recorded. */
@@ -69,7 +68,7 @@ export class Writer {
     try {
       await call.race(ticket.turn);
       for (const job of jobs) this.#planner.aim(job);
-      const sending = this.#writes.send(jobs, send, terms.options);
+      const sending = await this.#send(jobs, send, terms);
       const answers = await Promise.allSettled(jobs.map(async (job, at): Promise<Answer> => {
         const { status = 0, body } = await sending[at]?.finally(terms.onSettled) ?? {};
         return { status, body: this.#previews.confirm(job, body) };
@@ -79,9 +78,9 @@ export class Writer {
         job,
         outcome: isTrusted ? answers[at] : undefined,
       }));
-      this.#recorder.record(finished, mark, terms.scopes);
+      this.#recorder.record(finished, mark, terms.reach);
       const written = finished.filter(mayHaveHappened).map(({ job }) => job);
-      if (written.length) this.#host.onWritten(written, terms.scopes);
+      if (written.length) this.#host.onWritten(written, terms.reach);
       return answers.map((answer, at) => {
         if (answer.status === "rejected") return answer;
         const job = jobs[at];
@@ -92,6 +91,21 @@ export class Writer {
       ticket.leave();
       this.#previews.hide(jobs);
     }
+  }
+
+  /** Gives a promise for each job. One whose body cannot be worked out is not sent. */
+  async #send(jobs: Job[], send: Send, { options }: WriteTerms): Promise<Promise<Answer>[]> {
+    const failures = new Map<Job, unknown>();
+    for (const job of jobs.filter(({ findEdits }) => findEdits)) {
+      await job.findEdits?.(job.url, send).then(
+        (edits) => this.#planner.setBody(job, edits),
+        (error) => failures.set(job, error),
+      );
+    }
+    const sending = this.#writes.send(jobs.filter((job) => !failures.has(job)), send, options);
+    return jobs.map((job) =>
+      failures.has(job) ? Promise.reject(failures.get(job)) : sending.shift()!
+    );
   }
 
   /** Sends as whoever is logged in now, and tells whether they still are. */

@@ -169,7 +169,7 @@ export function describeDjango(title, start) {
         await api.updateOne({ ...first, title: "Linked" });
         await api.deleteOne(second);
         const list = await api.fetchList(url, options);
-        assertEquals([list[0].title, list.length, client.spent()], ["Linked", 9, 3]);
+        assertEquals([list[0].title, list.length, client.spent()], ["Linked", 9, 4]);
       });
     }
 

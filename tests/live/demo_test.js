@@ -1,4 +1,4 @@
-import { assertRejects, assertStringIncludes } from "@std/assert";
+import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { it } from "@std/testing/bdd";
 import { startDjango } from "../servers/django.js";
 import { outputOf } from "../../scripts/command.ts";
@@ -31,6 +31,13 @@ it("the demo reads any list of a real Django", async () => {
       await demo("--django", `${site.baseURL}/todos/`),
       "iterate: 30 of 45 rows",
     );
+    const opened = async (route) =>
+      (await demo("--django", `${site.baseURL}/${route}/`)).match(/\d(?= requests? +fetchOne)/g);
+    assertEquals([await opened("books"), await opened("split-books")], [["1", "0", "0"], [
+      "1",
+      "1",
+      "1",
+    ]]);
     await assertRejects(() => demo("--django", `${site.baseURL}/my-todos/`), Error, "401");
   } finally {
     await site.stop();

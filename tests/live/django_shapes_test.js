@@ -16,18 +16,27 @@ describe("awkward routes of the real Django", () => {
   const writes = () =>
     client.requests.filter(({ method }) => method !== "GET").map(({ url }) => url.split("/api")[1]);
 
-  for (const search of ["", "?done=false", "?id__in=1,2", "?author=1&ordering=id&page=1"]) {
+  for (
+    const search of [
+      "",
+      "?done=false",
+      "?id__in=1,2",
+      "?author=1&ordering=id&page=1",
+      "?sort=id&order=asc&order_by=id",
+    ]
+  ) {
     it(`answers fetchOne from the list "${search}"`, async () => {
       const api = open();
       const [first] = await api.fetchList(BOOKS + search);
       assertStrictEquals(await api.fetchOne("/books/1/"), first);
-      assertEquals(client.spent(), 1);
+      await api.fetchOne("/books/2/");
+      assertEquals(client.spent(), 2);
     });
   }
 
   it("takes another parameter for a filter only if filterParams names it", async () => {
     for (const [filterParams, requests] of [[undefined, 2], [["mine"], 1]]) {
-      const api = open({ filterParams });
+      const api = open({ filterParams, abbreviatedFolderContents: false });
       await api.fetchList("/books/?mine=1");
       await api.fetchOne("/books/1/");
       assertEquals(client.spent(), requests);
@@ -50,7 +59,7 @@ describe("awkward routes of the real Django", () => {
 
   it("reads again what a list lent, once a detail shows the list to be abbreviated", async () => {
     const api = open();
-    await api.fetchList(SPLIT);
+    await api.fetchList(SPLIT, { abbreviated: false });
     await api.fetchOne(`${SPLIT}1/`);
     const live = api.watchOne(`${SPLIT}2/`);
     live.subscribe(() => {});
@@ -62,6 +71,57 @@ describe("awkward routes of the real Django", () => {
     restored.hydrate(api.dehydrate());
     assertEquals(await restored.fetchOne(`${SPLIT}5/`), await truth(`${SPLIT}5/`));
   });
+
+  it("opens a detail from a short list, and a row from a list that has no details", async () => {
+    const api = open();
+    await api.fetchList(SPLIT);
+    assertEquals(await api.fetchOne(`${SPLIT}1/`), await truth(`${SPLIT}1/`));
+    const list = await api.fetchList("/listed-books/");
+    client.spent();
+    for (const row of list) assertStrictEquals(await api.fetchOne(`/listed-books/${row.id}/`), row);
+    assertEquals(client.spent(), 1);
+  });
+
+  it("sends no write to the site that a row's url names", async () => {
+    const api = open();
+    const review = await api.insertOne("/books/1/reviews/", { url: "http://127.0.0.2/posts/peas" });
+    await assertRejects(() => api.deleteOne(review), TypeError, "name its folder");
+    await api.updateOne("/books/1/reviews/", { ...review, text: "Good" });
+    assertEquals(writes(), ["/books/1/reviews/", `/books/1/reviews/${review.id}/`]);
+  });
+
+  it("writes by the id in a row's url, after a read by name", async () => {
+    const api = open();
+    const peas = await api.fetchOne("/named-books/peas/");
+    await api.patchOne("/named-books/", { id: 3, title: "By id" });
+    await api.updateOne({ ...peas, title: "By link" });
+    assertEquals(writes(), ["/named-books/3/", "/named-books/1/"]);
+    assertEquals((await api.fetchOne("/named-books/peas/", FRESH)).title, "By link");
+  });
+
+  for (
+    const [name, write] of Object.entries({
+      "an action": (api, options) => api.post("/books/1/finish/", {}, options),
+      "a raw request": (api, options) =>
+        api.request("/books/1/finish/", { method: "POST", ...options }).then((it) => it.text()),
+      "a low-level patch": (api, options) => api.patch("/books/1/", { done: true }, options),
+      "an insert under it": (api, options) => api.insertOne("/books/1/reviews/", {}, options),
+    })
+  ) {
+    it(`makes an object and its lists stale after ${name}, unless invalidates is empty`, async () => {
+      const api = open();
+      const read = async () => [
+        (await api.fetchList("/books/?done=false", FRESH))[0].id,
+        (await api.fetchOne("/books/1/", FRESH)).done,
+      ];
+      await read();
+      await write(api, { invalidates: [] });
+      await api.post("/books/search/");
+      assertEquals(await read(), [1, false]);
+      await write(api);
+      assertEquals(await read(), [2, true]);
+    });
+  }
 
   it("shows the fields of a write serializer's reply that fit, and reads the rest", async () => {
     const api = open();

@@ -69,7 +69,10 @@ describe("the frameworks", () => {
     }
     if (pathname === "/rendered") {
       const html = await deno(folder, "run", "-A", "render.js", django.baseURL);
-      return reply(search === "?aged" ? html.replace(/"time":\d+/, '"time":1') : html, "text/html");
+      return reply(
+        search === "?aged" ? html.replace(/"time":\d+/g, '"time":1') : html,
+        "text/html",
+      );
     }
     return reply(
       `<!doctype html><ul></ul><script type="module" src="${pathname}.js"></script>`,
@@ -105,10 +108,11 @@ describe("the frameworks", () => {
     runTool("tsc", [...TYPE_FLAGS.split(" "), "server.tsx", "client.tsx"], folders[19]));
 
   for (const react of [18, 19]) {
-    it(`React ${react} in StrictMode mounts 1,000 rows with one request, and renders an edited row alone`, async () => {
+    it(`React ${react} in StrictMode mounts 1,000 rows with one request and a check, and renders an edited row alone`, async () => {
       await visit("/react#Rows", react);
       await page.locator("li").nth(999).waitFor();
       assertEquals(await page.evaluate(() => [parseInt(seen.version), seen.requests]), [react, [
+        "GET",
         "GET",
       ]]);
       for (const id of [500, 501]) {
@@ -119,7 +123,7 @@ describe("the frameworks", () => {
         await shows(`Edited ${id}`);
         assertEquals(await page.evaluate(() => [...seen.renders]), [id]);
       }
-      assertEquals(await page.evaluate(() => seen.requests), ["GET", "PUT", "PUT"]);
+      assertEquals(await page.evaluate(() => seen.requests), ["GET", "GET", "PUT", "PUT"]);
     });
 
     it(`React ${react}'s Suspense shows an error after one read's retries, and recovers`, async () => {

@@ -31,6 +31,12 @@ class Book(Model):
     author = models.ForeignKey(Author, models.CASCADE, default=1)
 
 
+class Review(Model):
+    book = models.ForeignKey(Book, models.CASCADE)
+    url = models.URLField(blank=True, default="")
+    text = models.CharField(max_length=100, default="")
+
+
 class AuthorSerializer(serializers.ModelSerializer):
     class Meta:
         model = Author
@@ -81,6 +87,10 @@ class Books(viewsets.ModelViewSet):
     def latest(self, request):
         return Response(self.get_serializer(self.queryset.last()).data)
 
+    @action(detail=False, methods=["post"])
+    def search(self, request):
+        return self.recent(request)
+
     @action(detail=False, methods=["delete"])
     def bulk(self, request):
         """Like many bulk views, it deletes everything if it is given no ids."""
@@ -123,6 +133,39 @@ class AuthorsBooks(Books):
         return Book.objects.filter(author=self.kwargs["author"])
 
 
+class Reviews(viewsets.ModelViewSet):
+    """A review's `url` is where it was published. Making one finishes its book."""
+
+    class serializer_class(serializers.ModelSerializer):
+        class Meta:
+            model = Review
+            fields = ["id", "url", "text"]
+
+    def get_queryset(self):
+        return Review.objects.filter(book=self.kwargs["book"])
+
+    def perform_create(self, serializer):
+        serializer.save(book_id=self.kwargs["book"])
+        Book.objects.filter(pk=self.kwargs["book"]).update(done=True)
+
+
+class NamedBooks(Books):
+    """Its rows link to their id from the host's root, and it takes a slug too."""
+
+    class serializer_class(BookSerializer):
+        url = serializers.SerializerMethodField()
+
+        class Meta(BookSerializer.Meta):
+            fields = ["url", *BookSerializer.Meta.fields]
+
+        def get_url(self, book):
+            return f"/api/named-books/{book.id}/"
+
+    def get_object(self):
+        key = self.kwargs["pk"]
+        return generics.get_object_or_404(self.queryset, **{"pk" if key.isdigit() else "slug": key})
+
+
 class Profile(generics.RetrieveUpdateAPIView):
     serializer_class = AuthorSerializer
 
@@ -130,7 +173,7 @@ class Profile(generics.RetrieveUpdateAPIView):
         return Author.objects.get(pk=1)
 
 
-MODELS = [Author, Book]
+MODELS = [Author, Book, Review]
 
 
 def seed():
@@ -148,9 +191,15 @@ for prefix, view in {
     "books": Books,
     "split-books": SplitBooks,
     "slug-books": SlugBooks,
+    "named-books": NamedBooks,
+    r"books/(?P<book>\d+)/reviews": Reviews,
     "queued-books": QueuedBooks,
     r"authors/(?P<author>\d+)/books": AuthorsBooks,
 }.items():
     router.register(prefix, view, basename=view.__name__)
 
-urlpatterns = [path("profile/", Profile.as_view()), *router.urls]
+urlpatterns = [
+    path("profile/", Profile.as_view()),
+    path("listed-books/", Books.as_view({"get": "list"})),
+    *router.urls,
+]

@@ -68,6 +68,10 @@ export class Model {
   faults = [];
   /** The ids that the client has asked to delete. */
   doomed = new Set();
+  /** A request for a row that lists may hold has failed, so their rows may be unchecked. */
+  hasFailedDetail = false;
+  /** Time is passing, so that an abort is a timeout. */
+  isTimingOut = false;
   #backend;
   #style;
   #version = 0;
@@ -77,7 +81,8 @@ export class Model {
 
   /**
    * With `isSplit`, lists, details and the replies to writes have an outline each. With `bySlug`,
-   * rows are addressed by a slug, which at first spells the id of the next row.
+   * rows are addressed by a slug, which at first spells the id of the next row. With `isShort`,
+   * lists leave out a field. With `hasTimes`, rows have a time of edit.
    */
   constructor(backend, style) {
     this.#backend = backend;
@@ -94,7 +99,7 @@ export class Model {
       // A write that its sender gave up on has arrived by now, or never will.
       init.signal.addEventListener("abort", () => {
         if (this.exchanges.indexOf(exchange) % 2) this.arrive(exchange);
-        this.#end(exchange);
+        this.#end(exchange, this.isTimingOut);
       });
     });
 
@@ -108,7 +113,7 @@ export class Model {
   }
 
   deliver(exchange, { status = 200, body, headers = {} } = exchange.reply) {
-    this.#end(exchange);
+    this.#end(exchange, status >= 300);
     if (body?.refresh) this.delivered.add(body.refresh);
     // Not a Response, whose streams would make a run depend on the event loop.
     const bytes = new TextEncoder().encode(JSON.stringify(body) ?? "");
@@ -122,16 +127,12 @@ export class Model {
   }
 
   drop(exchange) {
-    this.#end(exchange);
+    this.#end(exchange, true);
     exchange.reject(new TypeError("The connection was lost"));
   }
 
   edit(row, fields) {
     return Object.assign(row, fields, { version: ++this.#version });
-  }
-
-  get isListAbbreviated() {
-    return this.#style.isSplit && this.#backend === BACKENDS.django;
   }
 
   /** The key in the URL under which a row began. */
@@ -149,6 +150,8 @@ export class Model {
   show(row, view, isShaped) {
     if (!row) return row;
     const shown = { ...row, text: isShaped ? "Bonjour" : "Hello", _links: {} };
+    if (this.#style.hasTimes) shown.date_modified = `2026 ${row.version}`;
+    if (this.#style.isShort && view !== "list") shown.body = "Long";
     if (!this.#style.isSplit) return shown;
     if (this.#backend === BACKENDS.wordpress) {
       return { ...shown, title: { ...view === "reply" && { raw: "" }, rendered: "" } };
@@ -177,12 +180,15 @@ export class Model {
     };
   }
 
-  #end(exchange) {
+  #end(exchange, hasFailed) {
+    const key = /rows\/(\d+)\/?$/.exec(exchange.url.pathname)?.[1];
+    const isDetail = exchange.init.method === "GET" && key <= this.keyOf(this.#lastId);
+    this.hasFailedDetail ||= hasFailed && isDetail;
     this.exchanges = this.exchanges.filter((other) => other !== exchange);
   }
 
   #answer(user, method, url, body) {
-    if (url.pathname === "/batch/v1") {
+    if (url.pathname.endsWith("/batch/v1")) {
       const responses = body.requests.map((it) => ({
         status: 200,
         ...this.#answer(user, it.method, new URL(it.path, url), it.body ?? {}),
@@ -197,7 +203,7 @@ export class Model {
     }
     if (url.pathname.endsWith("/users/me")) return { body: { user } };
     const rows = this.tables[user];
-    const key = url.pathname.split("/")[2];
+    const [, key, action] = url.pathname.split("/rows")[1].split("/");
     const show = (row, view) => this.show(row, view, url.searchParams.has("lang"));
     if (!key && method === "GET") {
       return this.#backend.list(rows.map((row) => show(row, "list")), url);
@@ -205,6 +211,10 @@ export class Model {
     const row = key ? this.rowAt(user, key) : this.#newRow(++this.#lastId, user);
     if (!row) return refusal(404, "rest_post_invalid_id");
     if (method === "GET") return { body: show(row, "detail") };
+    if (action) {
+      this.edit(row, { note: body.note });
+      return { status: 204 };
+    }
     const isMeant = method === "DELETE" ? this.doomed.has(row.id) : (body.id ?? row.id) === row.id;
     if (!isMeant) this.faults.push(`a write landed on another row, ${row.id}`);
     if (method === "DELETE") {

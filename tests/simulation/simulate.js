@@ -41,10 +41,18 @@ class Run {
     this.backend = seed % 2 ? BACKENDS.django : BACKENDS.wordpress;
     this.bySlug = this.backend === BACKENDS.django && !this.random(3);
     this.renews = this.backend === BACKENDS.django && !this.random(2);
-    this.model = new Model(this.backend, { isSplit: !this.random(2), bySlug: this.bySlug });
+    // WordPress's own routes never shorten their rows, but a plugin's may.
+    const isCore = this.backend === BACKENDS.wordpress && !this.random(2);
+    this.hasTimes = this.backend === BACKENDS.wordpress && this.random(3) > 0;
+    this.model = new Model(this.backend, {
+      isSplit: !this.random(2),
+      isShort: !isCore && !this.random(3),
+      bySlug: this.bySlug,
+      hasTimes: this.hasTimes,
+    });
     this.faults = this.model.faults;
     this.source = new (seed % 2 ? DjangoDataSource : WordpressDataSource)({
-      baseURL: "http://127.0.0.1",
+      baseURL: isCore ? "http://127.0.0.1/wp-json/wp/v2" : "http://127.0.0.1",
       active: true,
       fetchFunc: this.model.fetch,
       ...this.renews && { refreshURL: "/refresh/" },
@@ -130,6 +138,7 @@ class Run {
     promise.then(onValue, (error) => {
       this.expect(
         error instanceof DataSourceError || error.name === "AbortError" ||
+          this.hasTimes && /cannot be told/.test(error.message) ||
           this.bySlug && /addresses the folder|that is the object/.test(error.message),
         `${name}: ${error?.stack}`,
       );
@@ -175,6 +184,7 @@ class Run {
     this.trace.push(`  ${kind} ${JSON.stringify([args, options, allowStale])}`);
     const [session, floor] = [this.confirmed, new Map(this.confirmed)];
     const revealedIn = this.views.size === 2 && this.views;
+    const { wasInactive } = this;
     this.track(
       this.source[`fetch${kind}`](...args, { ...options, allowStale, signal: this.signal() }),
       (value) => {
@@ -183,7 +193,9 @@ class Run {
           session === this.confirmed ? floor : new Map(),
           isEager === true || !allowStale || isEager,
         );
-        this.inspectShape(value, kind, args, revealedIn !== this.views);
+        // A list's row may answer only if its check has failed, or could not be sent.
+        const isUnchecked = this.model.hasFailedDetail || wasInactive || this.wasInactive;
+        this.inspectShape(value, kind, args, isUnchecked && revealedIn !== this.views);
         if (value?.more) this.lists.push([value, isEager]);
       },
     );
@@ -264,7 +276,10 @@ class Run {
     const { random, backend } = this;
     const id = this.id();
     if (verb !== "update" || random(2)) return { id };
-    if (backend === BACKENDS.wordpress) return random.pick(this.rows) ?? { id };
+    if (backend === BACKENDS.wordpress) {
+      const row = random.pick(this.rows) ?? { id };
+      return this.hasTimes && row.owner === this.user && random(2) ? structuredClone(row) : row;
+    }
     // Only if the cache can tell the old slug. The new one may well be another row's.
     const isKnown = this.bySlug &&
       this.source.dehydrate().queries.some(({ rows }) => rows.some((row) => row.id === id));
@@ -272,6 +287,13 @@ class Run {
     const other = random.pick(this.model.tables[this.user] ?? []);
     const isTaken = other && !this.model.doomed.has(other.id) && other.id === 1 && id !== 1;
     return id === 1 ? { id } : { id, slug: isTaken ? other.slug : `new-${this.stamp}` };
+  }
+
+  /** Calls an action of a row, which changes it. The cache is told nothing more. */
+  act() {
+    const key = this.key();
+    this.trace.push(`  row ${key}`);
+    this.track(this.source.post(`/rows/${key}/act/`, { note: ++this.stamp }));
   }
 
   /** Someone else edits a row, and the app is told. */
@@ -333,12 +355,15 @@ class Run {
   }
 
   toggle() {
-    if (this.random(3)) this.source.activate();
+    this.wasInactive = !this.random(3);
+    if (!this.wasInactive) this.source.activate();
     else this.source.deactivate();
   }
 
   wait() {
-    this.time.tick(this.random.pick([1, 1, 1, 500, 500, 31_000]));
+    const span = this.random.pick([1, 1, 1, 500, 500, 31_000]);
+    this.model.isTimingOut = span > 1;
+    this.time.tick(span);
   }
 
   network() {
@@ -419,9 +444,9 @@ class Run {
       model.tables[this.user].map((row) => model.show(row, "list", isShaped));
     const rows = rowsIn(false);
     const rowOf = (key) => model.show(model.rowAt(this.user, key), "detail");
-    // A detail that no list has lent, and a list, reveal whether lists are abbreviated.
+    // After a failed check, it takes a detail that no list has lent to show that rows are short.
     const last = model.tables[this.user].at(-1);
-    if (last && model.isListAbbreviated) {
+    if (last && model.hasFailedDetail) {
       source.invalidateOne(...backend.one(last.slug ?? last.id));
       await this.quietly(source.fetchOne(...backend.one(last.slug ?? last.id), fresh));
     }
@@ -501,6 +526,7 @@ const WEIGHTS = {
   read: 7,
   more: 4,
   write: 6,
+  act: 2,
   watch: 2,
   unwatch: 1,
   command: 2,
@@ -543,6 +569,7 @@ export async function simulate(seed) {
       run.trace.push(action);
       run[action]();
       await flush();
+      run.model.isTimingOut = false;
     }
     if (!run.faults.length) await run.finish();
   } finally {

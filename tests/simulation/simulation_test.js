@@ -6,6 +6,7 @@ import { Gate } from "../../src/http/gate.ts";
 import { Transport } from "../../src/http/transport.ts";
 import { Grants } from "../../src/auth/grants.ts";
 import { Evidence } from "../../src/cache/evidence.ts";
+import { Invalidation } from "../../src/cache/invalidation.ts";
 import { Keys } from "../../src/cache/keys.ts";
 import { ShapeRules } from "../../src/cache/shape_rules.ts";
 import { Originals } from "../../src/wordpress/originals.ts";
@@ -53,6 +54,13 @@ const SABOTAGE = {
     () => () => {},
     /gave the shape/,
   ],
+  "rows that answer unchecked": [Evidence, "needsCheck", () => () => false, /gave the shape/],
+  "actions that make nothing stale": [
+    Invalidation,
+    "doubtOwners",
+    () => () => [],
+    /but the server has/,
+  ],
   "inserts that answer unproven": [Evidence, "vouchesFor", () => () => true, /gave the shape/],
   "slugs that are never learnt": [Keys, "learn", () => () => false, /another row/],
   "edited slugs as addresses": [Addressing, "keyOf", (keyOf) =>
@@ -65,6 +73,15 @@ const SABOTAGE = {
       return tell.apply(this, args).catch(() => {});
     }, /left its login open/],
   "records that are saved whole": [Originals, "changesOf", () => (object) => object, /left alone/],
+  "deep copies that are saved whole": [
+    Originals,
+    "changesOf",
+    (changesOf) =>
+      function (object, ...rest) {
+        return changesOf.call(this, object, ...rest) ?? object;
+      },
+    /left alone/,
+  ],
 };
 
 describe("the simulation", () => {

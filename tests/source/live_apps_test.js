@@ -204,7 +204,7 @@ describeBoth("a live query", (backend) => {
     for (const { data, error, loading } of seen.slice(1)) {
       assertEquals([data, error?.status, loading], missing);
     }
-    assertEquals([seen.length > 1, spent()], [true, 2]);
+    assertEquals([seen.length > 1, spent()], [true, 2 + backend.checks]);
   });
 
   it("takes a stale list's row as stale, but does not wait for a more() of that list", async () => {
@@ -287,6 +287,7 @@ describeBoth("saved state of a screen", (backend) => {
     const { source, open, spent } = stage(backend);
     const list = await source.fetchList(folder, { minimum: 40 });
     range(40).forEach((number) => watch(source.watchOne(...one(number))));
+    await quiet();
     const state = source.dehydrate();
     assert(JSON.stringify(state).length < 1.2 * JSON.stringify(list).length);
     const restored = open();

@@ -57,7 +57,7 @@ describeBoth("live queries", (backend) => {
     // On WordPress the saved row is stale until it is read again.
     assertEquals(
       [watchers.map(({ seen }) => seen.length).join(""), spent()],
-      backend === DJANGO ? ["1121111111", 2] : ["1131111111", 3],
+      backend === DJANGO ? ["1121111111", 3] : ["1131111111", 3],
     );
   });
 
@@ -174,13 +174,13 @@ describeBoth("optimistic writes", (backend) => {
     const before = await scene.source.fetchList(folder);
     const save = (title, number = 1) =>
       scene.source.updateOne(folder, { id: id(number), title }, optimistic);
-    return {
-      ...scene,
-      before,
-      save,
-      list: watch(scene.source.watchList(folder)),
-      row: watch(scene.source.watchOne(...one(1))),
-    };
+    const [list, row] = [
+      watch(scene.source.watchList(folder)),
+      watch(scene.source.watchOne(...one(1))),
+    ];
+    // The row's check must not take a scripted answer.
+    await quiet();
+    return { ...scene, before, save, list, row };
   }
 
   it("show at once to watchers alone, and never flicker back", async () => {

@@ -21,7 +21,7 @@ describeBoth("receive", (backend) => {
     const list = await source.fetchList(folder, eager);
     assertEquals([ids(list), list.total], [[1, ...range(7, 4), 900].map(id), total - 1]);
     assertEquals([list[0], await source.fetchOne(...one(900))], [{ ...first, ...flag }, added]);
-    assertEquals([spent(), changes.length], [1, 1]);
+    assertEquals([spent(), changes.length], [1 + backend.checks, 1]);
   });
 
   it("is not undone by a slow read, and shows the fields of a partial object", async () => {

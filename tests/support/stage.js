@@ -17,6 +17,8 @@ export const DJANGO = {
   baseURL: "http://127.0.0.1/api",
   folder: "/todos/",
   total: 45,
+  /** The requests that it takes to learn that a list's rows are whole. */
+  checks: 1,
   id: (number) => number,
   one: (number) => [`/todos/${number}/`],
   many: (numbers) => [numbers.map((number) => `/todos/${number}/`)],
@@ -35,6 +37,7 @@ export const WORDPRESS = {
   baseURL: "http://127.0.0.1/wp-json",
   folder: "/wp/v2/posts?order=asc",
   total: 231,
+  checks: 0,
   id: (number) => 1000 + number,
   one: (number) => ["/wp/v2/posts", 1000 + number],
   many: (numbers) => ["/wp/v2/posts", numbers.map((number) => 1000 + number)],

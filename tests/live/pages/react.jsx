@@ -15,6 +15,7 @@ async function fetchFunc(href, { method, body }) {
   }
   if (pathname === "/flaky/" && seen.isDown) return new Response(null, { status: 503 });
   if (body === "{}") return Response.json({ title: ["Needed."] }, { status: 400 });
+  if (!body && pathname === "/rows/0/") return Response.json(results[0]);
   return Response.json(body ? JSON.parse(body) : { next: null, results });
 }
 const api = globalThis.api = new DjangoDataSource({ active: true, fetchFunc });

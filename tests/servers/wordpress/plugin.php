@@ -75,6 +75,63 @@ add_action('rest_api_init', function () {
     }
 });
 
+// As ACF does: a field whose required member has to come with any other.
+add_action('rest_api_init', fn() => register_rest_field('page', 'acf', [
+    'schema' => ['type' => 'object', 'properties' => [
+        'writer' => ['type' => 'string', 'required' => true],
+        'year' => ['type' => 'string', 'required' => true],
+        'shelf' => ['type' => 'string'],
+        'copies' => ['type' => 'integer'],
+    ]],
+    'get_callback' => fn($page) => (get_post_meta($page['id'], 'acf', true) ?: [])
+        + ['writer' => '', 'year' => '', 'shelf' => '', 'copies' => ''],
+    'update_callback' => fn($acf, $page) => update_post_meta($page->ID, 'acf', $acf + (get_post_meta($page->ID, 'acf', true) ?: [])),
+]));
+
+// As WooCommerce does: a key that counts on its own routes only, and text that is raw in writes.
+function has_shop_key() {
+    return ($_SERVER['PHP_AUTH_USER'] ?? '') === 'ck_1' && $_SERVER['PHP_AUTH_PW'] === 'cs_1';
+}
+add_filter('rest_authentication_errors', function ($error) {
+    $route = $GLOBALS['wp']->query_vars['rest_route'];
+    if (!has_shop_key()) return $error;
+    return str_starts_with($route, '/shop/') ?: new WP_Error('invalid_username', 'Unknown user.', ['status' => 401]);
+}, 1);
+function product($id, $is_raw) {
+    $product = get_option("product_$id") ?: ['name' => "Spade $id", 'description' => 'See [pictures]', 'stock' => 50, 'edits' => 0];
+    $html = '<p>' . str_replace('[pictures]', '<img>', $product['description']) . '</p>';
+    return ['id' => $id, 'date_modified' => gmdate('c', $product['edits']), 'description' => $is_raw ? $product['description'] : $html] + $product;
+}
+add_action('rest_api_init', function () {
+    $add = fn($route, $callback, $methods = 'GET') => register_rest_route(explode('/', $route)[0] . '/v1', strstr($route, '/'), [
+        'methods' => $methods,
+        'callback' => $callback,
+        'permission_callback' => fn() => !str_starts_with($route, 'shop/') || has_shop_key(),
+    ]);
+    $add('shop/products', fn($request) => $request['page'] > 1 ? [] : [product(1, false), product(2, false)]);
+    $add('shop/products/(?P<id>[12])', function ($request) {
+        $id = (int) $request['id'];
+        if ($request->get_method() === 'GET') return product($id, $request['context'] === 'edit');
+        $old = product($id, true);
+        update_option("product_$id", ['edits' => $old['edits'] + 1] + $request->get_json_params() + $old);
+        return product($id, true);
+    }, 'GET, POST');
+
+    // Records behind an envelope, by a code, and with no list at all.
+    $missing = new WP_Error('no_such_record', 'None.', ['status' => 404]);
+    $add('lab/events', fn() => ['events' => [['id' => 11]], 'total' => 1]);
+    $add('lab/zones', fn() => [['code' => 'Eu'], ['code' => 'As']]);
+    $add('lab/zones/(?P<code>[A-Za-z]+)', fn($request) => $request['code'] === 'Eu' ? ['code' => 'Eu'] : $missing);
+    foreach (['events', 'unlisted'] as $name) {
+        $add("lab/$name/(?P<id>\d+)", fn($request) => $request['id'] === '11' ? ['id' => 11, 'slug' => 'fair'] : $missing);
+    }
+});
+
+// As a proxy may.
+if (in_array('text-errors', $quirks)) {
+    add_filter('rest_pre_serve_request', fn($served, $reply) => $served || $reply->is_error() && print('Not found'), 10, 2);
+}
+
 if (in_array('upload-crash', $quirks)) {
     // Where images are resized.
     add_filter('wp_generate_attachment_metadata', function () {
@@ -111,6 +168,7 @@ add_action('rest_api_init', fn() => register_rest_route('tests', '/reset', [
         update_option('blogname', 'The Potting Shed');
         update_option('blogdescription', '');
         update_option('active_plugins', []);
+        array_map('delete_option', ['product_1', 'product_2']);
         return true;
     },
 ]));

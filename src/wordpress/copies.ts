@@ -1,0 +1,113 @@
+// Tells the caller's edits in a deep copy of a record, which shares no object with its original.
+
+import { equal, isRow, type Row } from "../base/values.ts";
+
+/** A copy has at least this share of its original's fields, and this many. */
+const MIN_SHARE = 0.8;
+const MIN_FIELDS = 3;
+/** Fields whose members are saved one by one. WordPress may refuse one that is unchanged. */
+const PARTLY_SAVED = ["meta", "acf"];
+
+/** A record as it arrived. */
+export interface Version {
+  readonly fields: Row;
+  /** The parameters that shaped it, if it came in a reply. */
+  readonly shape: string | undefined;
+  /** Higher in a later one. */
+  readonly serial: number;
+  /** The fields that this client has saved since, each as `undefined`. */
+  saved?: Row;
+}
+
+/** Such as `_links`, which no save sends. */
+export function isServerOnly(name: string): boolean {
+  return name === "_links" || name === "_embedded";
+}
+
+/** A record's own URL. */
+export function selfLinkOf({ _links }: Row): string | undefined {
+  const href = (_links as { self?: Row[] } | undefined)?.self?.[0]?.href;
+  return typeof href === "string" ? href : undefined;
+}
+
+/** Whether an object has what only a server writes, unlike a few fields written by hand. */
+export function looksLikeCopy(object: Row): boolean {
+  // A record that was given another's id is meant to replace that one whole.
+  const linkedId = /(?:\/|%2F)(\d+)$/.exec(selfLinkOf(object) ?? "")?.[1];
+  if (linkedId && linkedId !== `${object.id ?? linkedId}`) return false;
+  return timesOf(object).length > 0 || !!object._links && namesOf(object).length > MIN_FIELDS;
+}
+
+/** Whether an object has most of the fields of a record. */
+export function hasFieldsOf(object: Row, original: Row, share: number = MIN_SHARE): boolean {
+  const names = namesOf(original);
+  const shared = names.filter((name) => Object.hasOwn(object, name)).length;
+  return shared >= Math.max(names.length * share, MIN_FIELDS);
+}
+
+/**
+ * The edits in a copy of one of some versions, newest first. Gives nothing if it is a copy of none,
+ * and throws if they cannot be told from someone else's.
+ */
+export function editsOfCopy(object: Row, versions: Version[], isPresent: boolean): Row | undefined {
+  const times = timesOf(object);
+  const originals = versions.filter(({ fields }) => {
+    // A copy with many more fields was read in another shape.
+    if (!isPresent && namesOf(object).filter((name) => !(name in fields)).length >= MIN_FIELDS) {
+      return false;
+    }
+    if (times.length) return times.every((name) => object[name] === fields[name]);
+    // An object with no links and only some of the fields may be written by hand.
+    return hasFieldsOf(object, fields, object._links || timesOf(fields).length ? MIN_SHARE : 1);
+  });
+  const original = closestTo(object, originals);
+  if (!original) {
+    // A copy that differs in its time alone has no edits, whoever has saved the record since.
+    const isUnedited = ({ fields }: Version): boolean =>
+      equal(namesOf(differences(object, [fields])), times);
+    return isPresent && versions.some(isUnedited) ? {} : undefined;
+  }
+  const all = differences(object, [original.fields]);
+  const edits = originals.filter((it) => it !== original && it.shape === original.shape)
+    .reduce((rest, { fields, saved }) => differences(rest, [{ ...fields, ...saved }]), all);
+  // With no time of edit, only a single difference is sure to be the caller's.
+  const isUnclear = isPresent ? namesOf(all).length > 1 : !equal(all, edits);
+  if (isUnclear && !times.length) throw unclearEdits(object);
+  return edits;
+}
+
+export function unclearEdits({ id }: Row): Error {
+  return new TypeError(
+    `Cannot save this copy${id ? ` of record ${id}` : ""}: its edits cannot be told from ` +
+      `someone else's. Send only the changed fields, as in { id, title }`,
+  );
+}
+
+/** The fields of an object that differ from those of any of `bases`. */
+export function differences(object: Row, bases: Row[], isTop = true): Row {
+  const changed = Object.entries(object).flatMap(([name, value]) => {
+    const inner = bases.map((base) => base[name]);
+    if (inner.every((old) => equal(value, old))) return [];
+    const isPartial = isTop && PARTLY_SAVED.includes(name) && isRow(value) && inner.every(isRow);
+    const members = isPartial && differences(value, inner, false);
+    return members && !Object.keys(members).length ? [] : [[name, members || value]];
+  });
+  return Object.fromEntries(changed);
+}
+
+/** Of the newest version in each shape, the one that an object differs least from. */
+function closestTo(object: Row, versions: Version[]): Version | undefined {
+  const distance = ({ fields, saved }: Version): number =>
+    namesOf({ ...differences(object, [fields]), ...saved }).length;
+  return versions.filter((it) => it === versions.find(({ shape }) => shape === it.shape))
+    .sort((a, b) => distance(a) - distance(b))[0];
+}
+
+/** The fields that hold its time of edit, such as `modified_gmt` or `date_modified`. */
+function timesOf(row: Row): string[] {
+  return Object.keys(row).filter((name) => /modified/i.test(name) && /^\d{4}/.test(`${row[name]}`));
+}
+
+function namesOf(row: Row): string[] {
+  return Object.keys(row).filter((name) => !isServerOnly(name));
+}

@@ -1,0 +1,33 @@
+import { isRow, type Row } from "../base/values.ts";
+import type { Request, Send } from "../http/request.ts";
+import { withParam } from "../url/params.ts";
+import type { Answer } from "../write/writes.ts";
+
+/**
+ * Answers a refusal of a field such as `acf` that lacks a required member: sends the update again,
+ * with that member as the server has it now. Throws any other error.
+ */
+export async function resendWithRequired(
+  request: Request,
+  error: unknown,
+  send: Send,
+  present?: Row,
+): Promise<Answer> {
+  const { params, details } = Object(Object(Object(error).body).data);
+  const sent = typeof request.body === "string" ? JSON.parse(request.body) : {};
+  const name = Object.keys(sent).find((name) => details?.[name]?.code === "rest_property_required");
+  if (!name) throw error;
+  const record = present ??
+    (await send({ url: withParam(request.url, "context", "edit") })).body as Row;
+  // Only the message names the member. It may be in any language, so look for the word.
+  const words: string[] = `${params?.[name]} ${details[name].message}`.match(/[\w-]+/g) ?? [];
+  const missing = Object.entries(isRow(record[name]) ? record[name] : {})
+    .filter(([member]) => words.includes(member) && !Object.hasOwn(Object(sent[name]), member));
+  if (!missing.length) throw error;
+  const body = JSON.stringify({
+    ...sent,
+    [name]: { ...Object.fromEntries(missing), ...sent[name] },
+  });
+  const fuller = { ...request, body };
+  return await send(fuller).catch((next) => resendWithRequired(fuller, next, send, record));
+}
