@@ -5,6 +5,8 @@ import { buildSync } from "esbuild";
 const IMPORTS = {
   "`EventEmitter` and `GenericEvent`":
     'export { EventEmitter, GenericEvent } from "../dist/esm/mod.js"',
+  "`DjangoReader`": 'export { DjangoReader } from "../dist/esm/mod.js"',
+  "`WordpressReader`": 'export { WordpressReader } from "../dist/esm/mod.js"',
   "`DjangoDataSource`": 'export { DjangoDataSource } from "../dist/esm/mod.js"',
   "`WordpressDataSource`": 'export { WordpressDataSource } from "../dist/esm/mod.js"',
   "query-core's client and observers, with ky": `

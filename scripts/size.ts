@@ -4,8 +4,10 @@ import { deno } from "./command.ts";
 /** The most bytes that each import may take. */
 const LIMITS = {
   "EventEmitter, GenericEvent": 3000,
-  "DjangoDataSource": 45_000,
-  "WordpressDataSource": 49_000,
+  "DjangoReader": 30_000,
+  "WordpressReader": 33_000,
+  "DjangoDataSource": 44_000,
+  "WordpressDataSource": 47_000,
 };
 
 const folder = await Deno.makeTempDir();

@@ -1,4 +1,4 @@
-import { WordpressDataSource } from "../abeyance.js";
+import { WordpressReader } from "../abeyance.js";
 import backends from "../backends.js";
 import { cardFor } from "./post.js";
 
@@ -6,7 +6,7 @@ const POSTS = "/wp/v2/posts";
 const $ = (selector) => document.querySelector(selector);
 
 let requests = 0;
-const wp = new WordpressDataSource({
+const wp = new WordpressReader({
   baseURL: backends.wordpress,
   active: true,
   refreshInterval: 60_000,

@@ -1,14 +1,12 @@
-import { type Cancellation, ignore } from "../http/cancellation.ts";
-import { isWithin } from "../url/scope.ts";
-import type { URLs } from "../url/urls.ts";
+import { type Cancellation, ignore } from "../http/mod.ts";
+import { isWithin } from "../url/mod.ts";
 
 /** A URL that still refuses after so many logins is not asked about again. */
 const MAX_LOGINS = 3;
 
 /** What came of asking the app for a login. */
-export interface Question {
-  /** Whether anything listened. */
-  isHeard: boolean;
+export interface LoginPrompt {
+  hasListener: boolean;
   /** Whether the requests are to wait for one. */
   decision: Promise<boolean>;
 }
@@ -17,27 +15,27 @@ interface Challenge {
   /** Whether to try again. */
   outcome: Promise<boolean>;
   end(loggedIn: boolean): void;
+  /** Ends it with the error of a rejected promise. */
+  fail(failure: Promise<boolean>): void;
   urls: Set<string>;
   waiters: number;
   /** When it ended. Requests begun earlier share its outcome. */
   endTick?: number;
 }
 
-/** Turns the 401s of one scope into one question to the app. */
+/** Turns the 401s of one scope into one `authentication` event. */
 export class Challenges {
-  readonly #urls: URLs;
-  readonly #waitsUnheard: boolean;
-  readonly #ask: (url: string) => Question;
+  readonly #waitsWithoutListener: boolean;
+  readonly #prompt: (url: string) => LoginPrompt;
   readonly #byScope = new Map<string, Challenge>();
   /** For each URL, the logins that have not helped it yet. */
   readonly #logins = new Map<string, number>();
   #clock = 0;
   #warned = false;
 
-  constructor(urls: URLs, waitsUnheard: boolean, ask: (url: string) => Question) {
-    this.#urls = urls;
-    this.#waitsUnheard = waitsUnheard;
-    this.#ask = ask;
+  constructor(waitsWithoutListener: boolean, prompt: (url: string) => LoginPrompt) {
+    this.#waitsWithoutListener = waitsWithoutListener;
+    this.#prompt = prompt;
   }
 
   /** Orders requests and the ends of challenges. */
@@ -46,14 +44,8 @@ export class Challenges {
   }
 
   /** Waits for a login, and says whether one came. */
-  async wait(
-    url: string,
-    grantScope: string | undefined,
-    sentTick: number,
-    call: Cancellation,
-  ): Promise<boolean> {
+  async wait(url: string, scope: string, sentTick: number, call: Cancellation): Promise<boolean> {
     if ((this.#logins.get(url) ?? 0) >= MAX_LOGINS) return false;
-    const scope = grantScope ?? this.#urls.rootOf(url);
     let challenge = this.#byScope.get(scope);
     const isShared = challenge?.endTick ? challenge.endTick > sentTick : challenge?.waiters;
     if (!challenge || !isShared) challenge = this.#raise(scope, url);
@@ -80,34 +72,47 @@ export class Challenges {
   }
 
   #raise(scope: string, url: string): Challenge {
+    // It exists before the event fires, since a listener may end it at once.
+    const challenge = this.#create(url, () => decision);
+    this.#byScope.set(scope, challenge);
+    const { hasListener, decision } = this.#prompt(url);
+    // A listener's failure becomes that of the waiting requests.
+    decision.then((proceed) => proceed || challenge.end(false), () => challenge.fail(decision));
+    if (!hasListener) this.#handleUnheard(challenge);
+    return challenge;
+  }
+
+  #create(url: string, decisionOf: () => Promise<boolean>): Challenge {
     let settle: (outcome: boolean | Promise<boolean>) => void;
     const challenge: Challenge = {
-      outcome: new Promise((resolve) => settle = resolve),
+      outcome: new Promise<boolean>((resolve) => settle = resolve),
       urls: new Set([url]),
       waiters: 0,
-      end: (loggedIn) => {
+      end: (loggedIn: boolean): void => {
         if (challenge.endTick) return;
         challenge.endTick = this.tick();
-        for (const url of loggedIn ? challenge.urls : []) {
-          this.#logins.set(url, (this.#logins.get(url) ?? 0) + 1);
-        }
-        // A listener may log in first, and say no afterwards.
-        settle(loggedIn && Promise.resolve().then(() => decision));
+        if (loggedIn) challenge.urls.forEach((url) => this.#countLogin(url));
+        // A listener may log in first, and prevent the default afterwards.
+        settle(loggedIn && Promise.resolve().then(decisionOf));
+      },
+      fail(failure: Promise<boolean>): void {
+        settle(failure);
+        challenge.end(false);
       },
     };
-    this.#byScope.set(scope, challenge);
-    const { isHeard, decision } = this.#ask(url);
     challenge.outcome.catch(ignore);
-    decision.then((proceed) => proceed || challenge.end(false), () => {
-      settle(decision);
-      challenge.end(false);
-    });
-    if (isHeard) return challenge;
-    if (!this.#waitsUnheard) challenge.end(false);
-    else if (!this.#warned) {
-      this.#warned = true;
+    return challenge;
+  }
+
+  #countLogin(url: string): void {
+    this.#logins.set(url, (this.#logins.get(url) ?? 0) + 1);
+  }
+
+  #handleUnheard(challenge: Challenge): void {
+    if (!this.#waitsWithoutListener) return challenge.end(false);
+    if (!this.#warned) {
       console.warn(`Abeyance: a 401 waits for a login, with no "authentication" listener`);
     }
-    return challenge;
+    this.#warned = true;
   }
 }

@@ -1,7 +1,5 @@
-import { badArgument } from "../base/arguments.ts";
-import { isRow } from "../base/values.ts";
-import type { DataSourceError } from "../http/error.ts";
-import type { Send } from "../http/request.ts";
+import { badArgument, isRow } from "../base/mod.ts";
+import type { DataSourceError, Send } from "../http/mod.ts";
 import { renewalTimeOf } from "./jwt.ts";
 
 /** What a login or a renewal gives. With no token, the user is known by cookies. */
@@ -31,7 +29,7 @@ export class Credential {
   /** It is no longer sent, but its user's data may still be cached. */
   rejected = false;
   /** Its renewal has been refused. */
-  isSpent = false;
+  isRenewalRefused = false;
   /** How often it has been renewed. */
   generation = 0;
   /** The app's own way to renew it, which wins over the scheme's. */
@@ -55,13 +53,13 @@ export class Credential {
     return this.#tokens.token;
   }
 
-  /** It relies on cookies, which otherwise stay home. */
+  /** It relies on cookies, which are otherwise left out. */
   get usesCookies(): boolean {
     return !this.token || !!this.#scheme.isNonce;
   }
 
   get renew(): Renew | undefined {
-    return this.isSpent ? undefined : this.ownRenew ?? this.#scheme.renew;
+    return this.isRenewalRefused ? undefined : this.ownRenew ?? this.#scheme.renew;
   }
 
   /** Whether to renew it before the next request. */
@@ -81,7 +79,7 @@ export class Credential {
     this.#tokens = tokens;
     this.#renewAt = renewalTimeOf(tokens.token, true);
     this.generation++;
-    this.rejected = this.isSpent = false;
+    this.rejected = this.isRenewalRefused = false;
   }
 
   /** Leaves its renewal until a server refuses it. */
@@ -91,7 +89,7 @@ export class Credential {
 
   /** Makes it usable again, with whatever more another one of the same token knows. */
   revive(other: Credential): void {
-    this.rejected = this.isSpent = false;
+    this.rejected = this.isRenewalRefused = false;
     this.ownRenew = other.ownRenew ?? this.ownRenew;
     if (!other.#tokens.refreshToken || this.#tokens.refreshToken) return;
     this.#tokens = other.#tokens;
@@ -102,16 +100,14 @@ export class Credential {
 /** How one backend knows its users. */
 export interface Logins {
   schemeOf(tokens: Tokens): Scheme;
-  /** Headers for a write that cookies may authenticate. */
-  cookieHeaders?(): Record<string, string>;
-  /** Whether a renewal might mend a refusal. */
+  /** Whether a refusal may be due to an expired token. */
   isExpired(error: DataSourceError, credential: Credential): boolean;
   /** Whether a refusal asks for a login, as far as it can tell by itself. */
   needsLogin(error: DataSourceError): boolean;
   /** A URL that answers only a user who is logged in, if it should be asked about this refusal. */
   userURLFor(error: DataSourceError, credential: Credential | undefined): string | undefined;
   /** A challenge waits for a login even if nobody listens for it. */
-  waitsUnheard?: boolean;
+  waitsWithoutListener?: boolean;
 }
 
 /** The token of a Basic header. */

@@ -1,4 +1,4 @@
-import type { Row } from "../base/values.ts";
+import type { Row } from "../base/mod.ts";
 
 /** How long before its end a token is renewed, unless its whole life is short. */
 const MARGIN = 30_000;

@@ -7,24 +7,18 @@ export interface Keying {
   keyOf(row: unknown, folder: string): Key | undefined;
   /** A second key that finds an object, such as its slug. */
   aliasOf(row: unknown, key: Key | undefined, folder: string): Key | undefined;
-  /** Sees the rows of each reply before they are filed. */
-  inspect(rows: readonly unknown[], folder: string): void;
+  /** Sees the rows of each reply before they are indexed. */
+  inspect?(rows: readonly unknown[], folder: string): void;
 }
 
 /** New rows by the old ones. `undefined` removes one. */
 export type Replacements = Map<unknown, unknown>;
 
-interface Swap {
-  count: number;
-  places: number[];
-}
-
 /** Rows of one folder in their order, each key once. Rows without a key are all kept. */
 export class RowSet {
+  /** Room for what its user wants to keep with it. */
+  memo: unknown;
   #items: unknown[] = [];
-  #lastSwap: Swap | undefined;
-  /** Made when a row's place is first asked for. */
-  #places: Map<unknown, number> | undefined;
   readonly #keying: Keying;
   readonly #folder: string;
   #byKey = new KeyMap<unknown>();
@@ -90,67 +84,28 @@ export class RowSet {
       const alias = this.#keying.aliasOf(row, key, this.#folder);
       if (alias && !this.#byKey.has(alias)) this.#byKey.set(alias, row);
     }
-    this.#places?.set(row, this.length);
     // A push onto an empty array would reserve room for 17.
     if (this.length) this.#items.push(row);
     else this.#items = [row];
     return true;
   }
 
-  /** The index of one of its rows. */
-  placeOf(row: unknown): number {
-    this.#places ??= new Map(this.#items.map((item, at) => [item, at]));
-    return this.#places.get(row) ?? -1;
-  }
-
-  /**
-   * Replaces rows in place, if each new one has the key and alias of the old. That spares a long
-   * list from being filed anew. Says whether it could.
-   */
-  swap(replacements: Replacements): boolean {
-    const pairs = [...replacements].filter(([old, row]) => !equal(old, row));
-    const fits = ([old, row]: [unknown, unknown]): boolean =>
-      this.get(this.keyOf(row)) === old && this.aliasOf(row) === this.aliasOf(old);
-    if (!pairs.every(fits)) return false;
-    if (pairs.length) {
-      this.#lastSwap = {
-        count: this.lastSwap.count + 1,
-        places: pairs.map(([old]) => this.placeOf(old)),
-      };
+  /** Replaces the row at an index with one of the same key and alias. */
+  replaceAt(at: number, row: unknown): void {
+    const old = this.#items[at];
+    this.#items[at] = row;
+    for (const name of [this.keyOf(row), this.aliasOf(row)]) {
+      if (name !== undefined && this.get(name) === old) this.#byKey.set(name, row);
     }
-    for (const [old, row] of pairs) {
-      const at = this.placeOf(old);
-      this.#items[at] = row;
-      this.#places?.set(row, at).delete(old);
-      for (const name of [this.keyOf(row), this.aliasOf(row)]) {
-        if (name !== undefined && this.get(name) === old) this.#byKey.set(name, row);
-      }
-    }
-    return true;
-  }
-
-  /** How many swaps there have been, and where the last one was. */
-  get lastSwap(): Swap {
-    return this.#lastSwap ?? { count: 0, places: [] };
-  }
-
-  /** Its rows, with some replaced or removed. */
-  itemsWith(replacements: Replacements): unknown[] {
-    const items = this.#items.slice();
-    for (const [old, row] of replacements) items[this.length > 1 ? this.placeOf(old) : 0] = row;
-    return [...replacements.values()].includes(undefined)
-      ? items.filter((row) => row !== undefined)
-      : items;
   }
 
   /** Adds the rows of one reply, and gives the new ones. */
   addReply(rows: readonly unknown[]): unknown[] {
-    this.#keying.inspect(rows, this.#folder);
+    this.#keying.inspect?.(rows, this.#folder);
     const start = this.length;
     const added = rows.filter((row) => this.add(row));
     if (added.length === rows.length || !shareKeys(rows, (row) => this.keyOf(row))) return added;
     const earlier = this.#items.splice(0).slice(0, start);
-    this.#places = undefined;
     this.#byKey = new KeyMap();
     this.#texts = new Set();
     for (const row of earlier) this.add(row);

@@ -1,55 +1,87 @@
-import { Clock } from "../base/clock.ts";
-import { type Replacements, RowSet } from "../base/row_set.ts";
-import { equal, sameItems } from "../base/values.ts";
-import type { Extent } from "../url/position.ts";
-import { isWithin } from "../url/scope.ts";
-import type { Keys } from "./keys.ts";
+import {
+  attach,
+  Clock,
+  equal,
+  type Key,
+  type Keying,
+  RowSet,
+  sameItems,
+  type StaleReason,
+} from "../base/mod.ts";
+import { isWithin, type PageInfo } from "../url/mod.ts";
+import { ChangeLog, type Checkpoint } from "./change_log.ts";
+import { LRULink } from "./lru_list.ts";
 import { ObjectIndex } from "./object_index.ts";
-import { type Moment, Query } from "./query.ts";
-import { RingLink } from "./ring.ts";
+import { type Query, QueryState } from "./query.ts";
 import type { Spec } from "./spec.ts";
 
-/** What the cache needs from its owner. */
-export interface CacheHost {
+/** How one backend tells its objects apart. The optional members are for keys that can change. */
+export interface Keys extends Keying {
+  /** The fields that a folder is thought to be addressed by. */
+  fieldsOf(folder: string): string[];
+  /** What stays the same in an object, even if its key changes. */
+  idOf?(row: unknown, folder: string): Key | undefined;
+  /** Finds an object by its id, if that is not its key. */
+  idAliasOf?(row: unknown, key: Key | undefined, folder: string): Key | undefined;
+  /** Takes in what a reply shows of its folder's keys, before it is merged. */
+  learn?(cache: Cache, spec: Spec, rows: RowSet): void;
+}
+
+/** The id if there is one, since a key may change. */
+export function identityOf(keys: Keys, row: unknown, folder: string): Key | undefined {
+  return keys.idOf?.(row, folder) ?? keys.keyOf(row, folder);
+}
+
+/** How a cache is set up. */
+export interface CacheOptions {
   maxObjects: number;
   /** Milliseconds after which a query is stale; 0 for never. */
   maxAge: number;
-  /** Makes the array that reads return. */
-  present(spec: Spec, rows: unknown[], extent: Extent | undefined): unknown;
-  /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
-  onHold?(row: unknown, old: unknown): void;
-  /** Hears that a query has lost its value. */
-  onClear(query: Query): void;
-  /** Hears, after each operation, what it touched, and whether a read might give something new. */
-  notify(touched: Set<Query>, hasChanged: boolean): void;
+  /** Hears that a read might give something new. */
+  onChange(): void;
 }
 
 /** Holds queries and their objects, and evicts the least recently used. */
 export class Cache {
   readonly index: ObjectIndex = new ObjectIndex();
   readonly clock: Clock = new Clock();
+  readonly log: ChangeLog = new ChangeLog();
   readonly keys: Keys;
-  readonly #host: CacheHost;
+  /** Each hears, after an operation, which queries it touched. */
+  readonly flushListeners: ((touched: Set<Query>) => void)[] = [];
+  /** Each hears that a query has lost its value. */
+  readonly clearListeners: ((query: Query) => void)[] = [];
+  /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
+  onHold: ((row: unknown, old: unknown, folder: string) => void) | undefined;
+  onStale: ((query: Query, reason: StaleReason) => void) | undefined;
+  /** Gives the methods of a list that reads return. */
+  listMethods: ((spec: Spec) => object) | undefined;
+  /** When the app, or a write of unknown outcome, last made queries stale. */
+  invalidatedTick = 0;
+  /** When a folder's keys last changed. Rows that were indexed before may have other keys now. */
+  rekeyedTick = 0;
+  readonly #options: CacheOptions;
   /** By canonical URL. Most have one query, and an array or a map for each would be costly. */
   readonly #queries = new Map<string, Query | Query[]>();
   /** The queries that may be evicted. */
-  readonly #ring = new RingLink();
+  readonly #evictable = new LRULink();
   #touched = new Set<Query>();
   #hasChanged = false;
   #objects = 0;
   #lastTick = 0;
 
-  constructor(keys: Keys, host: CacheHost) {
+  constructor(keys: Keys, options: CacheOptions) {
     this.keys = keys;
-    this.#host = host;
+    this.#options = options;
   }
 
   tick(): number {
     return ++this.#lastTick;
   }
 
-  now(): Moment {
-    return { tick: this.tick(), time: this.clock.now() };
+  /** Notes the moment at which a request begins. */
+  checkpoint(): Checkpoint {
+    return this.log.checkpoint({ tick: this.tick(), time: this.clock.now() });
   }
 
   /** The queries of one canonical URL. */
@@ -78,8 +110,8 @@ export class Cache {
       if (query.spec.address === address) address.memo = query;
     }
     const hasOptions = spec.variant !== spec.kind;
-    if (hasOptions) query.respecify(spec);
-    if (!query.isPinned) query.link(this.#ring);
+    if (hasOptions) query.updateHooks(spec);
+    if (!query.isPinned) query.link(this.#evictable);
     return query;
   }
 
@@ -88,7 +120,7 @@ export class Cache {
     let query = this.find(spec);
     if (!query) {
       // A copy: if specs outlived their calls, V8 would put each in its old heap, at 5x the cost.
-      query = new Query({ ...spec }, this.newRows(spec));
+      query = new QueryState({ ...spec }, this.newRows(spec));
       const others = this.at(spec.id);
       this.#queries.set(spec.id, others.length ? [...others, query] : query);
       this.#objects++;
@@ -105,13 +137,13 @@ export class Cache {
   /** Makes a query evictable if nothing pins it, or removes it if it is empty too. */
   settle(query: Query): void {
     if (query.isPinned) query.unlink();
-    else if (query.loaded || query.isKept) query.link(this.#ring);
+    else if (query.loaded || query.isKept) query.link(this.#evictable);
     else this.#remove(query);
   }
 
   /** A caller may have a `maxAge` of its own. */
   isStale(query: Query, maxAge = Infinity): boolean {
-    const limit = Math.min(maxAge, this.#host.maxAge || Infinity);
+    const limit = Math.min(maxAge, this.#options.maxAge || Infinity);
     return query.isExpired || limit < Infinity && this.ageOf(query) >= limit;
   }
 
@@ -120,53 +152,42 @@ export class Cache {
   }
 
   /** Makes a query stale, along with any reply that is on its way. */
-  expire(query: Query, isEcho = false): void {
-    query.expire(this.tick(), isEcho);
+  expire(query: Query, reason: StaleReason, isFromSibling = false): void {
+    this.onStale?.(query, reason);
+    query.expire(this.tick(), reason.cause, isFromSibling);
     this.#hasChanged = true;
     this.touch(query);
   }
 
   /** Gives a query its objects. Says whether other queries may hold any of them. */
-  set(query: Query, rows: RowSet, extent?: Extent): boolean {
+  set(query: Query, rows: RowSet, pageInfo?: PageInfo): boolean {
     let { value } = query;
-    const isSame = query.loaded && equal(extent, query.extent) &&
+    const isSame = query.loaded && equal(pageInfo, query.pageInfo) &&
       sameItems(rows.items, query.rows.items);
     if (!isSame) {
       this.#hasChanged ||= query.loaded;
-      const { onHold } = this.#host;
-      if (onHold) { for (const row of rows.items) onHold(row, query.rows.get(rows.keyOf(row))); }
-      value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], extent);
+      const { onHold } = this;
+      if (onHold) {
+        for (const row of rows.items) {
+          onHold(row, query.rows.get(rows.keyOf(row)), query.spec.folder);
+        }
+      }
+      value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], pageInfo);
     }
-    return this.#hold(query, value, rows, extent);
-  }
-
-  /** Gives a list new copies of some rows, at little cost. Says whether that was possible. */
-  swap(query: Query, replacements: Replacements): boolean {
-    const { count } = query.rows.lastSwap;
-    if (query.single || !query.rows.swap(replacements)) return false;
-    if (query.rows.lastSwap.count === count) return true;
-    for (const [old, row] of replacements) this.#host.onHold?.(row, old);
-    query.hold(
-      this.present(query, query.rows.items.slice(), query.extent),
-      query.rows,
-      query.extent,
-    );
-    this.#hasChanged = true;
-    this.touch(query);
-    return true;
+    return this.#hold(query, value, rows, pageInfo);
   }
 
   /** Makes the array that a read of a list or a page returns. */
-  present({ spec }: Query, rows: unknown[], extent: Extent | undefined): unknown {
-    return this.#host.present(spec, rows, extent);
+  present({ spec }: Query, rows: unknown[], pageInfo: PageInfo | undefined): unknown {
+    return attach(rows, { ...pageInfo, ...spec.kind === "list" && this.listMethods?.(spec) });
   }
 
-  /** Takes away what a query holds. Unless it is pinned, it goes too. */
+  /** Empties a query, and removes it unless it is pinned. */
   clear(query: Query): void {
     this.#hasChanged ||= query.loaded;
     query.moveTo(undefined);
     query.forgetFailure();
-    this.#host.onClear(query);
+    for (const listener of this.clearListeners) listener(query);
     this.#hold(query, undefined, this.newRows(query.spec));
   }
 
@@ -179,24 +200,25 @@ export class Cache {
     this.#hasChanged = hasChanged;
   }
 
-  /** Ends an operation: evicts, then tells the host what happened. */
+  /** Ends an operation: evicts, then tells the listeners. */
   flush(): void {
     // The newest query stays, even if it alone is over the limit.
-    while (this.#objects > this.#host.maxObjects && this.#ring.spare) {
-      this.#remove(this.#ring.spare as Query);
+    while (this.#objects > this.#options.maxObjects && this.#evictable.oldest) {
+      this.#remove(this.#evictable.oldest as QueryState);
     }
     const touched = this.#touched;
     const hasChanged = this.#hasChanged;
     if (!touched.size && !hasChanged) return;
     this.#hasChanged = false;
     this.#touched = new Set();
-    this.#host.notify(touched, hasChanged);
+    for (const listener of this.flushListeners) listener(touched);
+    if (hasChanged) this.#options.onChange();
   }
 
-  #hold(query: Query, value: unknown, rows: RowSet, extent?: Extent): boolean {
+  #hold(query: Query, value: unknown, rows: RowSet, pageInfo?: PageInfo): boolean {
     const before = query.rows;
     this.#objects += weightOf(rows) - weightOf(before);
-    query.hold(value, rows, extent);
+    query.hold(value, rows, pageInfo);
     const isShared = this.index.file(query, before);
     this.touch(query);
     this.settle(query);

@@ -1,12 +1,14 @@
-import type { Key } from "../base/key.ts";
-import type { RowSet } from "../base/row_set.ts";
-import type { Row } from "../base/values.ts";
+import type { Key, Replacements, Row, RowSet, StaleReason } from "../base/mod.ts";
 import type { Moment, Query } from "./query.ts";
-import type { Match } from "./shape_rules.ts";
+import type { QueryData } from "./query_data.ts";
 import type { HookName } from "./spec.ts";
 
-/** Shows a write on an object; `undefined` is its deletion. */
-export type Preview = (row: unknown) => unknown;
+/** A changed object as one query would hold it. */
+export interface Copy {
+  row: Row;
+  /** It is just what the server would give that query. If not, the query has to be read again. */
+  isExact: boolean;
+}
 
 /** One object that was written, or read anew. */
 export interface Changed {
@@ -15,16 +17,10 @@ export interface Changed {
   alias?: Key;
   /** The object as it is now, or as its delete named it. */
   row: Row;
-  /** How `row` suits the queries of a shape. */
-  match(shape: string): Match;
-  /** A row of the folder's lists in a shape, to compare `row` with. */
-  listedRow?(shape: string): Row | undefined;
-  /** The fields that a write sent. */
-  sent?: Row;
-  /** The preview of an optimistic write, which must not flicker back. */
-  edit?: Preview;
-  /** The same for an insert. */
-  draft?: Row;
+  /** Gives nothing if too little is known to make a copy for these rows. */
+  copyFor(data: QueryData): Copy | undefined;
+  /** Shows an optimistic write on a row, so that it does not flicker back. `undefined` deletes. */
+  edit?(row: unknown): unknown;
 }
 
 /** Objects of one folder that were written, or read anew. */
@@ -35,11 +31,16 @@ export class Change {
   readonly since: number;
   /** Set if it comes from a read, and so concerns this query alone. */
   readonly only: Query | undefined;
+  /** For the queries that it makes stale. */
+  readonly reason: StaleReason;
   readonly objects: Changed[] = [];
+  /** A quick way to replace rows, which only sources that write carry. Says whether it could. */
+  swap?: (query: Query, replacements: Replacements) => boolean;
   /** The objects by key and by alias. */
   readonly byKey: Map<Key | undefined, Changed> = new Map();
 
-  constructor(hook: HookName, folder: string, since: number, only?: Query) {
+  constructor(hook: HookName, folder: string, since: number, reason: StaleReason, only?: Query) {
+    this.reason = reason;
     this.hook = hook;
     this.folder = folder;
     this.since = since;
@@ -69,7 +70,7 @@ interface Entry {
 }
 
 /** The moment at which a request began. */
-export interface Mark extends Moment {
+export interface Checkpoint extends Moment {
   entry: Entry;
 }
 
@@ -77,7 +78,7 @@ export interface Mark extends Moment {
 export class ChangeLog {
   #newest: Entry = {};
 
-  mark({ tick, time }: Moment): Mark {
+  checkpoint({ tick, time }: Moment): Checkpoint {
     return { tick, time, entry: this.#newest };
   }
 
@@ -86,8 +87,8 @@ export class ChangeLog {
     this.#newest = this.#newest.next;
   }
 
-  /** The changes to a folder since a mark. */
-  since({ entry }: Mark, folder: string): Change[] {
+  /** The changes to a folder since a checkpoint. */
+  since({ entry }: Checkpoint, folder: string): Change[] {
     const changes = [];
     for (let at = entry.next; at; at = at.next) {
       if (at.change.folder === folder) changes.push(at.change);

@@ -1,122 +1,142 @@
-import type { Replacements, RowSet } from "../base/row_set.ts";
-import { equal } from "../base/values.ts";
-import { grownBy } from "../url/position.ts";
+// Applies changes to the queries that they concern, as their hooks say.
+
+import { equal, type Replacements, type RowSet } from "../base/mod.ts";
+import { grownBy } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
-import { type Change, type Changed, type ChangeLog, copyIn } from "./change_log.ts";
+import { type Change, type Changed, copyIn } from "./change_log.ts";
+import type { CacheContext } from "./context.ts";
 import { replacementsFor } from "./copies.ts";
-import { type Holding, isFaithful } from "./holding.ts";
-import { hookOf, runHook } from "./hooks.ts";
+import { hookOf, type HookResult, runHook } from "./hooks.ts";
 import { DELETED, type Query } from "./query.ts";
+import { matchesRequestedKey, type QueryData } from "./query_data.ts";
+import { swapRows } from "./swap.ts";
 
-/** Applies changes to the queries that they concern, as their hooks say. */
-export class Changes {
-  readonly #cache: Cache;
-  readonly #log: ChangeLog;
-  readonly #onError: (error: unknown) => void;
-
-  constructor(cache: Cache, log: ChangeLog, onError: (error: unknown) => void) {
-    this.#cache = cache;
-    this.#log = log;
-    this.#onError = onError;
+/** Takes in a confirmed write. */
+export function applyWrite(context: CacheContext, change: Change): void {
+  const { cache } = context;
+  const { folder, objects, byKey, hook, reason } = change;
+  const holders = [...byKey.keys()].flatMap((key) => cache.index.holders(folder, key));
+  for (const object of objects) expireOtherNames(cache, change, object);
+  change.swap = (query, replacements) => swapRows(cache, query, replacements);
+  cache.log.add(change);
+  for (const list of cache.index.lists(folder)) apply(context, list, change);
+  for (const query of new Set(holders)) {
+    if (!query.single) continue;
+    // It asked for this object before that existed.
+    if (hook === "afterInsert") cache.expire(query, reason);
+    else apply(context, query, change);
   }
+}
 
-  /** Takes in a confirmed write. */
-  write(change: Change): void {
-    const { index } = this.#cache;
-    const { folder, objects, byKey } = change;
-    const holders = [...byKey.keys()].flatMap((key) => index.holders(folder, key));
-    for (const object of objects) this.#expireNamesakes(folder, object);
-    this.#log.add(change);
-    for (const list of index.lists(folder)) this.#apply(list, change);
-    for (const query of new Set(holders)) {
-      if (!query.single) continue;
-      // It missed this object.
-      if (change.hook === "afterInsert") this.#cache.expire(query);
-      else this.#apply(query, change);
-    }
+/** Makes stale the queries that know an object by another key than the one it was written by. */
+function expireOtherNames(cache: Cache, { folder, reason }: Change, { key, row }: Changed): void {
+  const { index, keys } = cache;
+  const newKey = keys.keyOf(row, folder);
+  const byNewKey = newKey === key ? [] : index.holders(folder, newKey);
+  const byAlias = index.holders(folder, keys.aliasOf(row, newKey, folder));
+  for (const query of [...byNewKey, ...byAlias.filter(({ rows }) => !rows.get(key))]) {
+    const isWrittenThere = query.single && query.spec.key === key;
+    if (!isWrittenThere) cache.expire(query, reason);
   }
+}
 
-  /** Makes stale the queries that know an object by another name than the one it was written by. */
-  #expireNamesakes(folder: string, { key, row }: Changed): void {
-    const { index, keys } = this.#cache;
-    const newKey = keys.keyOf(row, folder);
-    const byNewKey = newKey === key ? [] : index.holders(folder, newKey);
-    const byAlias = index.holders(folder, keys.aliasOf(row, newKey, folder));
-    for (const query of [...byNewKey, ...byAlias.filter(({ rows }) => !rows.get(key))]) {
-      const isWrittenThere = query.single && query.spec.key === key;
-      if (!isWrittenThere) this.#cache.expire(query);
-    }
+/**
+ * Gives a query the newer copies that another has read. With `staysFresh` nothing goes stale, or two
+ * lists of an ever-changing object would refresh each other for ever.
+ */
+export function applyRead(
+  context: CacheContext,
+  query: Query,
+  change: Change,
+  staysFresh: boolean,
+): void {
+  const { cache } = context;
+  query.see(change.since);
+  if (query.isLoading) cache.log.add(change);
+  const result = query.loaded ? runHook(query, change, context.onError) : "keep";
+  const isExact = updateRows(cache, query, change, result);
+  if (!isExact && !staysFresh) cache.expire(query, change.reason, !cache.isStale(query));
+  markOutdated(query, change);
+}
+
+/** Applies a change to the rows of a reply that was requested before it. */
+export function replay(
+  { onError }: CacheContext,
+  reply: QueryData,
+  change: Change,
+  isWhole: boolean,
+): QueryData {
+  const withItems = (items: unknown[] | Replacements): QueryData => ({
+    ...reply,
+    rows: changed(reply.rows, items),
+  });
+  if (isWhole && reply.spec.key === undefined) {
+    const result = runHook(reply, change, onError);
+    if (typeof result === "object") reply = withItems(result.items);
   }
+  return change.hook === "afterInsert" ? reply : withItems(replacementsFor(reply, change));
+}
 
-  /**
-   * Gives a query the newer copies that another has read. If that read was itself an echo, nothing
-   * goes stale, or two lists of an ever-changing object would refresh each other for ever.
-   */
-  offer(query: Query, change: Change, isEcho: boolean): void {
-    query.see(change.since);
-    if (query.isLoading) this.#log.add(change);
-    this.#apply(query, change, isEcho);
+function apply({ cache, onError }: CacheContext, query: Query, change: Change): void {
+  const result = query.loaded ? runHook(query, change, onError) : "keep";
+  if (result === "remove") return removeObject(cache, query, change);
+  const isExact = updateRows(cache, query, change, result);
+  const isInPlace = updatePosition(query, change);
+  // A read that is under way may bring the object as it was.
+  if (!isExact || !isInPlace || query.isLoading) cache.expire(query, change.reason);
+  markOutdated(query, change);
+}
+
+function removeObject(cache: Cache, query: Query, { hook }: Change): void {
+  cache.clear(query);
+  if (hookOf(query.spec, hook) !== "refresh") query.fail(DELETED, cache.tick());
+}
+
+/** Gives a query what its hook has made. Says whether that is just what the server would give. */
+function updateRows(cache: Cache, query: Query, change: Change, result: HookResult): boolean {
+  const hadKey = matchesRequestedKey(query);
+  if (typeof result === "object") setRows(cache, query, result.items, change);
+  else if (result !== "keep" && change.objects.some(({ edit }) => edit)) {
+    // An optimistic write must not flicker back while the query reloads.
+    setRows(cache, query, replacementsFor(query, change), change);
   }
+  const hasLostKey = hadKey && !matchesRequestedKey(query);
+  if (hasLostKey || result === "reread" && !change.only) query.markUnverified();
+  return !hasLostKey && (typeof result === "object" ? result.isExact : result === "keep");
+}
 
-  /** Redoes a change on the rows of a reply that it has overtaken. */
-  replay(reply: Holding, change: Change, isWhole: boolean): Holding {
-    const withItems = (items: unknown[] | Replacements): Holding => ({
-      ...reply,
-      rows: changed(reply.rows, items),
-    });
-    if (isWhole && reply.spec.key === undefined) {
-      const verdict = runHook(reply, change, this.#onError);
-      if (typeof verdict === "object") reply = withItems(verdict.items);
-    }
-    return change.hook === "afterInsert" ? reply : withItems(replacementsFor(reply, change));
-  }
+/** Notes how the server's pages have moved. Says whether the loaded ones are sure to be right. */
+function updatePosition(query: Query, change: Change): boolean {
+  if (change.hook === "afterDelete") query.addDrift(change.objects.length);
+  else if (change.hook === "afterUpdate") allowForUpdates(query, change);
+  // A page that was read while the write was out may or may not reflect it.
+  const hasOverlapped = change.moves && !query.single && query.mergedTick > change.since;
+  if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.addDrift(Infinity);
+  return !hasOverlapped;
+}
 
-  #apply(query: Query, change: Change, staysFresh = false): void {
-    const cache = this.#cache;
-    const wasFaithful = isFaithful(query);
-    const verdict = query.loaded ? runHook(query, change, this.#onError) : "keep";
-    if (verdict === "remove") {
-      cache.clear(query);
-      if (hookOf(query.spec, change.hook) !== "refresh") query.fail(DELETED, cache.tick());
-      return;
-    }
-    if (verdict === "reread" && !change.only) query.distrust();
-    if (typeof verdict === "object") this.#setRows(query, verdict.items, change);
-    else if (verdict !== "keep" && change.objects.some(({ edit }) => edit)) {
-      this.#setRows(query, replacementsFor(query, change), change);
-    }
-    const isSettled = typeof verdict === "object" ? verdict.isExact : verdict === "keep";
-
-    // A page read while the write was out may or may not reflect it.
-    const hasOverlapped = change.moves && !query.single && query.landedTick > change.since;
-    if (change.hook === "afterDelete") query.slip(change.objects.length);
-    else if (change.hook === "afterUpdate" && !change.only) allowForUpdates(query, change);
-    if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.losePlace();
-
-    const overtakesRead = !change.only && query.isLoading;
-    const hasLostKey = wasFaithful && !isFaithful(query);
-    if (hasLostKey) query.distrust();
-    const isStale = !isSettled || hasOverlapped || overtakesRead || hasLostKey;
-    if (isStale && !staysFresh) cache.expire(query, !!change.only && !cache.isStale(query));
-    noteOutdated(query, change);
-  }
-
-  /** Gives a query what its hook has made, and keeps its total in step. */
-  #setRows(query: Query, items: unknown[] | Replacements, change: Change): void {
-    if (!Array.isArray(items) && this.#cache.swap(query, items)) return;
-    const rows = changed(query.rows, items);
-    const growth = rows.length - query.rows.length;
-    this.#cache.set(query, rows, grownBy(query.extent, growth));
-    if (growth < 0 && !change.moves) query.slip(-growth);
-  }
+/** Replaces a query's rows, and keeps its total in step. */
+function setRows(
+  cache: Cache,
+  query: Query,
+  items: unknown[] | Replacements,
+  change: Change,
+): void {
+  if (!Array.isArray(items) && change.swap?.(query, items)) return;
+  const rows = changed(query.rows, items);
+  const growth = rows.length - query.rows.length;
+  cache.set(query, rows, grownBy(query.pageInfo, growth));
+  if (growth < 0 && !change.moves) query.addDrift(-growth);
 }
 
 function changed(rows: RowSet, items: unknown[] | Replacements): RowSet {
-  return rows.replacedBy(Array.isArray(items) ? items : rows.itemsWith(items));
+  if (Array.isArray(items)) return rows.replacedBy(items);
+  const replaced = rows.items.map((row) => items.has(row) ? items.get(row) : row);
+  return rows.replacedBy(replaced.filter((row) => row !== undefined));
 }
 
-/** A copy that a hook has left as it was must answer for no other query. */
-function noteOutdated(query: Query, change: Change): void {
+/** A copy that a hook has left as it was is marked outdated, so it cannot satisfy another read. */
+function markOutdated(query: Query, change: Change): void {
   for (const object of change.objects) {
     const held = copyIn(query.rows, object);
     const isCurrent = change.hook !== "afterDelete" && equal(held, object.row);
@@ -129,9 +149,9 @@ function noteOutdated(query: Query, change: Change): void {
  * the list's end shows that; otherwise `more()` has to go back.
  */
 function allowForUpdates(query: Query, { objects }: Change): void {
-  const { spec, extent, rows } = query;
-  if (spec.kind !== "list" || !extent?.hasMore) return;
-  if (extent.total !== undefined && !spec.isFiltered) return;
-  if (objects.every((object) => copyIn(rows, object))) query.slip(objects.length);
-  else query.losePlace();
+  const { spec, pageInfo, rows } = query;
+  if (spec.kind !== "list" || !pageInfo?.hasMore) return;
+  if (pageInfo.total !== undefined && !spec.isFiltered) return;
+  if (objects.every((object) => copyIn(rows, object))) query.addDrift(objects.length);
+  else query.addDrift(Infinity);
 }

@@ -1,8 +1,7 @@
-import type { Replacements } from "../base/row_set.ts";
-import { isRow } from "../base/values.ts";
+import { isRow, type Replacements } from "../base/mod.ts";
 import { type Change, copyIn } from "./change_log.ts";
-import { copyFor, objectOf, replacementsFor } from "./copies.ts";
-import { type Holding, isFaithful } from "./holding.ts";
+import { objectOf, replacementsFor } from "./copies.ts";
+import { matchesRequestedKey, type QueryData } from "./query_data.ts";
 import type { HookName, Spec } from "./spec.ts";
 
 /** The predefined hooks that each moment accepts. */
@@ -16,7 +15,7 @@ export const PREDEFINED: Record<HookName, readonly string[]> = {
  * What a hook makes of a query: its new rows or those to replace, or what to do with it. `reread`
  * is a refresh for want of a copy to show.
  */
-export type Verdict =
+export type HookResult =
   | { items: unknown[] | Replacements; isExact: boolean }
   | "keep"
   | "refresh"
@@ -31,27 +30,27 @@ export function hookOf({ kind, key, options }: Spec, name: HookName): unknown {
 
 /** Runs a query's hook. A function that throws is reported, and means a refresh. */
 export function runHook(
-  holding: Holding,
+  data: QueryData,
   change: Change,
   onError: (error: unknown) => void,
-): Verdict {
-  const hook = hookOf(holding.spec, change.hook);
+): HookResult {
+  const hook = hookOf(data.spec, change.hook);
   if (hook === "ignore") return "keep";
   try {
-    return (holding.spec.key === undefined ? judgeList : judgeObject)(holding, change, hook);
+    return (data.spec.key === undefined ? runListHook : runObjectHook)(data, change, hook);
   } catch (error) {
     onError(error);
     return "refresh";
   }
 }
 
-function judgeObject(holding: Holding, change: Change, hook: unknown): Verdict {
+function runObjectHook(data: QueryData, change: Change, hook: unknown): HookResult {
   const isDelete = change.hook === "afterDelete";
-  const [held] = holding.rows.items;
-  const object = objectOf(holding, change);
+  const [held] = data.rows.items;
+  const object = objectOf(data, change);
   if (held === undefined || !object) return isDelete ? "keep" : "refresh";
-  const copy = copyFor(holding, change, object);
-  if (!copy) return hook === "replace" && isFaithful(holding) ? "reread" : "refresh";
+  const copy = object.copyFor(data);
+  if (!copy) return hook === "replace" && matchesRequestedKey(data) ? "reread" : "refresh";
   const { row, isExact } = copy;
   if (typeof hook === "function") {
     const outcome = hook(held, row);
@@ -62,17 +61,17 @@ function judgeObject(holding: Holding, change: Change, hook: unknown): Verdict {
   return hook === "replace" ? { items: [row], isExact } : "refresh";
 }
 
-function judgeList(holding: Holding, change: Change, hook: unknown): Verdict {
-  const { rows } = holding;
+function runListHook(data: QueryData, change: Change, hook: unknown): HookResult {
+  const { rows } = data;
   const isInPlace = hook === "replace" || hook === "remove";
   // Rows without a key cannot be found, so only the server can say.
   if (hook === "refresh" || isInPlace && rows.hasKeyless) return "refresh";
   const objects = change.objects.filter((object) => !isInPlace || copyIn(rows, object));
   if (!objects.length) return "keep";
-  const copies = objects.flatMap((object) => copyFor(holding, change, object) ?? []);
+  const copies = objects.flatMap((object) => object.copyFor(data) ?? []);
   if (copies.length < objects.length) return "refresh";
   const isExact = copies.every((copy) => copy.isExact);
-  if (isInPlace) return { items: replacementsFor(holding, change), isExact };
+  if (isInPlace) return { items: replacementsFor(data, change), isExact };
 
   const changed = copies.map(({ row }) => row);
   if (hook === "push") return { items: [...rows.items, ...changed], isExact };

@@ -1,8 +1,6 @@
-import type { Key } from "../base/key.ts";
-import { KeyMap } from "../base/key_map.ts";
-import type { RowSet } from "../base/row_set.ts";
-import { isFaithful } from "./holding.ts";
+import { type Key, KeyMap, type RowSet } from "../base/mod.ts";
 import type { Query } from "./query.ts";
+import { matchesRequestedKey } from "./query_data.ts";
 
 /** Folders form a tree, as their URLs do. One stays for as long as a query is in or under it. */
 interface Folder {
@@ -13,7 +11,7 @@ interface Folder {
   /** The lists one level down, such as `/books/recent`. */
   readonly actions: Set<Query>;
   /** Queries for one object that have none of that key: it is missing, on its way, or `latest`. */
-  readonly strays: Set<Query>;
+  readonly unmatched: Set<Query>;
   /** One list, often the only one, whose own rows serve as its part of the index. */
   main?: Query;
   /** All other holders. Most objects have one, and a Set for each would be costly. */
@@ -39,8 +37,8 @@ export class ObjectIndex {
     return this.#folders.get(folder)?.actions ?? [];
   }
 
-  strays(folder: string): Iterable<Query> {
-    return this.#folders.get(folder)?.strays ?? [];
+  unmatched(folder: string): Iterable<Query> {
+    return this.#folders.get(folder)?.unmatched ?? [];
   }
 
   holders(folder: string, key: Key | undefined): Query[] {
@@ -76,13 +74,13 @@ export class ObjectIndex {
   file(query: Query, before?: RowSet): boolean {
     const { rows, spec } = query;
     const folder = this.#open(spec.folder);
-    const { lists, strays, holders } = folder;
+    const { lists, unmatched, holders } = folder;
     if (!query.single) {
       if (!lists.has(query)) folder.main ??= query;
       lists.add(query);
       folder.parent?.actions.add(query);
-    } else if (isFaithful(query)) strays.delete(query);
-    else strays.add(query);
+    } else if (matchesRequestedKey(query)) unmatched.delete(query);
+    else unmatched.add(query);
     if (folder.main === query) return holders.size > 0;
 
     let isShared = !!folder.main;
@@ -104,7 +102,7 @@ export class ObjectIndex {
     else rows.forEachKey((key) => removeHolder(folder, key, query));
     if (spec.key !== undefined) removeHolder(folder, spec.key, query);
     folder.lists.delete(query);
-    folder.strays.delete(query);
+    folder.unmatched.delete(query);
     folder.parent?.actions.delete(query);
     this.#prune(folder);
   }
@@ -120,7 +118,7 @@ export class ObjectIndex {
         children: new Set(),
         lists: new Set(),
         actions: new Set(),
-        strays: new Set(),
+        unmatched: new Set(),
         holders: new KeyMap(),
       };
       parent?.children.add(folder);

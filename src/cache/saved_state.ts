@@ -1,21 +1,25 @@
-import { badArgument } from "../base/arguments.ts";
-import { parseJSON } from "../base/json.ts";
-import type { Key } from "../base/key.ts";
-import { equal, isRow, mapValues, type Row } from "../base/values.ts";
-import type { Extent, Position } from "../url/position.ts";
-import { isWithin } from "../url/scope.ts";
-import type { URLs } from "../url/urls.ts";
+// Saves the cache as JSON, and restores it.
+
+import {
+  badArgument,
+  equal,
+  isRow,
+  type Key,
+  mapValues,
+  parseJSON,
+  type Row,
+} from "../base/mod.ts";
+import type { PageInfo, Position } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
-import type { Evidence } from "./evidence.ts";
-import { Horizon } from "./horizon.ts";
-import { canLend, findOrBorrow } from "./lending.ts";
+import type { CacheContext } from "./context.ts";
+import { canProvide, findOrDerive } from "./derive.ts";
+import { HydrationCutoff } from "./hydration_cutoff.ts";
 import type { Query } from "./query.ts";
 import type { QueryOptions, Spec } from "./spec.ts";
-import type { Specs } from "./specs.ts";
 
 const VERSION = 1;
 
-/** Stands for a lost place, as JSON has no `Infinity`. */
+/** Stands for a lost position, as JSON has no `Infinity`. */
 const MAX_DRIFT = 1e9;
 
 /** A cache as plain JSON, from `dehydrate()`. */
@@ -27,7 +31,7 @@ export interface DehydratedState {
 }
 
 /** One query in format 1. URLs under `baseURL` are relative to it. */
-interface Saved {
+export interface SavedQuery {
   kind: Spec["kind"];
   url: string;
   key?: Key;
@@ -45,119 +49,119 @@ interface Saved {
   drift?: number;
   /** Its object came from another query's reply. */
   lent?: boolean;
-  /** Its rows have proved to be less than the objects. */
+  /** Its rows have proved to lack fields that the objects have. */
   abbreviated?: boolean;
 }
 
-/** Saves the cache and restores it. */
-export class SavedState {
-  readonly #cache: Cache;
-  readonly #specs: Specs;
-  readonly #urls: URLs;
-  readonly #evidence: Evidence;
-  /** Says which saved data is too old to take. */
-  readonly horizon: Horizon;
+/** What saved state needs. */
+export interface SavedStateContext extends CacheContext {
+  readonly cutoff: HydrationCutoff;
+}
 
-  constructor(cache: Cache, specs: Specs, urls: URLs, evidence: Evidence) {
-    this.#evidence = evidence;
-    this.#cache = cache;
-    this.horizon = new Horizon(cache.clock);
-    this.#specs = specs;
-    this.#urls = urls;
-  }
+/** Adds saved state to a source. */
+export function addSavedState<Core extends CacheContext>(core: Core): Core & SavedStateContext {
+  const cutoff = new HydrationCutoff(core.cache.clock);
+  core.userLeftListeners.push(() => cutoff.advance());
+  return Object.assign(core, { cutoff });
+}
 
-  dehydrate(): DehydratedState {
-    const queries = this.#cache.all()
-      .filter((query) => isSavable(query) && !this.#canBeLentAgain(query))
-      .map((query) => this.#save(query));
-    return JSON.parse(JSON.stringify({ version: VERSION, queries }));
-  }
+export function dehydrate(context: CacheContext): DehydratedState {
+  const { cache } = context;
+  const queries = cache.all().filter((query) => needsSaving(cache, query))
+    .map((query) => saveQuery(context, query));
+  return JSON.parse(JSON.stringify({ version: VERSION, queries }));
+}
 
-  hydrate(state: DehydratedState): void {
-    if (state?.version !== VERSION) {
-      throw badArgument("state version", state?.version, `${VERSION}`);
-    }
-    let checked: (readonly [Spec, Saved])[];
-    try {
-      // A copy, which is held to the same limits as a reply.
-      checked = (parseJSON(JSON.stringify(state.queries)) as Saved[])
-        .map((saved) => [this.#specOf(saved), saved]);
-    } catch (cause) {
-      throw new TypeError(`Cannot hydrate damaged state: ${cause}`, { cause });
-    }
-    this.horizon.sight(checked.reduce((newest, [, { time }]) => Math.max(newest, time), 0));
-    for (const [spec, saved] of checked) this.#restore(spec, saved);
-    this.#cache.flush();
+export function hydrate(context: SavedStateContext, state: DehydratedState): void {
+  const { cache, cutoff } = context;
+  if (state?.version !== VERSION) throw badArgument("state version", state?.version, `${VERSION}`);
+  let checked: (readonly [Spec, SavedQuery])[];
+  try {
+    // A copy, which is held to the same limits as a reply.
+    checked = (parseJSON(JSON.stringify(state.queries)) as SavedQuery[])
+      .map((saved) => [specOfSaved(context, saved), saved]);
+  } catch (cause) {
+    throw new TypeError(`Cannot hydrate damaged state: ${cause}`, { cause });
   }
+  cutoff.noteNewest(checked.reduce((newest, [, { time }]) => Math.max(newest, time), 0));
+  for (const [spec, saved] of checked) {
+    const known = findOrDerive(cache, spec);
+    const time = cutoff.admit(saved.time, spec.folder);
+    if (time === undefined || known?.canAnswer && time <= known.time) continue;
+    restoreQuery(context, spec, saved, time);
+  }
+  cache.flush();
+}
 
-  #canBeLentAgain({ origin, spec, rows }: Query): boolean {
-    return origin === "lent" &&
-      this.#cache.index.holders(spec.folder, spec.key).some((list) =>
-        !list.single && isSavable(list) && canLend(list, spec) &&
-        equal(list.rows.get(spec.key), rows.items[0])
-      );
-  }
+/** An object that a saved list can provide again is left out. */
+export function needsSaving(cache: Cache, query: Query): boolean {
+  const { origin, spec, rows } = query;
+  const providesIt = (list: Query): boolean =>
+    !list.single && isSavable(list) && canProvide(list, spec) &&
+    equal(list.rows.get(spec.key), rows.items[0]);
+  return isSavable(query) &&
+    !(origin === "derived" && cache.index.holders(spec.folder, spec.key).some(providesIt));
+}
 
-  #save(query: Query): Saved {
-    const { spec: { kind, url, key, page, options }, position } = query;
-    return {
-      kind,
-      url: this.#relative(url),
-      key: kind === "lookup" ? key : undefined,
-      page,
-      options: mapValues(options, saveOption),
-      time: query.time - this.#cache.clock.offset,
-      stale: query.isExpired || query.isOutdated(),
-      rows: query.rows.items,
-      ...query.extent,
-      position: position && { ...position, next: position.next && this.#relative(position.next) },
-      drift: Math.min(query.drift, MAX_DRIFT) || undefined,
-      lent: query.origin === "lent" || undefined,
-      abbreviated: query.isAbbreviated && !options.abbreviated || undefined,
-    };
-  }
+export function saveQuery({ cache, urls }: CacheContext, query: Query): SavedQuery {
+  const { spec: { kind, url, key, page, options }, position } = query;
+  const relative = (url: string): string =>
+    urls.isUnderBase(url) ? url.slice(urls.base?.length) : url;
+  return {
+    kind,
+    url: relative(url),
+    key: kind === "lookup" ? key : undefined,
+    page,
+    options: mapValues(options, saveOption),
+    time: query.time - cache.clock.offset,
+    stale: query.isExpired || query.isOutdated(),
+    rows: query.rows.items,
+    ...query.pageInfo,
+    position: position && { ...position, next: position.next && relative(position.next) },
+    drift: Math.min(query.drift, MAX_DRIFT) || undefined,
+    lent: query.origin === "derived" || undefined,
+    abbreviated: query.isAbbreviated && !options.abbreviated || undefined,
+  };
+}
 
-  #relative(url: string): string {
-    const { base } = this.#urls;
-    return base && isWithin(url, base) ? url.slice(base.length) : url;
+export function restoreQuery(
+  { cache, schemas }: CacheContext,
+  spec: Spec,
+  saved: SavedQuery,
+  time: number,
+): Query {
+  let rows = cache.newRows(spec);
+  rows.addReply(saved.rows);
+  const { rekeyedTick } = cache;
+  if (!saved.lent) cache.keys.learn?.(cache, spec, rows);
+  const query = cache.open(spec);
+  query.restore(time, saved.lent ? "derived" : "own");
+  query.moveTo(saved.position, saved.drift);
+  if (saved.abbreviated) query.markAbbreviated();
+  if (saved.stale) query.expire(cache.tick(), "age");
+  if (query.loaded || cache.rekeyedTick > rekeyedTick) {
+    rows = query.rows.replacedBy(rows.items, rows.sharesKeys);
   }
+  cache.set(query, rows, query.single ? undefined : pageInfoOf(saved));
+  schemas.compareFieldSets(query);
+  return query;
+}
 
-  #restore(spec: Spec, saved: Saved): void {
-    const cache = this.#cache;
-    const known = findOrBorrow(cache, spec);
-    const time = this.horizon.admit(saved.time, spec.folder);
-    if (time === undefined || known?.canAnswer && time <= known.time) return;
-    const rows = cache.newRows(spec);
-    rows.addReply(saved.rows);
-    if (!saved.lent) this.#evidence.learnKeys(spec, rows);
-    const query = cache.open(spec);
-    query.restore(time, saved.lent ? "lent" : "own");
-    query.moveTo(saved.position, saved.drift);
-    if (saved.abbreviated) query.abbreviate();
-    if (saved.stale) query.expire(cache.tick(), false);
-    cache.set(
-      query,
-      query.rows.replacedBy(rows.items, rows.sharesKeys),
-      query.single ? undefined : extentOf(saved),
-    );
-    this.#evidence.compareOutlines(query);
-  }
-
-  #specOf(saved: Saved): Spec {
-    const { kind, url, key, page = 0, position } = saved;
-    if (!isSound(saved)) throw badArgument("query", url, "what dehydrate() gives");
-    if (position?.next) position.next = this.#urls.resolve(position.next, true).href;
-    const options: QueryOptions = mapValues(saved.options, restoreOption);
-    if (kind === "page") return this.#specs.page(url, page, options);
-    return kind === "list" ? this.#specs.list(url, options) : this.#specs.one(url, options, key);
-  }
+/** Throws if the saved query is damaged. */
+export function specOfSaved({ specs, urls }: CacheContext, saved: SavedQuery): Spec {
+  const { kind, url, key, page = 0, position } = saved;
+  if (!isSound(saved)) throw badArgument("query", url, "what dehydrate() gives");
+  if (position?.next) position.next = urls.resolve(position.next, true).href;
+  const options: QueryOptions = mapValues(saved.options, restoreOption);
+  if (kind === "page") return specs.page(url, page, options);
+  return kind === "list" ? specs.list(url, options) : specs.one(url, options, key);
 }
 
 function isSavable(query: Query): boolean {
   return query.canAnswer && !/[?&]password=/.test(query.spec.id);
 }
 
-function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Saved): boolean {
+function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: SavedQuery): boolean {
   const { pages = 1, stride } = position ?? {};
   const counts = [time, pages, total ?? 0, drift ?? 0];
   if (stride) counts.push(stride.by, stride.size, stride.left ?? 0);
@@ -167,7 +171,7 @@ function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Save
     counts.every((count) => typeof count === "number" && count >= 0);
 }
 
-function extentOf({ total, hasMore, meta, position, page = 1, rows }: Saved): Extent {
+function pageInfoOf({ total, hasMore, meta, position, page = 1, rows }: SavedQuery): PageInfo {
   const mayGoOn = position
     ? !!position.next
     : rows.length > 0 && page * rows.length < (total ?? Infinity);

@@ -1,6 +1,5 @@
-import type { Key } from "../base/key.ts";
-import type { Row } from "../base/values.ts";
-import type { Address, URLConventions } from "../url/urls.ts";
+import type { Key, Row } from "../base/mod.ts";
+import type { Address, URLConventions } from "../url/mod.ts";
 
 /** The moments at which a query's hooks run. */
 export type HookName = "afterInsert" | "afterUpdate" | "afterDelete";
@@ -55,30 +54,21 @@ export interface ListSpec extends BaseSpec {
 /** What a query asks for. */
 export type Spec = ObjectSpec | PageSpec | ListSpec;
 
-/** How one backend lays out its objects. */
+/** How one backend spells its URLs and parameters. */
 export interface Routes extends URLConventions {
   /** The parameters of a list that only page or order it, and those that only filter it. */
   pagingParams: readonly string[];
   filterParams: readonly string[];
   /** The parameters that add or drop fields, and change no value. */
-  outlineParams: readonly string[];
+  fieldParams: readonly string[];
   /** Whether a parameter is named after a field of a row, and so is a filter. */
   filtersField?(param: string, row: Row): boolean;
-  /** The shape that a write's reply has, beside the plain one if its outline fits. */
+  /** The shape that a write's reply has, beside the plain one if its field set fits. */
   replyShape?: string;
-  /** Whether a reply in that shape may have other values than a plain read, in the same outline. */
+  /** Whether a reply in that shape may have other values than a plain read, in the same field set. */
   hasRawReplies?(folder: string): boolean;
   /** No list has whole objects. */
   abbreviated?: boolean;
   /** Whether a folder's lists are known to have whole objects, so that they need no check. */
   hasWholeRows(folder: string): boolean;
-  /** The key in a row's link to itself, if that points into the folder. It outranks any field. */
-  linkKeyOf?(row: Row, folder: string): unknown;
-  keyOf(row: Row, folder: string): unknown;
-  /** The field that a folder's objects are expected to go by. */
-  keyFieldOf(folder: string): string;
-  /** A second key that finds an object, such as its slug. */
-  aliasOf?(row: Row): Key | undefined;
-  /** What stays the same in an object, for a backend whose routes may take any field. */
-  idOf?(row: Row): unknown;
 }

@@ -1,9 +1,5 @@
-import { badArgument } from "../base/arguments.ts";
-import type { Key } from "../base/key.ts";
-import { wantedRows } from "../base/minimum.ts";
-import { isRow } from "../base/values.ts";
-import type { Params } from "../url/params.ts";
-import type { Address, URLs } from "../url/urls.ts";
+import { badArgument, isRow, type Key, wantedRows } from "../base/mod.ts";
+import type { Address, Params, URLs } from "../url/mod.ts";
 import { PREDEFINED } from "./hooks.ts";
 import type { ShapeRules } from "./shape_rules.ts";
 import type { HookName, ListSpec, ObjectSpec, PageSpec, QueryOptions, Spec } from "./spec.ts";
@@ -20,7 +16,7 @@ interface SpecSettings {
   onWholeRows(folder: string): void;
 }
 
-/** Turns the arguments of a read into the identity of its query. */
+/** RenewalLock the arguments of a read into the identity of its query. */
 export class Specs {
   readonly #urls: URLs;
   readonly #rules: ShapeRules;

@@ -5,10 +5,10 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { type Callback, lineUp } from "../emitter/lines.ts";
+import { type Callback, linkListeners } from "../emitter/listener_list.ts";
 import { assertCallable, brief, type Listener, removeAll } from "../emitter/listeners.ts";
-import { Gathering, runInTurn } from "../emitter/run.ts";
-import { promised, Roster } from "./roster.ts";
+import { ParallelRun, runSerially } from "../emitter/run.ts";
+import { promised, SnapshotListenerList } from "./snapshot_listener_list.ts";
 
 /** The defaults of an {@linkcode Abettor}. */
 export interface AbettorOptions {
@@ -40,7 +40,7 @@ interface EmitOptions extends AbettorOptions {
  * ```
  */
 export class Abettor {
-  readonly #roster = new Roster();
+  readonly #listeners = new SnapshotListenerList();
   readonly #nextOrder = new Map<string, number>();
   readonly #defaults: AbettorOptions;
   #lastSerialEmit: Promise<unknown> | undefined;
@@ -71,12 +71,12 @@ export class Abettor {
     this.#check(order ?? 0, "order", "number");
     const next = this.#nextOrder.get(event) ?? 0;
     this.#nextOrder.set(event, Math.max(next, (order ?? next) + 1));
-    this.#roster.add(event, listener, {
+    this.#listeners.add(event, listener, {
       once,
       // The half lets a listener that asks for this very place go before.
       priority: -(order ?? next + 0.5),
       onRemove: () => {
-        if (!this.#roster.count(event)) this.#nextOrder.delete(event);
+        if (!this.#listeners.count(event)) this.#nextOrder.delete(event);
       },
     });
     return this;
@@ -85,18 +85,20 @@ export class Abettor {
   /** Calls the listeners. `{ async, blocking, done }` may come last. */
   emit(event: string, ...args: unknown[]): Promise<void> {
     this.#check(event, "event", "string");
-    return this.#emit(this.#roster.snapshot(event), args);
+    return this.#emit(this.#listeners.snapshot(event), args);
   }
 
   /** Removes one listener, given itself or its index; or those of an event; or all. */
   remove(event?: string, which?: number | UntypedListener): this {
     if (event == null) {
-      removeAll(this.#roster);
+      removeAll(this.#listeners);
       return this;
     }
     this.#check(event, "event", "string");
     this.#remove(
-      typeof which === "function" ? [...this.#roster.find(event, which)] : this.#roster.list(event),
+      typeof which === "function"
+        ? [...this.#listeners.find(event, which)]
+        : this.#listeners.list(event),
       which,
     );
     return this;
@@ -110,13 +112,13 @@ export class Abettor {
   ): (...more: unknown[]) => Promise<void> | void {
     this.#check(event, "event", "string");
     if (method === "emit") {
-      const listeners = this.#roster.snapshot(event);
+      const listeners = this.#listeners.snapshot(event);
       return (...more) => this.#emit(listeners, [...args, ...more]);
     }
     if (method !== "remove") {
       throw new TypeError(`Cannot snapshot ${brief(method)}: use "emit" or "remove"`);
     }
-    const listeners = this.#roster.list(event);
+    const listeners = this.#listeners.list(event);
     return (...more) => this.#remove(listeners, args[0] ?? more[0]);
   }
 
@@ -142,8 +144,8 @@ export class Abettor {
       return Promise.resolve();
     }
     const run = async
-      ? new Gathering().run(lineUp(listeners), this, args)
-      : this.#enqueue(() => runInTurn(lineUp(promised(listeners)), this, args));
+      ? new ParallelRun().run(linkListeners(listeners), this, args)
+      : this.#enqueue(() => runSerially(linkListeners(promised(listeners)), this, args));
     const outcome = run.then(() => {});
     // With `done`, the error has a taker even if the promise is ignored.
     if (done) outcome.then(() => done(), done);

@@ -5,10 +5,10 @@
  */
 
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { type Callback, lineUp } from "../emitter/lines.ts";
+import { type Callback, linkListeners } from "../emitter/listener_list.ts";
 import { assertCallable, brief, type Listener, type Name } from "../emitter/listeners.ts";
-import { promiseOf, runInTurn } from "../emitter/run.ts";
-import { promised, Roster } from "./roster.ts";
+import { promiseOf, runSerially } from "../emitter/run.ts";
+import { promised, SnapshotListenerList } from "./snapshot_listener_list.ts";
 
 /** What is subscribed: a listener, or a wrapper that names it, as the one made by `once` does. */
 type RawListener = UntypedListener & { listener?: UntypedListener };
@@ -39,7 +39,7 @@ export class EventsAsync {
   /** The listener limit of emitters that have none of their own. */
   static defaultMaxListeners = 10;
 
-  readonly #roster = new Roster();
+  readonly #listeners = new SnapshotListenerList();
   /** The names that have been over the limit since they last had no listener. */
   readonly #crowded: Record<Name, true> = Object.create(null);
   #topPriority = 0;
@@ -115,28 +115,28 @@ export class EventsAsync {
       ...this.eventNames().filter((each) => each !== "removeListener"),
       "removeListener",
     ];
-    for (const each of names) this.#roster.remove(each);
+    for (const each of names) this.#listeners.remove(each);
     return this;
   }
 
   /** The listeners of a name, in calling order. */
   listeners(name: string | symbol): UntypedListener[] {
-    return this.#roster.snapshot(name).map(unwrap);
+    return this.#listeners.snapshot(name).map(unwrap);
   }
 
   /** Like `listeners`, but one added by `once` is spent when it is called. */
   rawListeners(name: string | symbol): UntypedListener[] {
-    return this.#roster.snapshot(name);
+    return this.#listeners.snapshot(name);
   }
 
   /** Counts the listeners of a name, or the places of one of them. */
   listenerCount(name: string | symbol, listener?: UntypedListener): number {
-    return listener ? this.#placesOf(name, listener).length : this.#roster.count(name);
+    return listener ? this.#placesOf(name, listener).length : this.#listeners.count(name);
   }
 
   /** The names that have listeners. */
   eventNames(): (string | symbol)[] {
-    return this.#roster.names();
+    return this.#listeners.names();
   }
 
   /** Sets how many listeners a name may have before a warning of a leak. 0 is no limit. */
@@ -157,21 +157,21 @@ export class EventsAsync {
     assertCallable(name, raw);
     const listener = unwrap(raw);
     const announce = (change: string): void => {
-      if (this.#roster.count(change)) this.emit(change, name, listener);
+      if (this.#listeners.count(change)) this.emit(change, name, listener);
     };
     const onRemove = (): void => {
-      if (!this.#roster.count(name)) delete this.#crowded[name];
+      if (!this.#listeners.count(name)) delete this.#crowded[name];
       announce("removeListener");
     };
     announce("newListener");
-    this.#roster.add(name, raw, { priority, onRemove }, listener);
+    this.#listeners.add(name, raw, { priority, onRemove }, listener);
     this.#warnOfLeak(name);
     return this;
   }
 
   #warnOfLeak(name: Name): void {
     const limit = this.getMaxListeners() || Infinity;
-    if (this.#crowded[name] || this.#roster.count(name) <= limit) return;
+    if (this.#crowded[name] || this.#listeners.count(name) <= limit) return;
     this.#crowded[name] = true;
     console.warn(`Abeyance: "${brief(name)}" has over ${limit} listeners; see setMaxListeners()`);
   }
@@ -200,7 +200,7 @@ export class EventsAsync {
 
   /** Oldest first. A listener stands for its wrappers too. */
   #placesOf(name: Name, raw: RawListener): readonly Listener<Callback>[] {
-    const places = this.#roster.find(name, unwrap(raw));
+    const places = this.#listeners.find(name, unwrap(raw));
     return raw.listener ? places.filter(({ callback }) => callback === raw) : places;
   }
 
@@ -210,7 +210,7 @@ export class EventsAsync {
     inSeries?: boolean,
   ): Promise<unknown> {
     const listeners = promised(
-      this.#roster.snapshot(name),
+      this.#listeners.snapshot(name),
       (result) => promiseOf(result) ?? true,
     );
     if (listeners.length < 2) {
@@ -221,7 +221,7 @@ export class EventsAsync {
     }
     // In series, even the first listener runs after `emit` has returned.
     await null;
-    return (await runInTurn(lineUp(listeners), this, args)).flat();
+    return (await runSerially(linkListeners(listeners), this, args)).flat();
   }
 }
 

@@ -6,10 +6,10 @@
 
 import { badArgument } from "../base/arguments.ts";
 import type { UntypedListener } from "../emitter/async_emitter.ts";
-import { lineUp } from "../emitter/lines.ts";
+import { linkListeners } from "../emitter/listener_list.ts";
 import { assertCallable, removeAll } from "../emitter/listeners.ts";
-import { runInTurn } from "../emitter/run.ts";
-import { promised, Roster } from "./roster.ts";
+import { runSerially } from "../emitter/run.ts";
+import { promised, SnapshotListenerList } from "./snapshot_listener_list.ts";
 
 /** One handler, or several. */
 export type SequentialHandlers = UntypedListener | UntypedListener[];
@@ -40,7 +40,7 @@ export type IEventsHash = Record<string, UntypedListener[]>;
  * ```
  */
 export class SequentialEvent {
-  readonly #roster = new Roster();
+  readonly #listeners = new SnapshotListenerList();
 
   /** Keeps Vue from wrapping the emitter in a `Proxy`, which has no private fields. */
   get [Symbol.toStringTag](): string {
@@ -49,9 +49,9 @@ export class SequentialEvent {
 
   /** Runs the handlers of a name, and resolves to the last one's result. */
   async emit(name: string, ...params: unknown[]): Promise<unknown> {
-    const handlers = lineUp(promised(this.#roster.snapshot(name)));
+    const handlers = linkListeners(promised(this.#listeners.snapshot(name)));
     const arity = params.length;
-    const results = await runInTurn(handlers, this, params, (result) => {
+    const results = await runSerially(handlers, this, params, (result) => {
       params.length = arity;
       if (result !== undefined) params.push(result);
     });
@@ -71,13 +71,13 @@ export class SequentialEvent {
   /** Removes the given handlers, all those of some names, or with `true` or nothing, all. */
   off(events: SequentialEvents | true = true, handlers?: SequentialHandlers): this {
     if (events === true) {
-      removeAll(this.#roster);
+      removeAll(this.#listeners);
       return this;
     }
     const removed = pairs(events, handlers);
     // Or a handler that is `null` by mistake would stand for all.
     for (const [name, handler] of removed) if (handler !== undefined) assertCallable(name, handler);
-    for (const [name, handler] of removed) this.#roster.remove(name, handler);
+    for (const [name, handler] of removed) this.#listeners.remove(name, handler);
     return this;
   }
 
@@ -88,7 +88,7 @@ export class SequentialEvent {
 
   /** The same as `has`. */
   hasEvent(name: string): boolean {
-    return this.#roster.count(name) > 0;
+    return this.#listeners.count(name) > 0;
   }
 
   #add(
@@ -99,7 +99,7 @@ export class SequentialEvent {
     const added = pairs(events, handlers);
     for (const [name, handler] of added) assertCallable(name, handler);
     for (const [name, handler] of added) {
-      this.#roster.add(name, handler!, { once });
+      this.#listeners.add(name, handler!, { once });
     }
     return this;
   }

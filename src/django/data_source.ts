@@ -1,10 +1,16 @@
-import { basicToken, credentialOf, type Tokens } from "../auth/credential.ts";
-import { checkArray, show } from "../base/arguments.ts";
-import type { Spec } from "../cache/spec.ts";
-import { encodeBody } from "../http/encode.ts";
-import { requestError } from "../http/error.ts";
-import type { Request } from "../http/request.ts";
-import type { LiveQuery } from "../live/live_query.ts";
+import {
+  basicToken,
+  credentialOf,
+  endLoginAtServer,
+  logIn,
+  logOut,
+  type Tokens,
+} from "../auth/mod.ts";
+import { show } from "../base/mod.ts";
+import { invalidateSpecs } from "../cache/mod.ts";
+import { encodeBody, type Request, requestError, sendRequest } from "../http/mod.ts";
+import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
+import { read, readMultiple } from "../read/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type {
@@ -16,9 +22,11 @@ import type {
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
+import { writeMultiple, writeOne } from "../source/write_calls.ts";
 import { djangoDialect } from "./dialect.ts";
 import { csrfTokenOf, tokensIn } from "./logins.ts";
 import type { DjangoLoginOptions, DjangoOptions } from "./options.ts";
+import { specsOf } from "./reader.ts";
 
 /**
  * A caching client for Django REST framework.
@@ -51,8 +59,7 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T>,
   ): Promise<T> {
-    const { reader, specs } = this[PARTS];
-    return reader.read<T>(specs.one(url, options), options);
+    return read<T>(this[PARTS], this[PARTS].specs.one(url, options), options);
   }
 
   /** Reads several objects. */
@@ -69,10 +76,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: object,
   ): Promise<unknown[]> {
-    return await this[PARTS].multipleReader.read(
-      this.#specs(urls, options),
-      options,
-    );
+    return await readMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
   }
 
   /** Watches what `fetchOne` reads. */
@@ -80,7 +84,7 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T> {
-    return this[PARTS].live.one(this[PARTS].specs.one(url, options), options);
+    return watchOne(this[PARTS], this[PARTS].specs.one(url, options), options);
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -88,10 +92,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return this[PARTS].live.multiple(
-      this.#specs(urls, options),
-      options,
-    );
+    return watchMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
   }
 
   /** Makes an object stale, even one that only a list holds so far. */
@@ -104,7 +105,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T>,
   ): boolean {
-    return this[PARTS].invalidation.invalidateSpecs(this.#specs(urls, options), options);
+    return invalidateSpecs(this[PARTS].cache, specsOf(this[PARTS], urls, options), options);
   }
 
   /**
@@ -124,14 +125,14 @@ export class DjangoDataSource<
   patchOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>
   ): Promise<T> {
-    return this[PARTS].writeCalls.one("PATCH", args);
+    return writeOne(this[PARTS], "PATCH", args);
   }
 
   /** Saves the given fields of several objects. */
   patchMultiple<T = Record<string, unknown>>(
     ...args: WriteArguments<readonly object[]>
   ): Promise<T[]> {
-    return this[PARTS].writeCalls.multiple("PATCH", args);
+    return writeMultiple(this[PARTS], "PATCH", args);
   }
 
   /** Logs in, for a token or a cookie session. A wrong password rejects. */
@@ -141,7 +142,7 @@ export class DjangoDataSource<
     allowURLs?: readonly string[],
     options?: DjangoLoginOptions,
   ): Promise<boolean> {
-    const { courier, lifetime, logins, optionNames, session, urls } = this[PARTS];
+    const { lifetime, logins, optionNames, urls } = this[PARTS];
     return lifetime.run(async (call) => {
       // Checked first, so that a mistake here wastes no login.
       urls.scopes(allowURLs);
@@ -153,14 +154,14 @@ export class DjangoDataSource<
         headers: basic ? { authorization: `Basic ${basic}` } : undefined,
         secrets: [password, basic],
       };
-      const { body: reply } = await courier.send(request, call);
+      const { body: reply } = await sendRequest(this[PARTS], request, call);
       const tokens = tokensIn(reply);
       const mayBeSession = reply === null || this.#options.credentials === "include" ||
         csrfTokenOf(this.#options);
       if (!tokens.token && !mayBeSession) {
         throw requestError(request, `no token in the reply ${show(reply)}`);
       }
-      return session.logIn(credentialOf(logins, tokens, true), call, {
+      return logIn(this[PARTS], credentialOf(logins, tokens, true), call, {
         allowURLs,
         fresh: true,
         reply,
@@ -177,30 +178,35 @@ export class DjangoDataSource<
     denyURLs: readonly string[] = ["/"],
     options?: CallOptions,
   ): Promise<void> {
-    const { grants, lifetime, logins, logouts, optionNames, peers, session, urls } = this[PARTS];
-    const onEnded = (): void => peers.current?.onLogout(denyURLs);
-    if (!logoutURL) return await session.logOut(denyURLs, { onEnded });
+    const parts = this[PARTS];
+    const { credentials, lifetime, logins, optionNames, urls } = parts;
+    if (!logoutURL) return await logOut(parts, denyURLs);
     optionNames.check("send", options);
     const { url } = urls.address(logoutURL);
-    const ending = grants.credentialsIn(urls.scopes(denyURLs));
+    const ending = credentials.credentialsIn(urls.scopes(denyURLs));
     // After a reload there may be none here, and still a login in the cookies.
-    const credential = ending.find((it) => it === grants.at(url)?.credential) ?? ending[0] ??
+    const credential = ending.find((it) => it === credentials.at(url)?.credential) ?? ending[0] ??
       credentialOf(logins, { token: "" });
     const requestFor = ({ refreshToken: refresh }: Tokens): Request => ({
       ...this.#post(url, { refresh }, options),
       secrets: [refresh],
     });
     const tellServer = (): Promise<void> =>
-      lifetime.run((call) => logouts.tellServer(credential, requestFor, call), options?.signal);
-    await session.logOut(denyURLs, { tellServer, onEnded });
+      lifetime.run(
+        (call) => endLoginAtServer(parts, credential, requestFor, call),
+        options?.signal,
+      );
+    await logOut(parts, denyURLs, { tellServer });
   }
 
   #post(given: string, body: object, options?: CallOptions): Request {
     const { url } = this[PARTS].urls.address(given, options?.params);
-    return { method: "POST", url, body: encodeBody(body), timeout: options?.timeout };
-  }
-
-  #specs(urls: readonly string[], options?: object): Spec[] {
-    return checkArray("URLs", urls).map((url) => this[PARTS].specs.one(url, options));
+    return {
+      method: "POST",
+      url,
+      body: encodeBody(body),
+      timeout: options?.timeout,
+      cause: "login",
+    };
   }
 }

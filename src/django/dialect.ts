@@ -1,37 +1,50 @@
-import { parseJSON } from "../base/json.ts";
-import type { Dialect } from "../source/dialect.ts";
+import { parseJSON } from "../base/mod.ts";
+import type { Dialect, ReadDialect } from "../source/dialect.ts";
+import { LOGIN_OPTIONS } from "../source/option_names.ts";
+import { baseOf } from "../url/mod.ts";
 import { readEnvelope } from "./envelopes.ts";
 import { explain } from "./errors.ts";
-import { djangoLogins } from "./logins.ts";
+import { DjangoKeys } from "./keys.ts";
+import { csrfTokenOf, djangoLogins } from "./logins.ts";
 import type { DjangoOptions } from "./options.ts";
 import { djangoPages } from "./pages.ts";
-import { DjangoRoutes } from "./routes.ts";
+import { DjangoRenames } from "./renames.ts";
+import { DjangoRoutes, linkOf } from "./routes.ts";
 
-/** What Django REST framework does its own way. */
-export function djangoDialect(options: DjangoOptions): Dialect {
+const READ_OPTIONS = ["abbreviatedFolderContents", "pageParam", "readPage", "trailingSlash"];
+
+/** How to read from Django REST framework. */
+export function djangoReadDialect(options: DjangoOptions): ReadDialect & { keys: DjangoKeys } {
   const routes = new DjangoRoutes(options);
   return {
     routes,
+    keys: new DjangoKeys(routes, options.keyOf),
     replies: { parse: parseStrictly, explain },
     pages: djangoPages(options),
+    optionNames: { source: READ_OPTIONS },
+  };
+}
+
+/** The same, and how to log in and write. */
+export function djangoDialect(options: DjangoOptions): Dialect {
+  const reads = djangoReadDialect(options);
+  const base = baseOf(options.baseURL) ?? "";
+  return {
+    ...reads,
     writes: {
-      linkOf: (row) => routes.linkOf(row),
+      linkOf: (row) => linkOf(row, base),
+      makeRenames: (cache) => new DjangoRenames(cache, reads.keys),
       isPage: (body) => !!readEnvelope(body, new Headers()),
-      send: (writes, send) => writes.map(send),
+      cookieHeaders(): Record<string, string> {
+        const token = csrfTokenOf(options);
+        return token ? { "x-csrftoken": token } : {};
+      },
+      send: (writes, send) => writes.map(({ method, url, body }) => send({ method, url, body })),
     },
     logins: djangoLogins(options),
     optionNames: {
       login: ["basic"],
-      source: [
-        "abbreviatedFolderContents",
-
-        "csrfToken",
-        "needsLogin",
-        "pageParam",
-        "readPage",
-        "refreshURL",
-        "trailingSlash",
-      ],
+      source: [...READ_OPTIONS, ...LOGIN_OPTIONS, "csrfToken", "needsLogin", "refreshURL"],
     },
   };
 }

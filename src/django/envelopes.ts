@@ -1,5 +1,5 @@
-import { isRow, type Row } from "../base/values.ts";
-import { countIn, linkIn } from "../http/headers.ts";
+import { isRow, type Row } from "../base/mod.ts";
+import { countIn, linkIn } from "../http/mod.ts";
 
 const ROW_FIELDS = ["results", "items", "data", "objects"];
 const TOTAL_FIELDS = ["total_count", "totalCount", "total_items", "total_results", "total"];

@@ -1,5 +1,5 @@
-import { isRow, type Row } from "../base/values.ts";
-import type { Failure } from "../http/request.ts";
+import { isRow, type Row } from "../base/mod.ts";
+import type { Failure } from "../http/mod.ts";
 
 /** One error of drf-standardized-errors. */
 interface StandardError {

@@ -1,7 +1,6 @@
-import type { Logins, Renew, Tokens } from "../auth/credential.ts";
-import { isJWT } from "../auth/jwt.ts";
-import { isRow } from "../base/values.ts";
-import { requestError } from "../http/error.ts";
+import { isJWT, type Logins, type Renew, type Tokens } from "../auth/mod.ts";
+import { isRow } from "../base/mod.ts";
+import { requestError } from "../http/mod.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /** How DRF and its login packages know their users. */
@@ -18,16 +17,12 @@ export function djangoLogins(options: DjangoOptions): Logins {
       // With no token at all, the JWTs may be in cookies.
       renew: refreshURL && (isBearer(tokens) || !tokens.token) ? renewAt(refreshURL) : undefined,
     }),
-    cookieHeaders(): Record<string, string> {
-      const token = csrfTokenOf(options);
-      return token ? { "x-csrftoken": token } : {};
-    },
     isExpired: ({ status, code }) => status === 401 || code === "token_not_valid",
     needsLogin: (error) =>
       error.status === 401 || error.code === "token_not_valid" || !!options.needsLogin?.(error),
     // A refused JWT leaves no doubt.
     userURLFor: ({ code }) => code === "token_not_valid" ? undefined : userURL,
-    waitsUnheard: true,
+    waitsWithoutListener: true,
   };
 }
 

@@ -12,4 +12,5 @@ export {
   DjangoDataSource as default,
 } from "./data_source.ts";
 export type * from "./options.ts";
-export { typed, type TypedSource } from "./typed.ts";
+export { DjangoReader } from "./reader.ts";
+export { typed, type TypedReader, type TypedSource } from "./typed.ts";

@@ -1,4 +1,4 @@
-import type { DataSourceError } from "../http/error.ts";
+import type { DataSourceError } from "../http/mod.ts";
 import type { CallOptions, DataSourceOptions } from "../source/options.ts";
 
 /** One page of a list, as `readPage` gives it. */

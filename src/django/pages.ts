@@ -1,11 +1,7 @@
-import { badArgument, show } from "../base/arguments.ts";
-import { toKey } from "../base/key.ts";
-import { isRow } from "../base/values.ts";
-import { requestError } from "../http/error.ts";
-import type { Reply } from "../http/request.ts";
-import type { Page, Pages } from "../paging/pages.ts";
-import { withParam } from "../url/params.ts";
-import type { Stride } from "../url/position.ts";
+import { badArgument, isRow, show, toKey } from "../base/mod.ts";
+import { type Reply, requestError } from "../http/mod.ts";
+import type { Page, Pages } from "../paging/mod.ts";
+import { type PageStep, withParam } from "../url/mod.ts";
 import { type Envelope, metaOf, readBareArray, readEnvelope } from "./envelopes.ts";
 import type { CustomPage, DjangoOptions } from "./options.ts";
 
@@ -50,12 +46,12 @@ function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Pa
     rows,
     total,
     next: next?.href,
-    stride: next && strideOf(here, next, pageParam, rows.length, total),
+    stride: next && stepOf(here, next, pageParam, rows.length, total),
     meta: metaOf(body, rows),
     ignored: asked > 0 && (previous === null || isEchoed()),
     isMidway: !!previous ||
       previous !== null && (asked > 1 || Number(here.searchParams.get("offset")) > 0),
-    isStuck: !!envelope.next && !next,
+    hasNoLink: !!envelope.next && !next,
   };
 }
 
@@ -95,13 +91,13 @@ function follow(link: unknown, here: URL): URL | undefined {
 }
 
 /** The step from one page to the next, if it is one of page number or offset. */
-function strideOf(
+function stepOf(
   here: URL,
   next: URL,
   pageParam: string,
   size: number,
   total: number | undefined,
-): Stride | undefined {
+): PageStep | undefined {
   const steps = [{ param: pageParam, first: 1, by: 1 }, { param: "offset", first: 0, by: size }];
   for (const { param, first, by } of size ? steps : []) {
     const following = +(here.searchParams.get(param) ?? first) + by;

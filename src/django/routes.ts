@@ -1,9 +1,6 @@
-import { toKey } from "../base/key.ts";
-import type { Row } from "../base/values.ts";
-import type { Routes } from "../cache/spec.ts";
-import { decode } from "../url/params.ts";
-import { isWithin, originOf } from "../url/scope.ts";
-import { baseOf } from "../url/urls.ts";
+import { type Row, toKey } from "../base/mod.ts";
+import type { Routes } from "../cache/mod.ts";
+import { baseOf, decode, isWithin, originOf } from "../url/mod.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /** An object's URL: its origin, its folder's path, and its key. */
@@ -14,12 +11,12 @@ const PAGING_PARAMS = ["page", "page_size", "limit", "offset", "cursor", "orderi
 /** What django-filter puts after the name of a field. */
 const FILTER_SUFFIX = /__.*|_(after|before|min|max|id)$/;
 
-/** How DRF spells its URLs, and keys its objects. */
+/** How DRF spells its URLs. */
 export class DjangoRoutes implements Routes {
   readonly pagingParams: readonly string[];
   /** The usual names for ordering are among these, as each may also be a field to filter by. */
   readonly filterParams = ["search", "sort", "sort_by", "order", "order_by", "orderby"];
-  readonly outlineParams = ["fields", "omit", "expand"];
+  readonly fieldParams = ["fields", "omit", "expand"];
   readonly abbreviated: boolean | undefined;
   readonly #base: string;
   readonly #trailingSlash: boolean;
@@ -42,7 +39,7 @@ export class DjangoRoutes implements Routes {
     const href = this.#outward(given.href);
     const rest = href.slice(this.#base.length);
     const isDoubled = this.#hasRootLinks && isWithin(href, this.#base);
-    const url = new URL(isDoubled && this.#fromRoot(rest) || href);
+    const url = new URL(isDoubled && fromRoot(rest, this.#base) || href);
     if (this.#trailingSlash && !/(\/|\.json)$/.test(url.pathname)) url.pathname += "/";
     return url;
   }
@@ -63,26 +60,15 @@ export class DjangoRoutes implements Routes {
     return Object.hasOwn(row, param) || Object.hasOwn(row, param.replace(FILTER_SUFFIX, ""));
   }
 
-  idOf(row: Row): unknown {
-    return row.id ?? row.pk ?? row.uuid;
-  }
-
   hasWholeRows(): boolean {
     return this.abbreviated === false;
   }
 
-  keyOf(row: Row): unknown {
-    return this.idOf(row) ?? row.slug;
-  }
-
-  keyFieldOf(): string {
-    return "id";
-  }
-
+  /** The key in a row's `url`, if that points into the folder. */
   linkKeyOf(row: Row, folder: string): unknown {
     if (typeof row.url !== "string") return;
     const [, origin = "", path, segment = ""] = LINK.exec(row.url) ?? [];
-    const [id, key] = [this.idOf(row), decode(segment)];
+    const [id, key] = [idIn(row), decode(segment)];
     if (origin + path === folder) return key;
     if (!origin && originOf(folder) + path === folder) {
       this.#hasRootLinks ||= isWithin(folder, this.#base);
@@ -98,23 +84,27 @@ export class DjangoRoutes implements Routes {
     return key;
   }
 
-  /** An object's own URL. */
-  linkOf({ url }: Row): string | undefined {
-    const [, origin, path, key] = LINK.exec(`${url}`) ?? [];
-    const link = `${origin}${path}/${key}`;
-    // Other schemes and `//host` would pass for paths under the base.
-    if (!key || /^(\/\/|(?!https?:)\w+:)/i.test(link)) return;
-    return origin ? this.#outward(link) : this.#fromRoot(link) ?? link;
-  }
-
-  /** A path as a URL, if it begins with the base's own path. */
-  #fromRoot(path: string): string | undefined {
-    const url = originOf(this.#base) + path;
-    return this.#base && isWithin(url, this.#base) ? url : undefined;
-  }
-
   #outward(url: string): string {
     const origin = originOf(url);
     return (this.#outerNames.get(origin) ?? origin) + url.slice(origin.length);
   }
+}
+
+export function idIn(row: Row): unknown {
+  return row.id ?? row.pk ?? row.uuid;
+}
+
+/** An object's link to itself. */
+export function linkOf({ url }: Row, base: string): string | undefined {
+  const [, origin, path, key] = LINK.exec(`${url}`) ?? [];
+  const link = `${origin}${path}/${key}`;
+  // Other schemes and `//host` would pass for paths under the base.
+  if (!key || /^(\/\/|(?!https?:)\w+:)/i.test(link)) return;
+  return !origin && fromRoot(link, base) || link;
+}
+
+/** A path as a URL, if it begins with the base's own path. */
+function fromRoot(path: string, base: string): string | undefined {
+  const url = originOf(base) + path;
+  return base && isWithin(url, base) ? url : undefined;
 }

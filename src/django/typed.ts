@@ -1,4 +1,4 @@
-import type { LiveQuery } from "../live/live_query.ts";
+import type { LiveQuery } from "../live/mod.ts";
 import type {
   DeleteRequestOptions,
   InsertOptions,
@@ -13,6 +13,7 @@ import type {
 } from "../source/options.ts";
 import type { ListResult, PageResult } from "../source/results.ts";
 import type { DjangoDataSource } from "./data_source.ts";
+import type { DjangoReader } from "./reader.ts";
 import type {
   BodyOf,
   OperationOf,
@@ -208,11 +209,27 @@ export type TypedSource<Paths, Prefix extends string = ""> =
   & TypedMethods<RouteTable<Paths, Prefix>>;
 
 /**
+ * The names of the typed methods that a reader has.
+ * @internal
+ */
+export type TypedReads = keyof TypedMethods<unknown> & keyof DjangoReader;
+
+/** A `DjangoReader` with types from a schema. */
+export type TypedReader<Paths, Prefix extends string = ""> =
+  & Omit<DjangoReader, TypedReads>
+  & Pick<TypedMethods<RouteTable<Paths, Prefix>>, TypedReads>;
+
+/** Gives the same reader, with types from a schema. */
+export function typed<Paths, Prefix extends string = "">(
+  source: Pick<DjangoReader, TypedReads> & { insertOne?: never },
+): TypedReader<Paths, Prefix>;
+/**
  * Gives the same source, with types from an OpenAPI schema as `openapi-typescript` writes them.
  * `Prefix` is the part of each path that `baseURL` holds.
  */
 export function typed<Paths, Prefix extends string = "">(
   source: Pick<DjangoDataSource, keyof TypedMethods<unknown>>,
-): TypedSource<Paths, Prefix> {
-  return source as unknown as TypedSource<Paths, Prefix>;
+): TypedSource<Paths, Prefix>;
+export function typed(source: object): object {
+  return source;
 }

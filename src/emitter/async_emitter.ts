@@ -1,7 +1,7 @@
-import { type Callback, isDue, LineStore } from "./lines.ts";
+import { type Callback, isDue, ListenerList } from "./listener_list.ts";
 import { assertCallable, brief, type Name } from "./listeners.ts";
 import { type EventsOptions, queue } from "./queue.ts";
-import { Gathering, runAlone, runInTurn } from "./run.ts";
+import { ParallelRun, runAlone, runSerially } from "./run.ts";
 import { wait, type WaitOptions } from "./wait.ts";
 
 /** Options of one subscription to an {@linkcode AsyncEmitter}. */
@@ -48,8 +48,8 @@ export class AsyncEmitter<
     [Key in keyof Signatures]: (...args: never[]) => unknown;
   } = Record<string | symbol, UntypedListener>,
 > {
-  readonly #listeners = new LineStore();
-  #gathering = new Gathering();
+  readonly #listeners = new ListenerList();
+  #gathering = new ParallelRun();
 
   /** Keeps Vue from wrapping the emitter in a `Proxy`, which has no private fields. */
   get [Symbol.toStringTag](): string {
@@ -102,7 +102,7 @@ export class AsyncEmitter<
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
     const first = this.#listeners.first(name as Name);
     if (first?.left === 1 && isDue(first)) return runAlone(first, this, args) as never;
-    if (this.#gathering.isBusy) this.#gathering = new Gathering();
+    if (this.#gathering.isBusy) this.#gathering = new ParallelRun();
     return this.#gathering.run(first, this, args) as never;
   }
 
@@ -113,7 +113,7 @@ export class AsyncEmitter<
   ): Promise<Awaited<ReturnType<Signatures[Key]>>[]> {
     const first = this.#listeners.first(name as Name);
     if (first?.left === 1 && isDue(first)) return runAlone(first, this, args) as never;
-    return runInTurn(first, this, args) as never;
+    return runSerially(first, this, args) as never;
   }
 
   /**
@@ -124,7 +124,7 @@ export class AsyncEmitter<
     name: Key,
     ...args: Parameters<Signatures[Key]>
   ): Promise<Parameters<Signatures[Key]>[0]> {
-    await runInTurn(this.#listeners.first(name as Name), this, args, passOn);
+    await runSerially(this.#listeners.first(name as Name), this, args, passOn);
     return args[0] as never;
   }
 
@@ -134,9 +134,9 @@ export class AsyncEmitter<
     ...args: Parameters<Signatures[Key]>
   ): boolean {
     const first = this.#listeners.first(name as Name);
-    for (let turn = first; turn !== undefined; turn = turn.next) {
+    for (let node = first; node !== undefined; node = node.next) {
       // `isDue` begins with the same test, but here even its call shows in the time.
-      if (turn.isPlain === true || isDue(turn)) turn.callback.apply(this, args);
+      if (node.isPlain === true || isDue(node)) node.callback.apply(this, args);
     }
     return first !== undefined;
   }

@@ -1,7 +1,7 @@
 import { checkSignal } from "../base/aborts.ts";
 import { shorten } from "../base/arguments.ts";
 
-/** What a listener is filed under. */
+/** What a listener is stored under. */
 export type Name = string | symbol;
 
 /** Where an `EventEmitter` keeps its store: hidden from users, but not from the data sources. */
@@ -37,7 +37,7 @@ export class ListenerStore<Callback> {
   readonly groups: Record<Name, Group<Callback>> = Object.create(null);
 
   /** Hears that a name has got its first listener, or lost its last. */
-  onHeard?: (name: Name, isHeard: boolean) => void;
+  onListenersChange?: (name: Name, hasListener: boolean) => void;
 
   /** Adds a listener under a key that its name does not have yet. */
   add(
@@ -55,14 +55,14 @@ export class ListenerStore<Callback> {
       group.all.delete(key);
       if (!group.all.size) {
         delete this.groups[name];
-        this.onHeard?.(name, false);
+        this.onListenersChange?.(name, false);
       }
       signal?.removeEventListener("abort", remove);
       onRemove?.();
     };
     const listener = { callback, priority, once: !!once, remove, removed: false };
     group.sorted = null;
-    if (group.all.set(key, listener).size === 1) this.onHeard?.(name, true);
+    if (group.all.set(key, listener).size === 1) this.onListenersChange?.(name, true);
     signal?.addEventListener("abort", remove);
     if (signal?.aborted) remove();
     return listener;

@@ -1,6 +1,6 @@
-import { type Callback, isDue, type Turn } from "./lines.ts";
+import { type Callback, isDue, type ListenerNode } from "./listener_list.ts";
 
-type Line = Turn | undefined;
+type MaybeNode = ListenerNode | undefined;
 
 /** A result as a promise, if it has to be awaited. */
 export function promiseOf(result: unknown): Promise<unknown> | undefined {
@@ -16,8 +16,12 @@ function call(callback: Callback, self: unknown, args: unknown[]): unknown {
   return callback.apply(self, args);
 }
 
-/** Calls a listener that is alone in its line. That is the commonest emit, and needs no tally. */
-export function runAlone({ callback }: Turn, self: unknown, args: unknown[]): Promise<unknown[]> {
+/** Calls a listener that is the only one. That is the commonest emit, and needs no counting. */
+export function runAlone(
+  { callback }: ListenerNode,
+  self: unknown,
+  args: unknown[],
+): Promise<unknown[]> {
   try {
     const result = call(callback, self, args);
     return promiseOf(result)?.then(inArray) ?? Promise.resolve([result]);
@@ -34,12 +38,12 @@ function inArray(result: unknown): unknown[] {
  * Calls every listener now, and waits for all of them, failed or not. One that is not busy can
  * serve another emit, which saves making a callback for each listener.
  */
-export class Gathering {
+export class ParallelRun {
   #results: unknown[] | undefined;
   #pending = 0;
   #resolve: ((results: unknown[]) => void) | undefined;
   #reject: ((error: unknown) => void) | undefined;
-  readonly #keepers: ((value: unknown) => void)[] = [];
+  readonly #resultSetters: ((value: unknown) => void)[] = [];
 
   readonly #fail = (): void => {
     if (this.#reject) errorOf(this.#results!).then(this.#reject);
@@ -50,7 +54,7 @@ export class Gathering {
     return this.#results !== undefined;
   }
 
-  run(first: Line, self: unknown, args: unknown[]): Promise<unknown[]> {
+  run(first: MaybeNode, self: unknown, args: unknown[]): Promise<unknown[]> {
     const results = this.#results = new Array(first?.left ?? 0);
     const outcome = new Promise<unknown[]>((resolve, reject) => {
       this.#resolve = resolve;
@@ -58,26 +62,26 @@ export class Gathering {
     });
     let called = 0;
 
-    for (let turn = first; turn !== undefined; turn = turn.next) {
-      if (!isDue(turn)) continue;
+    for (let node = first; node !== undefined; node = node.next) {
+      if (!isDue(node)) continue;
       const at = called++;
       let promise;
       try {
-        promise = promiseOf(results[at] = call(turn.callback, self, args));
+        promise = promiseOf(results[at] = call(node.callback, self, args));
       } catch (error) {
         promise = Promise.reject(error);
       }
       if (promise === undefined) continue;
       results[at] = promise;
       this.#pending++;
-      promise.then(this.#keepers[at] ??= this.#keeper(at), this.#fail);
+      promise.then(this.#resultSetters[at] ??= this.#resultSetter(at), this.#fail);
     }
     if (called < results.length) results.length = called;
     if (this.#pending === 0) this.#finish();
     return outcome;
   }
 
-  #keeper(at: number): (value: unknown) => void {
+  #resultSetter(at: number): (value: unknown) => void {
     return (value) => {
       this.#results![at] = value;
       if (--this.#pending === 0) this.#finish();
@@ -103,8 +107,8 @@ async function errorOf(results: unknown[]): Promise<unknown> {
  * Calls the listeners one after another, and resolves to their results. `take` sees each result,
  * and may change `args` for the next listener.
  */
-export function runInTurn(
-  first: Line,
+export function runSerially(
+  first: MaybeNode,
   self: unknown,
   args: unknown[],
   take?: (result: unknown, args: unknown[]) => void,
@@ -121,12 +125,12 @@ export function runInTurn(
             results[called - 1] = result;
             take?.(result, args);
           }
-          let turn = next;
-          while (turn !== undefined && !isDue(turn)) turn = turn.next;
-          if (turn === undefined) break;
-          next = turn.next;
+          let node = next;
+          while (node !== undefined && !isDue(node)) node = node.next;
+          if (node === undefined) break;
+          next = node.next;
           called++;
-          const promise = promiseOf(result = call(turn.callback, self, args));
+          const promise = promiseOf(result = call(node.callback, self, args));
           if (promise !== undefined) return void promise.then(proceed, reject);
         }
         if (called < results.length) results.length = called;

@@ -1,4 +1,4 @@
-import { checkSignal, namedError, reasonOf } from "../base/aborts.ts";
+import { checkSignal, namedError, reasonOf } from "../base/mod.ts";
 
 /**
  * An `AbortController` and its signal in one, for use inside the library. It

@@ -1,5 +1,4 @@
-import { badArgument, show } from "../base/arguments.ts";
-import { isPlain, isRow, type Row } from "../base/values.ts";
+import { badArgument, isPlain, isRow, type Row, show } from "../base/mod.ts";
 import type { Body } from "./request.ts";
 
 /**

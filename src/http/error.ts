@@ -1,5 +1,4 @@
-import { shorten } from "../base/arguments.ts";
-import { isRow } from "../base/values.ts";
+import { isRow, shorten } from "../base/mod.ts";
 
 /** Hiding a shorter secret would garble the message, and so reveal it. */
 const MIN_SECRET_LENGTH = 6;

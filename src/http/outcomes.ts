@@ -1,4 +1,4 @@
-import { attach } from "../base/values.ts";
+import { attach } from "../base/mod.ts";
 import { copyOfError, DataSourceError, isFrameworkSignal } from "./error.ts";
 
 /** The results of a `…Multiple` call, or its first error, carrying them all. */

@@ -1,3 +1,4 @@
+import type { Cause } from "../base/mod.ts";
 import type { ErrorDetails } from "./error.ts";
 
 /** A string is JSON. The others name their own type. */
@@ -9,6 +10,8 @@ export interface Request {
   method?: string;
   url: string;
   body?: Body;
+  /** `read` or `write` by default, as its method says. */
+  cause?: Cause;
   /** The caller's own, which win over all others. */
   headers?: RequestInit["headers"];
   /** Milliseconds for one try, instead of the source's. */
@@ -21,7 +24,7 @@ export interface Request {
   once?: boolean;
   /** Cookies go with it even if a token does. */
   takesCookies?: boolean;
-  /** A refusal is an answer, and asks for no login. */
+  /** A 401 or 403 rejects, and raises no `authentication` event. */
   asksNoLogin?: boolean;
   /** Text in the body to keep out of error messages. */
   secrets?: (string | undefined)[];

@@ -1,6 +1,5 @@
 import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
-import { hasFile } from "./encode.ts";
 import {
   type DataSourceError,
   type ErrorDetails,
@@ -29,18 +28,20 @@ export interface HttpOptions {
   maxResponseBytes?: number;
 }
 
-/** A failure that another try might mend. */
-interface Setback {
+/** A failure that may be worth another try. */
+interface FailedTry {
   error: DataSourceError;
   retryAfter?: string | null;
 }
 
 type Fail = (reason: string, details?: ErrorDetails & { cause?: unknown }) => DataSourceError;
 
-/** Sends requests: in turn, with a timeout, and again where that is safe. */
+/** Sends requests, with a concurrency limit, a timeout, and retries where they are safe. */
 export class Transport {
   readonly gate: Gate;
   readonly watchdog: Watchdog;
+  /** Hears of each try as it is sent, and returns what hears of its status. */
+  onRequest: ((request: Request, isRetry: boolean) => (status: number) => void) | undefined;
   readonly #options: HttpOptions;
   readonly #replies: Replies;
   #hasWarned = false;
@@ -61,7 +62,7 @@ export class Transport {
     const retries = request.once ? 0 : this.#options.retry ?? 2;
     for (let tries = 0;; tries++) {
       const outcome = await this.gate.pass(
-        () => cancellation.run((trial) => this.#try(request, prepare(), trial)),
+        () => cancellation.run((attempt) => this.#try(request, prepare(), attempt, tries > 0)),
         cancellation,
       );
       if (!("error" in outcome)) return outcome;
@@ -79,42 +80,45 @@ export class Transport {
   async #try(
     request: Request,
     { url, secrets, ...init }: Outgoing,
-    trial: Cancellation,
-  ): Promise<Reply | Setback> {
+    attempt: Cancellation,
+    isRetry: boolean,
+  ): Promise<Reply | FailedTry> {
     const { fetchFunc = fetch, maxResponseBytes = 64 << 20 } = this.#options;
-    const timeout = request.timeout ??
-      (hasFile(request.body) ? Infinity : this.#options.timeout ?? DEFAULT_TIMEOUT);
+    const timeout = request.timeout ?? this.#options.timeout ?? DEFAULT_TIMEOUT;
     const fail: Fail = (reason, details) => requestError(request, reason, details, secrets);
     const controller = new AbortController();
     let timedOut: DataSourceError | undefined;
     const stopTimer = this.watchdog.start(() => {
       timedOut = fail(`no reply in ${timeout} ms`, { name: "TimeoutError" });
-      trial.cancel(timedOut);
+      attempt.cancel(timedOut);
     }, timeout);
 
-    let response: Response, text: string | undefined = "";
+    const onEnd = this.onRequest?.(request, isRetry);
+    let response: Response | undefined, text: string | undefined = "";
     try {
-      response = await trial.race(Promise.resolve(fetchFunc(url, {
+      response = await attempt.race(Promise.resolve(fetchFunc(url, {
         ...init,
         signal: eitherSignal(controller.signal, request.raw?.signal),
         // Following a redirect would turn a POST into a GET that succeeds.
         redirect: isWrite(request) ? "manual" : "follow",
       })));
+      const { ok } = response;
       const onInvalid = (charset: string): void =>
-        response.ok ? this.#warnOfBytes(request, charset) : undefined;
+        ok ? this.#warnOfBytes(request, charset) : undefined;
       if (!request.raw || !response.ok) {
-        text = await readText(response, maxResponseBytes, trial, onInvalid);
+        text = await readText(response, maxResponseBytes, attempt, onInvalid);
       }
     } catch (cause) {
       controller.abort();
       if (timedOut) return { error: timedOut };
-      trial.throwIfCancelled();
+      attempt.throwIfCancelled();
       if (isFrameworkSignal(cause)) throw cause;
       return { error: fail(`${cause}`, { cause }) };
     } finally {
       stopTimer();
+      onEnd?.(response?.status ?? 0);
     }
-    if (text !== undefined) return this.#judge(request, response, text, fail);
+    if (text !== undefined) return this.#toReply(request, response, text, fail);
     throw fail(`the reply is over maxResponseBytes (${maxResponseBytes})`, {
       status: response.status,
     });
@@ -129,7 +133,7 @@ export class Transport {
     );
   }
 
-  #judge(request: Request, response: Response, text: string, fail: Fail): Reply | Setback {
+  #toReply(request: Request, response: Response, text: string, fail: Fail): Reply | FailedTry {
     const { status, headers, ok } = response;
     if (isWrite(request) && (response.redirected || !ok && status < 400)) {
       throw fail("redirected: check the URL and its trailing slash", { status });

@@ -1,4 +1,4 @@
-import { startIdleTimer, startTimer, type Timer } from "../base/timer.ts";
+import { startIdleTimer, startTimer, type Timer } from "../base/mod.ts";
 import { Cancellation } from "./cancellation.ts";
 import { DataSourceError } from "./error.ts";
 

@@ -6,7 +6,7 @@ import type { LiveQuery, Snapshot } from "./live_query.ts";
 /** Registered, since a framework's entry may be bundled apart from the source's. */
 export const BINDING: unique symbol = Symbol.for("abeyance.binding");
 
-/** What a subscription depends on beside the key: the source, and the terms of the watch. */
+/** What a subscription depends on beside the key: the source, and the options of the watch. */
 export interface Bindable {
   [BINDING]?: [
     source: object,

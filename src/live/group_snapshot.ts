@@ -1,12 +1,12 @@
-import { sameItems } from "../base/values.ts";
-import type { Groups } from "../read/groups.ts";
+import { sameItems } from "../base/mod.ts";
+import type { StableArrays } from "../read/mod.ts";
 import { BLANK, reuse } from "./blank.ts";
 import type { Snapshot } from "./live_query.ts";
 
 /** The snapshot of several objects. While it is watched, it looks only at those that were touched. */
 export class GroupSnapshot {
   readonly #partAt: (index: number) => Snapshot<unknown>;
-  readonly #groups: Groups;
+  readonly #arrays: StableArrays;
   readonly #wanted: number;
   readonly #parts: Snapshot<unknown>[];
   readonly #touched = new Set<number>();
@@ -21,10 +21,10 @@ export class GroupSnapshot {
     size: number,
     wanted: number,
     partAt: (index: number) => Snapshot<unknown>,
-    groups: Groups,
+    arrays: StableArrays,
   ) {
     this.#partAt = partAt;
-    this.#groups = groups;
+    this.#arrays = arrays;
     this.#wanted = wanted;
     this.#parts = Array(size).fill(BLANK);
     this.#counts.loading = size;
@@ -64,7 +64,7 @@ export class GroupSnapshot {
     if (before && !this.#hasNewData) return before;
     this.#hasNewData = false;
     const data = this.#parts.map((part) => part.data ?? null);
-    return before && sameItems(before, data) ? before : this.#groups.of(data);
+    return before && sameItems(before, data) ? before : this.#arrays.of(data);
   }
 
   #update(index: number): void {

@@ -1,20 +1,22 @@
-import { wantedOf } from "../base/minimum.ts";
-import type { Spec } from "../cache/spec.ts";
-import { queue } from "../emitter/queue.ts";
-import { type Cancellation, ignore } from "../http/cancellation.ts";
-import type { Groups } from "../read/groups.ts";
+// Makes live queries.
+
+import { wantedOf } from "../base/mod.ts";
+import type { Spec } from "../cache/mod.ts";
+import { type Cancellation, ignore } from "../http/mod.ts";
 import { type Bindable, BINDING } from "./binding.ts";
 import { BLANK } from "./blank.ts";
-import type { Commands } from "./commands.ts";
+import { more, refresh } from "./commands.ts";
 import { GroupSnapshot } from "./group_snapshot.ts";
 import type { LiveQuery, Snapshot } from "./live_query.ts";
-import type { Readiness } from "./readiness.ts";
-import type { Snapshots } from "./snapshots.ts";
+import { type ReadinessContext, whenAllReady, whenReady } from "./readiness.ts";
+import { type SnapshotContext, snapshotOf } from "./snapshots.ts";
+import { subscriptionsOf } from "./subscriptions.ts";
 import type { Watcher } from "./watch.ts";
-import type { Watchers } from "./watchers.ts";
+
+export type LiveContext = SnapshotContext & ReadinessContext;
 
 /** What a caller asks of a watch, beyond its queries. */
-export interface WatchTerms extends Pick<Watcher, "maxAge" | "pollInterval" | "timeout"> {
+export interface WatchSettings extends Pick<Watcher, "maxAge" | "pollInterval" | "timeout"> {
   signal?: AbortSignal;
   minimum?: number | string;
 }
@@ -29,134 +31,82 @@ interface View {
   group?: GroupSnapshot;
 }
 
-type Listener = (snapshot: Snapshot<unknown>) => void;
-
-/** Makes live queries. */
-export class Live {
-  readonly #snapshots: Snapshots;
-  readonly #watchers: Watchers;
-  readonly #readiness: Readiness;
-  readonly #commands: Commands;
-  readonly #groups: Groups;
-  readonly #lifetime: Cancellation;
-  readonly #settings: { maxAge?: number; onError(error: unknown): void };
-
-  constructor(
-    snapshots: Snapshots,
-    watchers: Watchers,
-    readiness: Readiness,
-    commands: Commands,
-    groups: Groups,
-    lifetime: Cancellation,
-    settings: { maxAge?: number; onError(error: unknown): void },
-  ) {
-    this.#snapshots = snapshots;
-    this.#watchers = watchers;
-    this.#readiness = readiness;
-    this.#commands = commands;
-    this.#groups = groups;
-    this.#lifetime = lifetime;
-    this.#settings = settings;
-  }
-
-  one<T>(spec: Spec, given?: WatchTerms): LiveQuery<T> {
-    const terms = this.#termsOf(given);
-    return this.#make({
-      specs: [spec],
-      key: () => keyOfSpec(spec),
-      getSnapshot: () => this.#snapshots.of(spec, terms.maxAge),
-      ready: () => this.#readiness.of(spec, terms.timeout),
-    }, terms) as LiveQuery<T>;
-  }
-
-  multiple<T>(specs: Spec[], given?: WatchTerms): LiveQuery<T> {
-    const terms = this.#termsOf(given);
-    const wanted = wantedOf(specs.length, given?.minimum);
-    const partAt = (index: number): Snapshot<unknown> => {
-      const spec = specs[index];
-      return spec ? this.#snapshots.of(spec, terms.maxAge) : BLANK;
-    };
-    const group = new GroupSnapshot(specs.length, wanted, partAt, this.#groups);
-    return this.#make({
-      specs,
-      key: () => JSON.stringify([wanted, ...specs.map(keyOfSpec)]),
-      getSnapshot: () => group.get(),
-      ready: () => this.#readiness.ofAll(specs, terms.timeout),
-      group,
-    }, terms) as LiveQuery<T>;
-  }
-
-  #termsOf(given?: WatchTerms): WatchTerms {
-    const { maxAge = this.#settings.maxAge, pollInterval, timeout, signal } = given ?? {};
-    // 0 is no polling, as it is no `refreshInterval`.
-    return { maxAge, pollInterval: pollInterval || undefined, timeout, signal };
-  }
-
-  #make(view: View, terms: WatchTerms): LiveQuery<unknown> {
-    const { specs, getSnapshot, ready } = view;
-    const { signal, timeout } = terms;
-    const dataAfter = (command: Promise<unknown>): Promise<unknown> => {
-      const data = command.then(() => getSnapshot().data);
-      data.catch(ignore);
-      return data;
-    };
-    const live: LiveQuery<unknown> & Bindable = {
-      get key() {
-        return view.key();
-      },
-      getSnapshot,
-      ready,
-      // Svelte passes a second argument of its own.
-      subscribe: (listener) => this.#subscribe(view, terms, listener),
-      refresh: () => dataAfter(this.#commands.refresh(specs, { signal, timeout })),
-      more: () => dataAfter(this.#commands.more(specs, { signal, timeout })),
-      [Symbol.asyncIterator]: () => {
-        const unread: Snapshot<unknown>[] = [];
-        const subscribe = (push: Listener, onEnd?: () => void): () => void =>
-          this.#subscribe(view, terms, (snapshot) => {
-            unread.length = 0;
-            push(snapshot);
-          }, onEnd);
-        return queue((push, { onRemove }) => subscribe(push, onRemove), { signal }, unread);
-      },
-      [BINDING]: [this, terms.maxAge, terms.pollInterval, timeout, signal],
-    };
-    return live;
-  }
-
-  #subscribe(
-    { specs, getSnapshot, group }: View,
-    terms: WatchTerms,
-    listener: Listener,
-    onEnd?: () => void,
-  ): () => void {
-    const { signal, maxAge, pollInterval, timeout } = terms;
-    const subscription = this.#lifetime.child(signal);
-    let last: Snapshot<unknown> | undefined;
-    const tell = (): void => {
-      const snapshot = getSnapshot();
-      if (snapshot === last) return;
-      try {
-        listener(last = snapshot);
-      } catch (error) {
-        this.#settings.onError(error);
-      }
-    };
-    const check = (): void => subscription.cancelled ? undefined : tell();
-    const stops = subscription.cancelled ? [] : specs.map((spec, index) => {
-      const touch = group && ((): void => group.touch(index));
-      return this.#watchers.watch(spec, { maxAge, pollInterval, timeout, touch, check });
-    });
-    if (group) stops.push(group.watch());
-    tell();
-    subscription.onCancel(() => {
-      for (const stop of stops) stop();
-      onEnd?.();
-    });
-    return () => subscription.cancel();
-  }
+export function watchOne<T>(
+  context: LiveContext,
+  spec: Spec,
+  options?: WatchSettings,
+): LiveQuery<T> {
+  const settings = settingsOf(context, options);
+  return makeLiveQuery(context, settings, {
+    specs: [spec],
+    key: () => keyOfSpec(spec),
+    getSnapshot: () => snapshotOf(context, spec, settings.maxAge),
+    ready: () => whenReady(context, spec, settings.timeout),
+  }) as LiveQuery<T>;
 }
 
-function keyOfSpec({ variant, id }: Spec): string {
+export function watchMultiple<T>(
+  context: LiveContext,
+  specs: Spec[],
+  options?: WatchSettings,
+): LiveQuery<T> {
+  const settings = settingsOf(context, options);
+  const wanted = wantedOf(specs.length, options?.minimum);
+  const partAt = (index: number): Snapshot<unknown> => {
+    const spec = specs[index];
+    return spec ? snapshotOf(context, spec, settings.maxAge) : BLANK;
+  };
+  const group = new GroupSnapshot(specs.length, wanted, partAt, context.arrays);
+  return makeLiveQuery(context, settings, {
+    specs,
+    key: () => JSON.stringify([wanted, ...specs.map(keyOfSpec)]),
+    getSnapshot: () => group.get(),
+    ready: () => whenAllReady(context, specs, settings.timeout),
+    group,
+  }) as LiveQuery<T>;
+}
+
+export function keyOfSpec({ variant, id }: Spec): string {
   return `${id} ${variant}`;
+}
+
+function settingsOf({ defaultMaxAge }: LiveContext, options?: WatchSettings): WatchSettings {
+  const { maxAge = defaultMaxAge, pollInterval, timeout, signal } = options ?? {};
+  // 0 is no polling, as it is no `refreshInterval`.
+  return { maxAge, pollInterval: pollInterval || undefined, timeout, signal };
+}
+
+function makeLiveQuery(
+  context: LiveContext,
+  settings: WatchSettings,
+  view: View,
+): LiveQuery<unknown> {
+  const { specs, getSnapshot, ready, group } = view;
+  const { signal, timeout, maxAge, pollInterval } = settings;
+  const dataAfter = (command: Promise<unknown>): Promise<unknown> => {
+    const data = command.then(() => getSnapshot().data);
+    data.catch(ignore);
+    return data;
+  };
+  const start = (check: () => void, subscription: Cancellation): void => {
+    specs.forEach((spec, index) => {
+      const touch = group && ((): void => group.touch(index));
+      subscription.onCancel(
+        context.watchers.watch(spec, { maxAge, pollInterval, timeout, touch, check }),
+      );
+    });
+    if (group) subscription.onCancel(group.watch());
+  };
+  const live: LiveQuery<unknown> & Bindable = {
+    get key() {
+      return view.key();
+    },
+    getSnapshot,
+    ready,
+    refresh: () => dataAfter(refresh(context, specs, { signal, timeout })),
+    more: () => dataAfter(more(context, specs, { signal, timeout })),
+    ...subscriptionsOf(context, getSnapshot, start, signal),
+    [BINDING]: [context.lifetime, maxAge, pollInterval, timeout, signal],
+  };
+  return live;
 }

@@ -1,4 +1,4 @@
-import type { DataSourceError } from "../http/error.ts";
+import type { DataSourceError } from "../http/mod.ts";
 
 /** The state of a live query. It is the same object until that changes. */
 export interface Snapshot<T> {

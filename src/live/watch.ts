@@ -1,6 +1,6 @@
-import type { Timer } from "../base/timer.ts";
-import type { Query } from "../cache/query.ts";
-import { Cancellation } from "../http/cancellation.ts";
+import type { Cause, Timer } from "../base/mod.ts";
+import type { Query } from "../cache/mod.ts";
+import { Cancellation } from "../http/mod.ts";
 import { isPageHidden } from "./page.ts";
 
 /** What one subscriber asks of a query. */
@@ -23,8 +23,10 @@ export class Watch {
   timer: Timer | undefined;
   /** It waits for a request of its own. */
   isLoading = false;
-  /** A snapshot has said that such a request is out, a tick before its time. */
-  isForetold = false;
+  /** A snapshot has said that such a request is out, a microtask before it is. */
+  isAnnounced = false;
+  /** Why it was last woken, which is the cause of a reload of data that is merely old. */
+  ageCause: Cause = "age";
   /** The tick of a read that some watcher has found too old. */
   #tooOld: number | undefined;
 
@@ -51,7 +53,7 @@ export class Watch {
     return timeout < Infinity ? timeout : undefined;
   }
 
-  /** Holds data of this age against a `maxAge`: by default, that of any watcher. */
+  /** Compares the age of its data with a `maxAge`: by default, that of any watcher. */
   checkAge(age: number, maxAge: number = this.#least("maxAge")): void {
     if (this.query.loaded && age >= maxAge) this.#tooOld = this.query.readTick;
   }

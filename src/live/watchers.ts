@@ -1,18 +1,20 @@
-import { startIdleTimer } from "../base/timer.ts";
-import type { Cache } from "../cache/cache.ts";
-import { hasWhole } from "../cache/holding.ts";
-import { findOrBorrow, findOrBorrowStale } from "../cache/lending.ts";
-import { DELETED, type Query } from "../cache/query.ts";
-import type { Spec } from "../cache/spec.ts";
-import { abortError, ignore } from "../http/cancellation.ts";
-import type { DetailChecks } from "../read/detail_checks.ts";
-import type { Flights } from "../read/flights.ts";
-import type { Reader } from "../read/reader.ts";
+import { startIdleTimer } from "../base/mod.ts";
+import {
+  type Cache,
+  DELETED,
+  findOrDerive,
+  findOrDeriveStale,
+  hasWholeObjects,
+  type Query,
+  type Spec,
+} from "../cache/mod.ts";
+import { abortError, ignore } from "../http/mod.ts";
+import { findLoad, loadWatched, type ReadContext, runCheck } from "../read/mod.ts";
 import { onPageReturn } from "./page.ts";
 import { Watch, type Watcher } from "./watch.ts";
 
 /** The options that decide when a watched query loads again. */
-interface RefreshOptions {
+export interface RefreshOptions {
   refreshInterval?: number;
   refreshOnFocus?: boolean;
 }
@@ -20,9 +22,7 @@ interface RefreshOptions {
 /** Keeps watched queries loaded and fresh, and tells their watchers. */
 export class Watchers {
   readonly #cache: Cache;
-  readonly #reader: Reader;
-  readonly #flights: Flights;
-  readonly #checks: DetailChecks;
+  readonly #context: ReadContext;
   readonly #options: RefreshOptions;
   readonly #watches = new Map<Query, Watch>();
   readonly #due = new Set<Watch>();
@@ -30,27 +30,21 @@ export class Watchers {
   readonly #deferred = new Set<Watch>();
   #stopListening: (() => void) | undefined;
 
-  constructor(
-    cache: Cache,
-    reader: Reader,
-    flights: Flights,
-    checks: DetailChecks,
-    options: RefreshOptions,
-  ) {
-    this.#checks = checks;
-    this.#cache = cache;
-    this.#reader = reader;
-    this.#flights = flights;
+  constructor(context: ReadContext, options: RefreshOptions) {
+    this.#cache = context.cache;
+    this.#context = context;
     this.#options = options;
   }
 
   /** Tells a watcher whenever its query is touched, until it is stopped. */
   watch(spec: Spec, watcher: Watcher): () => void {
-    const query = findOrBorrowStale(this.#cache, spec, watcher.maxAge) ?? this.#cache.open(spec);
+    const query = findOrDeriveStale(this.#cache, spec, watcher.maxAge) ?? this.#cache.open(spec);
     const watch = this.#watches.get(query) ?? this.#begin(query);
     watch.watchers.add(watcher);
     if (watcher.maxAge !== undefined) watch.checkAge(this.#cache.ageOf(query), watcher.maxAge);
+    watch.ageCause = "age";
     this.#schedule(watch);
+    if (this.#context.onHit && query.canAnswer && !this.#isDue(watch)) this.#context.onHit(query);
     return () => {
       watch.watchers.delete(watcher);
       // Not released at once: React resubscribes within one tick.
@@ -64,7 +58,7 @@ export class Watchers {
     if (!watch || !this.#due.has(watch) || !this.#isDue(watch) || this.#answeringList(query)) {
       return false;
     }
-    return watch.isForetold = true;
+    return watch.isAnnounced = true;
   }
 
   notify(touched: Iterable<Query>): void {
@@ -112,6 +106,7 @@ export class Watchers {
         watch.query.allowRetry();
         watch.checkAge(this.#cache.ageOf(watch.query));
       } else if (watch.pollInterval === Infinity) continue;
+      watch.ageCause = "focus";
       this.#schedule(watch);
     }
   }
@@ -122,38 +117,48 @@ export class Watchers {
   }
 
   #schedule(watch: Watch): void {
-    if (!this.#due.size) queueMicrotask(() => this.#tendAll());
+    if (!this.#due.size) queueMicrotask(() => this.#updateAll());
     this.#due.add(watch);
   }
 
-  #tendAll(): void {
+  #updateAll(): void {
     const due = [...this.#due];
     this.#due.clear();
     // Lists go first, as they may bring the objects too.
-    for (const watch of due) if (!watch.query.single) this.#tend(watch);
-    for (const watch of due) if (watch.query.single) this.#tend(watch);
-    for (const watch of due.filter(({ isForetold }) => isForetold)) {
+    for (const watch of due) if (!watch.query.single) this.#update(watch);
+    for (const watch of due) if (watch.query.single) this.#update(watch);
+    for (const watch of due.filter(({ isAnnounced }) => isAnnounced)) {
       // The request may have turned out needless.
-      watch.isForetold = false;
+      watch.isAnnounced = false;
       this.#cache.touch(watch.query);
     }
     this.#cache.flush();
   }
 
-  #tend(watch: Watch): void {
+  #update(watch: Watch): void {
     const { query } = watch;
     if (watch.cancellation.cancelled) return;
     clearTimeout(watch.timer);
     if (!watch.watchers.size) return this.#end(watch);
-    findOrBorrow(this.#cache, query.spec, watch.ageLimit);
+    findOrDerive(this.#cache, query.spec, watch.ageLimit);
     if (watch.isLoading) return;
     const { cancellation, timeout } = watch;
     if (!this.#isDue(watch)) {
-      if (query.hasFailed || !this.#checks.isNeeded(query)) return this.#startTimer(watch);
-      return this.#await(watch, this.#checks.run(query, cancellation, timeout).catch(ignore));
+      if (query.hasFailed || !this.#context.schemas.needsCheck(query)) {
+        return this.#startTimer(watch);
+      }
+      return this.#await(
+        watch,
+        runCheck(this.#context, query, cancellation, timeout).catch(ignore),
+      );
     }
     const list = this.#answeringList(query);
-    if (!list) return this.#await(watch, this.#reader.loadWatched(query, cancellation, timeout));
+    if (!list) {
+      return this.#await(
+        watch,
+        loadWatched(this.#context, query, cancellation, timeout, watch.ageCause),
+      );
+    }
     this.#deferred.add(watch);
     // Its timer may be a moment behind this one.
     const listWatch = this.#watches.get(list);
@@ -174,6 +179,7 @@ export class Watchers {
     if (interval === Infinity || query.failure?.error === DELETED) return;
     watch.timer = startIdleTimer(() => {
       query.allowRetry();
+      watch.ageCause = interval === watch.pollInterval ? "poll" : "age";
       this.#schedule(watch);
     }, query.hasFailed ? interval : interval - this.#cache.ageOf(query));
   }
@@ -186,10 +192,10 @@ export class Watchers {
   /** A list that holds a query's object, and whose request, out or about to be, is new enough for it. */
   #answeringList({ spec, staleTick }: Query): Query | undefined {
     return this.#cache.index.holders(spec.folder, spec.key).find((list) => {
-      if (list.single || !hasWhole(list, spec.shape)) return false;
+      if (list.single || !hasWholeObjects(list, spec.shape)) return false;
       const watch = this.#watches.get(list);
-      const flight = this.#flights.current(list, "read", watch?.timeout);
-      if (flight && flight.tick > list.staleTick) return flight.tick > staleTick;
+      const load = findLoad(this.#context, list, "read", watch?.timeout);
+      if (load && load.tick > list.staleTick) return load.tick > staleTick;
       return !!watch && this.#isDue(watch);
     });
   }

@@ -1,5 +1,5 @@
-import { isRow } from "../base/values.ts";
-import type { DataSourceError } from "../http/error.ts";
+import { isRow } from "../base/mod.ts";
+import type { DataSourceError } from "../http/mod.ts";
 
 /** The state of the writes that a view has begun. */
 export interface WriteState {

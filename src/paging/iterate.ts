@@ -1,36 +1,33 @@
-import type { Key } from "../base/key.ts";
-import type { OnProgress } from "../base/progress.ts";
-import type { RowSet } from "../base/row_set.ts";
-import { requestError } from "../http/error.ts";
-import type { Send } from "../http/request.ts";
-import type { Stride } from "../url/position.ts";
-import { Audit } from "./audit.ts";
-import type { Edit, Tally } from "./edits.ts";
-import { keepsChanging, MAX_BARREN_PAGES, MAX_PAGES, tooLong } from "./limits.ts";
+import type { Key, OnProgress, RowSet } from "../base/mod.ts";
+import { requestError, type Send } from "../http/mod.ts";
+import type { PageStep } from "../url/mod.ts";
+import type { ActiveWrite, WriteCounter } from "./active_writes.ts";
+import { Completeness } from "./completeness.ts";
+import { keepsChanging, MAX_EMPTY_PAGES, MAX_PAGES, tooLong } from "./limits.ts";
+import { Pager } from "./pager.ts";
 import { hasCursor, type Page, type Pages } from "./pages.ts";
 import { Seen } from "./seen.ts";
-import { Walk } from "./walk.ts";
 
 const PAGES_AHEAD = 2;
 /** How many rows' worth of pages can be gone back over. `Seen` remembers them all. */
-const MAX_TRAIL_ROWS = 5000;
+const MAX_HISTORY_ROWS = 5000;
 const MAX_PASSES = 4;
 
 /** What to iterate over. */
-export interface IterationOrder {
+export interface IterationRequest {
   url: string;
   /** Makes an empty set for the list's rows. */
   newRows(): RowSet;
   /** What tells a row from the others, even if its key changes. */
   identityOf(row: unknown, key: Key): Key;
-  tally: Tally;
+  counter: WriteCounter;
   onProgress: OnProgress;
 }
 
 /** A page that was read with no row sliding past before it. */
 interface Step {
   url: string;
-  stride: Stride | undefined;
+  stride: PageStep | undefined;
   size: number;
 }
 
@@ -41,85 +38,88 @@ interface Step {
 export class Iteration {
   readonly #pages: Pages;
   readonly #send: Send;
-  readonly #order: IterationOrder;
+  readonly #request: IterationRequest;
   readonly #start: string;
-  readonly #audit: Audit;
+  readonly #completeness: Completeness;
   readonly #seen = new Seen();
   /** Rows that were updated before they were given, and so may have moved to any page. */
-  readonly #strays = new Set<Key>();
+  readonly #moved = new Set<Key>();
   #count = 0;
   #hasGoneBack = false;
   #hasKeyless = false;
 
-  constructor(pages: Pages, send: Send, order: IterationOrder) {
-    const { url } = order;
+  constructor(pages: Pages, send: Send, request: IterationRequest) {
+    const { url } = request;
     this.#pages = pages;
     this.#send = send;
-    this.#order = order;
+    this.#request = request;
     this.#start = pages.split?.(url)?.url ?? pages.bulkURL?.(url, Infinity) ?? url;
-    this.#audit = new Audit(pages, url);
+    this.#completeness = new Completeness(pages, url);
   }
 
   /** Yields the rows, a page at a time. */
   async *batches(): AsyncGenerator<unknown[]> {
-    const { url } = this.#order;
+    const { url } = this.#request;
     let isPaged = yield* this.#pass();
-    for (let passes = 1; isPaged && this.#strays.size; passes++) {
+    for (let passes = 1; isPaged && this.#moved.size; passes++) {
       if (passes === MAX_PASSES) throw keepsChanging(url);
-      this.#noteEdits(await this.#order.tally.take());
-      const sought = new Set(this.#strays);
-      this.#strays.clear();
+      this.#noteWrites(await this.#request.counter.take());
+      const sought = new Set(this.#moved);
+      this.#moved.clear();
       this.#noteGoingBack();
       isPaged = yield* this.#pass(sought);
     }
-    const shortfall = this.#audit.shortfall(this.#count);
+    const shortfall = this.#completeness.shortfall(this.#count);
     if (shortfall) throw shortfall;
   }
 
   /** Reads the list from its start, for all its rows or some. Says whether it had several pages. */
   async *#pass(sought?: Set<Key>): AsyncGenerator<unknown[], boolean> {
-    const { url, tally, onProgress } = this.#order;
-    const trail: Step[] = [];
-    let walk = new Walk(this.#pages, this.#send, this.#start);
-    /** By how many rows the pages may have moved up, since those of the trail were read. */
+    const { url, counter, onProgress } = this.#request;
+    const history: Step[] = [];
+    let pager = new Pager(this.#pages, this.#send, this.#start);
+    /** By how many rows the pages may have moved up, since those of the history were read. */
     let drift = 0;
     let isPaged = false;
-    let barrenPages = 0;
+    let emptyPages = 0;
     for (let here = this.#start;;) {
-      const { stride } = walk;
-      const page = await walk.step();
+      const { stride } = pager;
+      const page = await pager.step();
       const rows = this.#unseen(page, hasCursor(here), sought);
       const isFirst = here === this.#start;
       isPaged ||= !!page.next;
       // Unless a write or a falling total has come between this page and the one before.
-      const unexplained = Math.max(this.#audit.drop - drift, page.isPastEnd && drift ? 1 : 0);
-      const isTrusted = isFirst || hasCursor(here) || !tally.edits.length && !unexplained;
+      const unexplained = Math.max(
+        this.#completeness.drop - drift,
+        page.isPastEnd && drift ? 1 : 0,
+      );
+      const isTrusted = isFirst || hasCursor(here) || !counter.writes.length && !unexplained;
       drift = isTrusted ? 0 : unexplained;
       if (isTrusted) {
-        extend(trail, { url: here, stride, size: page.rows.length });
-        walk.readAhead(PAGES_AHEAD);
+        extend(history, { url: here, stride, size: page.rows.length });
+        pager.readAhead(PAGES_AHEAD);
       }
 
-      barrenPages = rows.length ? 0 : barrenPages + 1;
+      emptyPages = rows.length ? 0 : emptyPages + 1;
       // Going back may cross many pages that have nothing new.
-      if (barrenPages > (this.#hasGoneBack ? MAX_PAGES : MAX_BARREN_PAGES)) {
+      if (emptyPages > (this.#hasGoneBack ? MAX_PAGES : MAX_EMPTY_PAGES)) {
         throw this.#hasGoneBack ? keepsChanging(url) : tooLong(url);
       }
-      onProgress({ loaded: this.#count, total: this.#audit.total });
+      onProgress({ loaded: this.#count, total: this.#completeness.total });
       if (rows.length) yield rows;
 
-      const isOver = isTrusted && !walk.next;
-      const edits = this.#noteEdits(isOver ? tally.edits : await tally.take());
+      const isOver = isTrusted && !pager.next;
+      const writes = this.#noteWrites(isOver ? counter.writes : await counter.take());
       if (isOver) return isPaged;
-      if (!hasCursor(walk.next)) drift += edits;
-      if (drift) walk = this.#goBack(trail, drift);
-      here = walk.next ?? here;
+      if (!hasCursor(pager.next)) drift += writes;
+      if (drift) pager = this.#goBack(history, drift);
+      here = pager.next ?? here;
     }
   }
 
   /** The rows of a page that have not been given, which it counts as given. */
   #unseen(page: Page, isByCursor: boolean, sought?: Set<Key>): unknown[] {
-    const { newRows, identityOf, url } = this.#order;
+    const { newRows, identityOf, url } = this.#request;
     const seen = this.#seen;
     const set = newRows();
     set.addReply(page.rows);
@@ -135,35 +135,37 @@ export class Iteration {
       // It may have been given long ago.
       if (sought && seen.hasOverflowed) throw keepsChanging(url);
       seen.add(identity);
-      this.#strays.delete(identity);
+      this.#moved.delete(identity);
       return true;
     });
     this.#count += rows.length;
-    this.#audit.note(page, set.length, this.#hasGoneBack ? 0 : set.length - rows.length);
+    this.#completeness.note(page, set.length, this.#hasGoneBack ? 0 : set.length - rows.length);
     return rows;
   }
 
-  #noteEdits(edits: readonly Edit[]): number {
-    for (const { updates } of edits) {
+  #noteWrites(writes: readonly ActiveWrite[]): number {
+    for (const { updates } of writes) {
       if (updates === undefined) continue;
       if (this.#seen.has(updates)) this.#seen.keep(updates);
-      else if (!this.#hasKeyless) this.#strays.add(updates);
+      else if (!this.#hasKeyless) this.#moved.add(updates);
     }
-    return edits.length;
+    return writes.length;
   }
 
-  /** A walk from at least so many rows before the end of the trail. */
-  #goBack(trail: Step[], rows: number): Walk {
+  /** A pager that starts at least so many rows before the end of the history. */
+  #goBack(history: Step[], rows: number): Pager {
     this.#noteGoingBack();
     let step: Step | undefined;
-    while (rows > 0 && trail.length) {
-      step = trail.pop();
+    while (rows > 0 && history.length) {
+      step = history.pop();
       rows -= step?.size ?? 0;
     }
-    const walk = new Walk(this.#pages, this.#send, this.#start);
-    if (rows <= 0 && step && step.url !== this.#start) return walk.resumeAt(step.url, step.stride);
-    if (this.#seen.hasOverflowed && step?.url !== this.#start) throw keepsChanging(this.#order.url);
-    return walk;
+    const pager = new Pager(this.#pages, this.#send, this.#start);
+    if (rows <= 0 && step && step.url !== this.#start) return pager.resumeAt(step.url, step.stride);
+    if (this.#seen.hasOverflowed && step?.url !== this.#start) {
+      throw keepsChanging(this.#request.url);
+    }
+    return pager;
   }
 
   #noteGoingBack(): void {
@@ -171,11 +173,11 @@ export class Iteration {
     if (!this.#hasKeyless) return;
     const reason =
       "the list has changed while it was read, and its rows have no key to find the place by";
-    throw requestError(this.#order, reason);
+    throw requestError(this.#request, reason);
   }
 }
 
-function extend(trail: Step[], step: Step): void {
-  trail.push(step);
-  if (trail.length * step.size > MAX_TRAIL_ROWS && trail.length > 2) trail.shift();
+function extend(history: Step[], step: Step): void {
+  history.push(step);
+  if (history.length * step.size > MAX_HISTORY_ROWS && history.length > 2) history.shift();
 }

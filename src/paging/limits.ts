@@ -1,13 +1,13 @@
-import { requestError } from "../http/error.ts";
+import { requestError } from "../http/mod.ts";
 
 export const MAX_PAGES = 10_000;
 /** Pages in a row that bring no new row. */
-export const MAX_BARREN_PAGES = 100;
+export const MAX_EMPTY_PAGES = 100;
 
 export function tooLong(url: string): Error {
   return requestError(
     { url },
-    `the list goes on for over ${MAX_PAGES} pages, or ${MAX_BARREN_PAGES} ` +
+    `the list goes on for over ${MAX_PAGES} pages, or ${MAX_EMPTY_PAGES} ` +
       `with no new row; see iterate()`,
   );
 }

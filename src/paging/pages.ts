@@ -1,14 +1,13 @@
-import type { Row } from "../base/values.ts";
-import type { DataSourceError } from "../http/error.ts";
-import type { Reply } from "../http/request.ts";
-import type { Stride } from "../url/position.ts";
+import type { Row } from "../base/mod.ts";
+import type { DataSourceError, Reply, Send } from "../http/mod.ts";
+import type { PageStep } from "../url/mod.ts";
 
 /** One page of a list. */
 export interface Page {
   rows: unknown[];
   total?: number;
   next?: string;
-  stride?: Stride;
+  stride?: PageStep;
   /** The other fields of its envelope. */
   meta?: Row;
   /** The server took no notice of the page number, and gave the first. */
@@ -16,7 +15,7 @@ export interface Page {
   /** Rows come before it. */
   isMidway?: boolean;
   /** The server says that there is more, but not in a way that can be followed. */
-  isStuck?: boolean;
+  hasNoLink?: boolean;
   /** It stands for the error by which the server said that it has no such page. */
   isPastEnd?: boolean;
   /** It stands for a page that was the one before it again, as on a route that does not page. */
@@ -42,6 +41,8 @@ export interface Pages {
   /** Asks for the largest pages, when many rows are wanted. */
   bulkURL?(url: string, wanted: number): string;
   split?(url: string): Split | undefined;
+  /** Loads a page that has to be split. Gives nothing for any other. */
+  loadOversized?(url: string, send: Send): Promise<Page> | undefined;
   /** Gives nothing if the reply is no list. `earlier` ends with the rows of the page before. */
   read(reply: Reply, earlier?: readonly unknown[]): Page | undefined;
   isPastEnd(error: DataSourceError): boolean;

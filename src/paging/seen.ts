@@ -1,5 +1,4 @@
-import type { Key } from "../base/key.ts";
-import { KeyMap } from "../base/key_map.ts";
+import { type Key, KeyMap } from "../base/mod.ts";
 
 /** At least so many of the newest rows are remembered. */
 const WINDOW = 10_000;

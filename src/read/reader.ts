@@ -1,16 +1,14 @@
-import { reasonOf } from "../base/aborts.ts";
-import { checkNumber } from "../base/arguments.ts";
-import { guarded, type OnProgress } from "../base/progress.ts";
-import type { Cache } from "../cache/cache.ts";
-import { findOrBorrow } from "../cache/lending.ts";
-import type { Query } from "../cache/query.ts";
-import type { Spec } from "../cache/spec.ts";
-import type { Cancellation } from "../http/cancellation.ts";
-import type { DetailChecks } from "./detail_checks.ts";
-import type { Flight, Flights } from "./flights.ts";
+// Answers reads from the cache, and has it filled when it cannot.
+
+import { type Cause, checkNumber, guarded, type OnProgress, reasonOf } from "../base/mod.ts";
+import { findOrDerive, type Query, type Spec } from "../cache/mod.ts";
+import type { Cancellation } from "../http/mod.ts";
+import type { Load, Purpose, ReadContext } from "./context.ts";
+import { runCheck, waitsForCheck } from "./detail_checks.ts";
+import { findLoad, startLoad } from "./loads.ts";
 
 /** What a caller asks of a read, beyond its query. */
-export interface ReadTerms {
+export interface ReadOptions {
   signal?: AbortSignal;
   allowStale?: boolean;
   maxAge?: number;
@@ -18,152 +16,161 @@ export interface ReadTerms {
   onProgress?: OnProgress;
 }
 
-/** Where errors go that no caller can catch. */
-export interface Complaints {
-  /** A read that nobody waits for has failed. */
-  onFailure(error: unknown, url: string): void;
-  /** A callback has thrown. */
-  onError(error: unknown): void;
+/** Gives a query's value: at once if it can, else through a promise. */
+export function read<Value>(
+  context: ReadContext,
+  spec: Spec,
+  options?: ReadOptions,
+): Value | Promise<Value> {
+  if (options?.signal?.aborted) throw reasonOf(options.signal);
+  const value = readCached(context, spec, options);
+  if (value !== undefined) return value as Value;
+  return context.lifetime.run(
+    (call) => readUncached(context, spec, call, options),
+    options?.signal,
+  ) as Promise<Value>;
 }
 
-/** Answers reads from the cache, and has it filled when it cannot. */
-export class Reader {
-  readonly #cache: Cache;
-  readonly #flights: Flights;
-  readonly #checks: DetailChecks;
-  readonly #lifetime: Cancellation;
-  readonly #complaints: Complaints;
-  readonly #defaultMaxAge: number | undefined;
-
-  constructor(
-    cache: Cache,
-    flights: Flights,
-    checks: DetailChecks,
-    lifetime: Cancellation,
-    complaints: Complaints,
-    defaultMaxAge?: number,
-  ) {
-    this.#defaultMaxAge = defaultMaxAge;
-    this.#cache = cache;
-    this.#flights = flights;
-    this.#checks = checks;
-    this.#lifetime = lifetime;
-    this.#complaints = complaints;
+/** The cached value, if it will do. A stale one is refreshed in the background. */
+export function readCached(context: ReadContext, spec: Spec, options?: ReadOptions): unknown {
+  const { cache } = context;
+  context.lifetime.throwIfCancelled();
+  const maxAge = options?.maxAge ?? context.defaultMaxAge;
+  const query = findOrDerive(cache, spec, maxAge);
+  let value: unknown;
+  if (query?.canAnswer && !waitsForCheck(context, query)) {
+    const isStale = cache.isStale(query, maxAge);
+    if (!isStale || options?.allowStale !== false) value = query.value;
+    if (!isStale) context.onHit?.(query);
+    else if (value !== undefined) refreshInBackground(context, query, options?.timeout);
   }
+  cache.flush();
+  return value;
+}
 
-  /** Gives a query's value: at once if it can, else through a promise. */
-  read<Value>(spec: Spec, terms?: ReadTerms): Value | Promise<Value> {
-    if (terms?.signal?.aborted) throw reasonOf(terms.signal);
-    const value = this.cached(spec, terms);
-    if (value !== undefined) return value as Value;
-    return this.#lifetime.run((call) => this.fetch(spec, call, terms), terms?.signal) as Promise<
-      Value
-    >;
-  }
-
-  /** The cached value, if it will do. A stale one is refreshed behind. */
-  cached(spec: Spec, terms?: ReadTerms): unknown {
-    this.#lifetime.throwIfCancelled();
-    const maxAge = terms?.maxAge ?? this.#defaultMaxAge;
-    const query = findOrBorrow(this.#cache, spec, maxAge);
-    let value = query?.canAnswer && !this.#checks.holdsBack(query) ? query.value : undefined;
-    if (query && value !== undefined && this.#cache.isStale(query, maxAge)) {
-      if (terms?.allowStale === false) value = undefined;
-      else this.#refresh(query, terms?.timeout);
+/** Gives what `readCached` could not: after a check of a list's row, or else from a request. */
+export async function readUncached(
+  context: ReadContext,
+  spec: Spec,
+  call: Cancellation,
+  options?: ReadOptions,
+): Promise<unknown> {
+  const { cache } = context;
+  let query = cache.find(spec);
+  for (;;) {
+    if (query && waitsForCheck(context, query)) {
+      // Opened anew, since the query may have been evicted.
+      await runCheck(context, cache.open(spec), call, options?.timeout);
+      const value = readCached(context, spec, options);
+      if (value !== undefined) return value;
+      query = cache.find(spec);
+    } else {
+      // A look-up may find its object in a list, and then needs a check too.
+      query = await loadFresh(context, spec, call, options);
+      if (query.canAnswer && !waitsForCheck(context, query)) return query.value;
     }
-    this.#cache.flush();
-    return value;
   }
+}
 
-  /** Gives what `cached` could not: after a check of a list's row, or else from a request. */
-  async fetch(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<unknown> {
-    let query = this.#cache.find(spec);
-    for (;;) {
-      if (query && this.#checks.holdsBack(query)) {
-        // Opened anew, since the query may have been evicted.
-        await this.#checks.run(this.#cache.open(spec), call, terms?.timeout);
-        const value = this.cached(spec, terms);
-        if (value !== undefined) return value;
-        query = this.#cache.find(spec);
-      } else {
-        // A look-up may find its object in a list, and then needs a check too.
-        query = await this.load(spec, call, terms);
-        if (query.canAnswer && !this.#checks.holdsBack(query)) return query.value;
+/** Gives a query once it has the reply to a read that began after it was last made stale. */
+export async function loadFresh(
+  context: ReadContext,
+  spec: Spec,
+  call: Cancellation,
+  options?: ReadOptions,
+): Promise<Query> {
+  for (;;) {
+    call.throwIfCancelled();
+    const query = context.cache.open(spec);
+    let load = findLoad(context, query, "read", options?.timeout);
+    if (!load || query.staleTick > load.tick) {
+      load = startLoad(context, query, "read", options?.timeout);
+    }
+    await join(context, load, call, options);
+    // Otherwise a delete or a change of user has made the reply useless.
+    if (query.canAnswer && query.readTick >= load.tick) return query;
+  }
+}
+
+/** Loads another page of a list, and gives the longer list. */
+export function readMore(
+  context: ReadContext,
+  spec: Spec,
+  options?: ReadOptions,
+): Promise<unknown> {
+  const { cache } = context;
+  return context.lifetime.run(async (call) => {
+    const timeout = options?.timeout;
+    checkNumber("timeout", timeout, 1);
+    let query = cache.find(spec);
+    if (query?.pageInfo?.hasMore) {
+      await join(context, ensureLoad(context, query, "more", timeout), call, options);
+      query = cache.find(spec) ?? query;
+      // A write that overlapped the read may have left a gap.
+      if (query.loaded && query.drift === Infinity) {
+        await join(context, startLoad(context, query, "read", timeout, "more"), call);
       }
     }
-  }
+    return (cache.find(spec) ?? query)?.value ?? readUncached(context, spec, call, options);
+  }, options?.signal);
+}
 
-  /** Gives a query once it has the reply to a read that began after it was last made stale. */
-  async load(spec: Spec, call: Cancellation, terms?: ReadTerms): Promise<Query> {
-    for (;;) {
-      call.throwIfCancelled();
-      const query = this.#cache.open(spec);
-      let flight = this.#flights.current(query, "read", terms?.timeout);
-      if (!flight || query.staleTick > flight.tick) {
-        flight = this.#flights.start(query, "read", terms?.timeout);
-      }
-      await this.#join(flight, call, terms);
-      // Otherwise a delete or a change of user has voided the reply.
-      if (query.canAnswer && query.readTick >= flight.tick) return query;
+/** Loads a query for its watchers, until they leave. It never rejects. */
+export async function loadWatched(
+  context: ReadContext,
+  query: Query,
+  watch: Cancellation,
+  timeout?: number,
+  ageCause?: Cause,
+): Promise<void> {
+  const load = ensureLoad(context, query, "read", timeout, ageCause);
+  await load.task.join(watch).catch((error) =>
+    watch.cancelled || reportFailure(context, load, error)
+  );
+}
+
+function refreshInBackground(context: ReadContext, query: Query, timeout?: number): void {
+  const { lifetime } = context;
+  const load = ensureLoad(context, query, "read", timeout);
+  load.needsRepeat ||= query.staleTick > load.tick;
+  if (load.isBackground) return;
+  load.isBackground = true;
+  load.task.join(lifetime).catch((error) => reportFailure(context, load, error)).then(() => {
+    if (load.needsRepeat && !lifetime.cancelled) {
+      readCached(context, query.spec, { timeout, maxAge: Infinity });
     }
-  }
+  });
+}
 
-  /** Loads another page of a list, and gives the longer list. */
-  more(spec: Spec, terms?: ReadTerms): Promise<unknown> {
-    return this.#lifetime.run(async (call) => {
-      const flights = this.#flights;
-      const timeout = terms?.timeout;
-      checkNumber("timeout", timeout, 1);
-      let query = this.#cache.find(spec);
-      if (query?.extent?.hasMore) {
-        await this.#join(flights.ensure(query, "more", timeout), call, terms);
-        query = this.#cache.find(spec) ?? query;
-        // A write that overlapped the read may have left a gap.
-        if (query.loaded && query.hasLostPlace) {
-          await this.#join(flights.start(query, "read", timeout), call);
-        }
-      }
-      return (this.#cache.find(spec) ?? query)?.value ?? this.fetch(spec, call, terms);
-    }, terms?.signal);
-  }
+function ensureLoad(
+  context: ReadContext,
+  query: Query,
+  purpose: Purpose,
+  timeout?: number,
+  ageCause?: Cause,
+): Load {
+  return findLoad(context, query, purpose, timeout) ??
+    startLoad(context, query, purpose, timeout, ageCause);
+}
 
-  /** Loads a query for its watchers, until they leave. It never rejects. */
-  async loadWatched(query: Query, watch: Cancellation, timeout?: number): Promise<void> {
-    const flight = this.#flights.ensure(query, "read", timeout);
-    await flight.task.join(watch).catch((error) =>
-      watch.cancelled || this.#report(query, flight, error)
-    );
-  }
+function reportFailure(context: ReadContext, load: Load, error: unknown): void {
+  if (!load.isReported) context.announce("error", { error, url: load.query.spec.url });
+  load.isReported = true;
+}
 
-  /** Loads a query with nobody waiting, unless that is under way. */
-  #refresh(query: Query, timeout?: number): void {
-    const flight = this.#flights.ensure(query, "read", timeout);
-    flight.needsRepeat ||= query.staleTick > flight.tick;
-    if (flight.isBackground) return;
-    flight.isBackground = true;
-    flight.task.join(this.#lifetime).catch((error) => this.#report(query, flight, error)).then(
-      () => {
-        if (flight.needsRepeat && !this.#lifetime.cancelled) {
-          this.cached(query.spec, { timeout, maxAge: Infinity });
-        }
-      },
-    );
+function join(
+  context: ReadContext,
+  load: Load,
+  call: Cancellation,
+  options?: ReadOptions,
+): Promise<void> {
+  if (options?.onProgress) {
+    const listener = guarded(options.onProgress, context.onError);
+    (load.listeners ??= new Set()).add(listener);
+    call.onCancel(() => load.listeners?.delete(listener));
   }
-
-  #report(query: Query, flight: Flight, error: unknown): void {
-    if (!flight.isReported) this.#complaints.onFailure(error, query.spec.url);
-    flight.isReported = true;
-  }
-
-  #join(flight: Flight, call: Cancellation, terms?: ReadTerms): Promise<void> {
-    if (terms?.onProgress) {
-      const follower = guarded(terms.onProgress, this.#complaints.onError);
-      (flight.followers ??= new Set()).add(follower);
-      call.onCancel(() => flight.followers?.delete(follower));
-    }
-    const landing = flight.task.join(call);
-    // Watchers see that a request is out.
-    this.#cache.flush();
-    return landing;
-  }
+  const done = load.task.join(call);
+  // Watchers see that a request is out.
+  context.cache.flush();
+  return done;
 }

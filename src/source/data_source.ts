@@ -1,32 +1,45 @@
-import { credentialOf } from "../auth/credential.ts";
-import { badArgument } from "../base/arguments.ts";
-import { unproxied } from "../base/values.ts";
-import type { ReceivedChanges } from "../write/receiver.ts";
+import { credentialOf, forgetLogin, logIn } from "../auth/mod.ts";
+import { badArgument, unproxied } from "../base/mod.ts";
+import { addWrites, receive, type ReceivedChanges } from "../write/mod.ts";
+import type { Dialect } from "./dialect.ts";
+import { sendDelete, sendRaw, sendWrite } from "./direct_calls.ts";
 import type { DataSourceEvents } from "./events.ts";
+import { addLogins } from "./logins.ts";
 import type {
   AuthorizeOptions,
+  DataSourceOptions,
   DeleteRequestOptions,
   InsertOptions,
   RawRequestOptions,
   SendOptions,
   WriteOptions,
 } from "./options.ts";
-import { PARTS } from "./parts.ts";
+import { PARTS, type SourceParts } from "./parts.ts";
 import { ReadingSource } from "./reading_source.ts";
 import type { WriteArguments } from "./write_arguments.ts";
+import { writeMultiple, writeOne } from "./write_calls.ts";
 
 /** What every data source can do: read, write, and control access. */
 export abstract class BaseDataSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event },
   DeleteOptions = WriteOptions,
 > extends ReadingSource<Events> {
+  /** @internal */
+  declare readonly [PARTS]: SourceParts;
+
+  /** @internal */
+  constructor(options: DataSourceOptions, dialect: Dialect) {
+    super(options, dialect);
+    addWrites(addLogins(this[PARTS], dialect.logins), dialect.writes);
+  }
+
   /** Creates an object, and resolves to it as the server has it. */
   insertOne<T = Record<string, unknown>>(
     folderURL: string,
     object: object,
     options?: InsertOptions,
   ): Promise<T> {
-    return this[PARTS].writeCalls.one("POST", [folderURL, object, options]);
+    return writeOne(this[PARTS], "POST", [folderURL, object, options]);
   }
 
   /** Creates several objects. */
@@ -35,53 +48,51 @@ export abstract class BaseDataSource<
     objects: readonly object[],
     options?: InsertOptions,
   ): Promise<T[]> {
-    return this[PARTS].writeCalls.multiple("POST", [folderURL, objects, options]);
+    return writeMultiple(this[PARTS], "POST", [folderURL, objects, options]);
   }
 
   /** Saves an object, and resolves to it as the server has it. */
   updateOne<T = Record<string, unknown>>(
     ...args: WriteArguments<object>
   ): Promise<T> {
-    return this[PARTS].writeCalls.one("PUT", args);
+    return writeOne(this[PARTS], "PUT", args);
   }
 
   /** Saves several objects. */
   updateMultiple<T = Record<string, unknown>>(
     ...args: WriteArguments<readonly object[]>
   ): Promise<T[]> {
-    return this[PARTS].writeCalls.multiple("PUT", args);
+    return writeMultiple(this[PARTS], "PUT", args);
   }
 
   /** Deletes an object, and resolves to a copy of it. */
   deleteOne<T extends object>(
     ...args: WriteArguments<T, DeleteOptions>
   ): Promise<T> {
-    return this[PARTS].writeCalls.one("DELETE", args);
+    return writeOne(this[PARTS], "DELETE", args);
   }
 
   /** Deletes several objects. */
   deleteMultiple<T extends object>(
     ...args: WriteArguments<readonly T[], DeleteOptions>
   ): Promise<T[]> {
-    return this[PARTS].writeCalls.multiple("DELETE", args);
+    return writeMultiple(this[PARTS], "DELETE", args);
   }
 
   /** Whether a row that is shown has a write that the server has not confirmed. */
   isPending(row: object): boolean {
-    return this[PARTS].shownRows.isPending(unproxied(row));
+    return this[PARTS].rowKeys.isPending(unproxied(row));
   }
 
   /** A framework's `key` for a row: the same for an optimistic insert and the server's row. */
   rowKey(row: object): string {
-    return this[PARTS].shownRows.rowKey(unproxied(row));
+    return this[PARTS].rowKeys.rowKey(unproxied(row));
   }
 
   /** Takes in changes from elsewhere, such as a WebSocket, as if they were confirmed writes. */
   receive(folderURL: string, changes: ReceivedChanges): void {
-    const { cache, lifetime, receiver, urls } = this[PARTS];
-    if (lifetime.cancelled) return;
-    receiver.receive(urls.address(folderURL), changes);
-    cache.flush();
+    const parts = this[PARTS];
+    if (!parts.lifetime.cancelled) receive(parts, parts.urls.address(folderURL), changes);
   }
 
   /**
@@ -94,10 +105,10 @@ export abstract class BaseDataSource<
     fresh?: boolean,
     options?: AuthorizeOptions,
   ): Promise<boolean> {
-    const { grants, logins, optionNames, session } = this[PARTS];
+    const { credentials, logins, optionNames } = this[PARTS];
     optionNames.check("authorize", options);
     return this[PARTS].lifetime.run(async (call) => {
-      if (!token || grants.refused.has(token)) return false;
+      if (!token || credentials.refused.has(token)) return false;
       const { refreshToken, renew } = options ?? {};
       if (renew != null && typeof renew !== "function") {
         throw badArgument("renew", renew, "a function");
@@ -107,14 +118,14 @@ export abstract class BaseDataSource<
         const renewed = await renew();
         return renewed ? { ...tokens, token: renewed } : undefined;
       });
-      return await session.logIn(credential, call, { allowURLs, fresh: !!fresh });
+      return await logIn(this[PARTS], credential, call, { allowURLs, fresh: !!fresh });
     }, options?.signal);
   }
 
   /** Whether a request to this URL would carry a credential. */
   isAuthorized(url = "/"): boolean {
-    const { access, urls } = this[PARTS];
-    return access.hasCredential(urls.address(url).path);
+    const { hasCredential, urls } = this[PARTS];
+    return hasCredential(urls.address(url).path);
   }
 
   /** Fails the requests that wait for a login: under these URLs, or all. */
@@ -125,36 +136,31 @@ export abstract class BaseDataSource<
 
   /** Forgets the credential and the data under these URLs, with no event. */
   cancelAuthorization(denyURLs?: readonly string[]): void {
-    this[PARTS].session.forget(denyURLs);
-  }
-
-  /** Sends a GET, past the cache. */
-  get<T = unknown>(url: string, options?: SendOptions): Promise<T> {
-    return this[PARTS].directCalls.send("GET", url, undefined, options);
+    forgetLogin(this[PARTS], denyURLs);
   }
 
   /** Sends a POST of JSON, a form or a `Blob`, past the cache. */
   post<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
-    return this[PARTS].directCalls.send("POST", url, body, options);
+    return sendWrite(this[PARTS], "POST", url, body, options);
   }
 
   /** Sends a PUT, past the cache. */
   put<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
-    return this[PARTS].directCalls.send("PUT", url, body, options);
+    return sendWrite(this[PARTS], "PUT", url, body, options);
   }
 
   /** Sends a PATCH, past the cache. */
   patch<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
-    return this[PARTS].directCalls.send("PATCH", url, body, options);
+    return sendWrite(this[PARTS], "PATCH", url, body, options);
   }
 
   /** Sends a DELETE, past the cache. An empty reply gives `null`. */
   delete<T = null>(url: string, options?: DeleteRequestOptions): Promise<T> {
-    return this[PARTS].directCalls.delete(url, options);
+    return sendDelete(this[PARTS], url, options);
   }
 
   /** Gives the unread `Response` of a success, with credentials, retries and errors as usual. */
   request(url: string, init?: RawRequestOptions): Promise<Response> {
-    return this[PARTS].directCalls.request(url, init);
+    return sendRaw(this[PARTS], url, init);
   }
 }

@@ -1,25 +1,32 @@
-import type { Access } from "../auth/access.ts";
-import type { Logins } from "../auth/credential.ts";
-import type { Routes } from "../cache/spec.ts";
-import type { Replies } from "../http/request.ts";
-import type { Watchdog } from "../http/watchdog.ts";
-import type { Pages } from "../paging/pages.ts";
-import type { LookUp } from "../read/loader.ts";
-import type { Writes } from "../write/writes.ts";
+import type { Logins } from "../auth/mod.ts";
+import type { Keys, Routes } from "../cache/mod.ts";
+import type { Network, Replies } from "../http/mod.ts";
+import type { Pages } from "../paging/mod.ts";
+import type { LookUp } from "../read/mod.ts";
+import type { Writes } from "../write/mod.ts";
 import type { OwnOptionNames } from "./option_names.ts";
 
 /**
- * All that a source has to know about one kind of server. Each role is declared where it is used.
+ * What a reader has to know about one kind of server. Each role is declared where it is used.
  *
  * @internal
  */
-export interface Dialect {
+export interface ReadDialect {
   routes: Routes;
+  keys: Keys;
   replies: Replies;
   pages: Pages;
+  makeLookUp?(network: Network): LookUp;
+  /** The options that it takes beside those of every source. */
+  optionNames: OwnOptionNames;
+}
+
+/**
+ * The same for a source that also logs in and writes.
+ *
+ * @internal
+ */
+export interface Dialect extends ReadDialect {
   writes: Writes;
   logins: Logins;
-  makeLookUp?(access: Access, watchdog: Watchdog): LookUp;
-  /** The options that only this backend has. */
-  optionNames: OwnOptionNames;
 }

@@ -1,98 +1,114 @@
-import type { Access } from "../auth/access.ts";
-import { badArgument, checkNumber } from "../base/arguments.ts";
-import { isPlain } from "../base/values.ts";
-import type { Cancellation } from "../http/cancellation.ts";
-import { encodeBody } from "../http/encode.ts";
-import { isRefusal } from "../http/error.ts";
-import { isWrite, type Request } from "../http/request.ts";
-import type { Edit, Edits } from "../paging/edits.ts";
-import type { URLs } from "../url/urls.ts";
-import { type Reach, reachOf } from "../write/record.ts";
-import type { OptionNames } from "./option_names.ts";
+// Sends the low-level calls, which go past the cache.
+
+import { badArgument, checkNumber, isPlain } from "../base/mod.ts";
+import { invalidateForApp } from "../cache/mod.ts";
+import { encodeBody, isRefusal, isWrite, type Request } from "../http/mod.ts";
+import { recordDirect, sideEffectsOf } from "../write/mod.ts";
 import type { DeleteRequestOptions, RawRequestOptions, SendOptions } from "./options.ts";
+import type { ReaderParts, SourceParts } from "./parts.ts";
 
-/** Hears of a call that may have changed something. */
-type OnEnded = (path: string, reach: Reach) => void;
+export async function sendGet<T>(
+  parts: ReaderParts,
+  url: string,
+  options?: SendOptions,
+): Promise<T> {
+  parts.optionNames.check("send", options);
+  return await runRead(parts, { url }, options ?? {}) as T;
+}
 
-/** Sends the low-level calls, which go past the cache. */
-export class DirectCalls {
-  readonly #urls: URLs;
-  readonly #access: Access;
-  readonly #edits: Edits;
-  readonly #optionNames: OptionNames;
-  readonly #lifetime: Cancellation;
-  readonly #onEnded: OnEnded;
+export async function sendWrite<T>(
+  parts: SourceParts,
+  method: string,
+  url: string,
+  body: unknown,
+  options?: SendOptions,
+): Promise<T> {
+  parts.optionNames.check(method === "DELETE" ? "delete" : "send", options);
+  return await runWrite(parts, { method, url, body: encodeBody(body) }, options ?? {}) as T;
+}
 
-  constructor(
-    urls: URLs,
-    access: Access,
-    edits: Edits,
-    optionNames: OptionNames,
-    lifetime: Cancellation,
-    onEnded: OnEnded,
+/** A body that was taken for options would be left out, and a bulk delete might then delete all. */
+export async function sendDelete<T>(
+  parts: SourceParts,
+  url: string,
+  options?: DeleteRequestOptions,
+): Promise<T> {
+  if (
+    options != null && (!isPlain(options) || parts.optionNames.unknown("delete", options).length)
   ) {
-    this.#urls = urls;
-    this.#access = access;
-    this.#edits = edits;
-    this.#optionNames = optionNames;
-    this.#lifetime = lifetime;
-    this.#onEnded = onEnded;
+    throw badArgument("options of delete()", options, "{ body } for what is to be sent");
   }
+  return await sendWrite(parts, "DELETE", url, options?.body, options);
+}
 
-  async send<T>(method: string, url: string, body: unknown, options?: SendOptions): Promise<T> {
-    this.#optionNames.check(method === "DELETE" ? "delete" : "send", options);
-    return await this.#run({ method, url, body: encodeBody(body) }, options ?? {}) as T;
-  }
+export async function sendRaw(
+  parts: SourceParts,
+  url: string,
+  init: RawRequestOptions = {},
+): Promise<Response> {
+  const { method = "GET", body, params, timeout, invalidates, headers: given, ...raw } = init;
+  const encoded = typeof body === "string" ? body : encodeBody(body ?? undefined);
+  const headers = new Headers(given);
+  const isJSON = typeof encoded === "string" && encoded !== body;
+  if (isJSON && !headers.has("content-type")) headers.set("content-type", "application/json");
+  checkNumber("timeout", timeout, 1);
+  const request = { method: method.toUpperCase(), url, body: encoded, raw };
+  const options = { params, timeout, invalidates, headers, signal: raw.signal ?? undefined };
+  return await (isWrite(request) ? runWrite : runRead)(parts, request, options) as Response;
+}
 
-  /** A body that was taken for options would be left out, and a bulk delete might then delete all. */
-  async delete<T>(url: string, options?: DeleteRequestOptions): Promise<T> {
-    if (
-      options != null && (!isPlain(options) || this.#optionNames.unknown("delete", options).length)
-    ) {
-      throw badArgument("options of delete()", options, "{ body } for what is to be sent");
-    }
-    return await this.send("DELETE", url, options?.body, options);
-  }
+function runRead(parts: ReaderParts, request: Request, options: SendOptions): Promise<unknown> {
+  const { cache, urls } = parts;
+  const scopes = urls.scopes(options.invalidates ?? []);
+  return run(parts, resolved(parts, request, options), options, () => {
+    if (scopes.length) invalidateForApp(cache, cache.within(scopes));
+  });
+}
 
-  async request(url: string, init: RawRequestOptions = {}): Promise<Response> {
-    const { method = "GET", body, params, timeout, invalidates, headers: given, ...raw } = init;
-    const encoded = typeof body === "string" ? body : encodeBody(body ?? undefined);
-    const headers = new Headers(given);
-    const isJSON = typeof encoded === "string" && encoded !== body;
-    if (isJSON && !headers.has("content-type")) headers.set("content-type", "application/json");
-    checkNumber("timeout", timeout, 1);
-    const options = { params, timeout, invalidates, headers, signal: raw.signal ?? undefined };
-    return await this.#run(
-      { method: method.toUpperCase(), url, body: encoded, raw },
-      options,
-    ) as Response;
-  }
+function runWrite(parts: SourceParts, given: Request, options: SendOptions): Promise<unknown> {
+  const request = resolved(parts, given, options);
+  const effects = sideEffectsOf(parts, options.invalidates);
+  const { path, key } = parts.urls.address(request.url);
+  const updates = request.method === "PUT" || request.method === "PATCH" ? key : undefined;
+  const endActivity = parts.activeWrites.begin([
+    { path, updates },
+    ...effects.scopes.map((path) => ({ path })),
+  ]);
+  return run(parts, request, options, () => {
+    endActivity();
+    recordDirect(parts, path, effects, "write");
+    parts.cache.flush();
+    parts.onWrites?.({ writes: [], path, ...effects });
+  }).finally(endActivity);
+}
 
-  async #run(
-    given: Request,
-    { params, timeout, headers, invalidates, signal }: SendOptions,
-  ): Promise<unknown> {
-    const url = this.#urls.resolve(this.#urls.withParams(given.url, params), true).href;
-    const request = { ...given, url, timeout, headers };
-    const reach = reachOf(this.#urls, invalidates);
-    const { scopes } = reach;
-    reach.includesOwners &&= isWrite(request);
-    let mayHaveChanged = reach.includesOwners || scopes.length > 0;
-    const endEdits = this.#edits.begin(isWrite(request) ? this.#editsOf(request, scopes) : []);
-    try {
-      return (await this.#lifetime.run((call) => this.#access.send(request, call), signal)).body;
-    } catch (error) {
-      if (isRefusal(error)) mayHaveChanged = false;
-      throw error;
-    } finally {
-      endEdits();
-      if (mayHaveChanged) this.#onEnded(this.#urls.address(url).path, reach);
-    }
-  }
+function resolved(
+  { urls }: ReaderParts,
+  request: Request,
+  { params, timeout, headers }: SendOptions,
+): Request {
+  return {
+    ...request,
+    url: urls.resolve(urls.withParams(request.url, params), true).href,
+    timeout,
+    headers,
+  };
+}
 
-  #editsOf({ method, url }: Request, scopes: string[]): Edit[] {
-    const { path, key } = this.#urls.address(url);
-    const updates = method === "PUT" || method === "PATCH" ? key : undefined;
-    return [{ path, updates }, ...scopes.map((path) => ({ path }))];
+/** Gives the reply's body. `onEnd` runs unless the server has refused the request. */
+async function run(
+  parts: ReaderParts,
+  request: Request,
+  { signal }: SendOptions,
+  onEnd: () => void,
+): Promise<unknown> {
+  let isRefused = false;
+  try {
+    return (await parts.lifetime.run((call) => parts.send(request, call), signal)).body;
+  } catch (error) {
+    isRefused = isRefusal(error);
+    throw error;
+  } finally {
+    if (!isRefused) onEnd();
   }
 }

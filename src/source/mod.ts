@@ -30,6 +30,6 @@ export type { ListResult, PageResult } from "./results.ts";
 export type { DehydratedState } from "../cache/saved_state.ts";
 export type { URLOptions } from "../url/urls.ts";
 export type { WriteArguments } from "./write_arguments.ts";
-export type { ReceivedChanges } from "../write/receiver.ts";
+export type { ReceivedChanges } from "../write/receive.ts";
 export type { Progress } from "../base/progress.ts";
 export type { Params, ParamValue } from "../url/params.ts";

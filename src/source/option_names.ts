@@ -1,5 +1,4 @@
-import { checkNumber, show } from "../base/arguments.ts";
-import { isRow } from "../base/values.ts";
+import { checkNumber, isRow, show } from "../base/mod.ts";
 
 const CALL = ["signal", "params", "timeout"];
 const SEND = [...CALL, "headers", "invalidates"];
@@ -9,8 +8,6 @@ const WRITE = [...SEND, "onProgress", "optimistic"];
 const NAMES = {
   source: [
     "active",
-    "authorizationKeyword",
-    "userURL",
     "baseURL",
     "credentials",
     "defaults",
@@ -52,6 +49,9 @@ const NAMES = {
 };
 
 export type CallKind = keyof typeof NAMES;
+
+/** The options of every source that can log in. */
+export const LOGIN_OPTIONS: readonly string[] = ["authorizationKeyword", "userURL"];
 
 /** The options that a backend adds. */
 export type OwnOptionNames = Partial<Record<CallKind, readonly string[]>>;

@@ -1,9 +1,7 @@
-import { checkNumber } from "../base/arguments.ts";
-import type { Progress } from "../base/progress.ts";
+import { checkNumber, type Progress } from "../base/mod.ts";
 import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
-import type { HttpOptions } from "../http/transport.ts";
-import type { Params } from "../url/params.ts";
-import type { URLOptions } from "../url/urls.ts";
+import type { HttpOptions } from "../http/mod.ts";
+import type { Params, URLOptions } from "../url/mod.ts";
 
 /** The options that every data source takes. */
 export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URLOptions {

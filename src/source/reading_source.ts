@@ -1,13 +1,21 @@
-import { badArgument } from "../base/arguments.ts";
-import { guarded } from "../base/progress.ts";
-import { findLender } from "../cache/lending.ts";
-import type { DehydratedState } from "../cache/saved_state.ts";
+import { badArgument } from "../base/mod.ts";
+import {
+  addSavedState,
+  dehydrate,
+  type DehydratedState,
+  findProvider,
+  hydrate,
+  invalidateForApp,
+  invalidateSpecs,
+} from "../cache/mod.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
 import { removeAll, STORE } from "../emitter/listeners.ts";
-import { abortError } from "../http/cancellation.ts";
-import type { LiveQuery } from "../live/live_query.ts";
-import { Announcer } from "./announcer.ts";
-import type { Dialect } from "./dialect.ts";
+import { abortError } from "../http/mod.ts";
+import { addLiveQueries, announceExpiries, type LiveQuery, watchOne } from "../live/mod.ts";
+import { addReads, iterate, read } from "../read/mod.ts";
+import { createCore } from "./core.ts";
+import type { ReadDialect } from "./dialect.ts";
+import { sendGet } from "./direct_calls.ts";
 import type { DataSourceEvents } from "./events.ts";
 import {
   checkOptions,
@@ -15,41 +23,50 @@ import {
   type ListOptions,
   type PageOptions,
   type ProgressOptions,
+  type SendOptions,
   type WatchOptions,
 } from "./options.ts";
-import { assemble, PARTS, type Parts } from "./parts.ts";
+import { PARTS, type ReaderParts } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
 
-/** The reading half of every data source: its lifetime, lists and cache. */
+/** What every source can do, a read-only one too: read lists, watch them, and save its cache. */
 export abstract class ReadingSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event },
 > extends EventEmitter<Events> {
   /** @internal */
-  readonly [PARTS]: Parts;
+  readonly [PARTS]: ReaderParts;
   /** The same as `dispose()`, for `using`. */
   declare [Symbol.dispose]: () => void;
 
   /** @internal */
-  constructor(options: DataSourceOptions, dialect: Dialect) {
+  constructor(options: DataSourceOptions, dialect: ReadDialect) {
     super(options);
     checkOptions(options);
     const emitter = this as EventTarget as EventEmitter<DataSourceEvents>;
-    this[PARTS] = assemble(new Announcer(emitter, options.onListenerError), options, dialect);
+    const core = createCore(emitter, options, dialect);
+    const setExpiries = announceExpiries(
+      core.cache,
+      options.refreshInterval ?? 0,
+      () => core.announce("change"),
+    );
+    this[STORE].onListenersChange = (name, hasListener) =>
+      name === "change" && setExpiries(hasListener);
+    const reads = addReads(core, dialect.pages, dialect.makeLookUp?.(core));
+    this[PARTS] = addSavedState(addLiveQueries(reads, options));
     // Older runtimes lack the symbol, and transpilers then use this one.
     const key = Symbol.dispose ?? Symbol.for("Symbol.dispose");
-
     this[key as typeof Symbol.dispose] = () => this.dispose();
     if (options.active) this.activate();
   }
 
   /** Lets requests go out. */
   activate(): void {
-    this[PARTS].gate.setOpen(true);
+    this[PARTS].transport.gate.setOpen(true);
   }
 
   /** Holds requests back until `activate()`. The cache still answers. */
   deactivate(): void {
-    this[PARTS].gate.setOpen(false);
+    this[PARTS].transport.gate.setOpen(false);
   }
 
   /** Rejects every call, ends every listener and watcher, and empties the cache. */
@@ -66,8 +83,7 @@ export abstract class ReadingSource<
     url: string,
     options?: ListOptions<T>,
   ): Promise<ListResult<T>> {
-    const { reader, specs } = this[PARTS];
-    return await reader.read(specs.list(url, options), options);
+    return await read(this[PARTS], this[PARTS].specs.list(url, options), options);
   }
 
   /** Reads one page of a list. Pages start at 1. */
@@ -76,8 +92,7 @@ export abstract class ReadingSource<
     page: number,
     options?: PageOptions<T>,
   ): Promise<PageResult<T>> {
-    const { reader, specs } = this[PARTS];
-    return await reader.read(specs.page(url, page, options), options);
+    return await read(this[PARTS], this[PARTS].specs.page(url, page, options), options);
   }
 
   /** Watches what `fetchList` reads. */
@@ -85,7 +100,7 @@ export abstract class ReadingSource<
     url: string,
     options?: ListOptions<T> & WatchOptions,
   ): LiveQuery<ListResult<T>> {
-    return this[PARTS].live.one(this[PARTS].specs.list(url, options), options);
+    return watchOne(this[PARTS], this[PARTS].specs.list(url, options), options);
   }
 
   /** Watches what `fetchPage` reads. */
@@ -94,7 +109,7 @@ export abstract class ReadingSource<
     page: number,
     options?: PageOptions<T> & WatchOptions,
   ): LiveQuery<PageResult<T>> {
-    return this[PARTS].live.one(this[PARTS].specs.page(url, page, options), options);
+    return watchOne(this[PARTS], this[PARTS].specs.page(url, page, options), options);
   }
 
   /** Yields every row of a list, reading a little ahead and caching nothing. */
@@ -102,42 +117,38 @@ export abstract class ReadingSource<
     url: string,
     options?: ProgressOptions,
   ): AsyncIterableIterator<T> {
-    const { lifetime, loader, onError, optionNames, urls } = this[PARTS];
-    optionNames.check("iterate", options);
-    const list = urls.address(url, options?.params);
-    const terms = { timeout: options?.timeout, onProgress: guarded(options?.onProgress, onError) };
-    const call = lifetime.child(options?.signal);
-    try {
-      yield* loader.iterate(list, terms, call) as AsyncGenerator<T>;
-    } finally {
-      call.cancel();
-    }
+    const parts = this[PARTS];
+    parts.optionNames.check("iterate", options);
+    yield* iterate(parts, parts.urls.address(url, options?.params), options) as AsyncGenerator<T>;
+  }
+
+  /** Sends a GET, past the cache. */
+  get<T = unknown>(url: string, options?: SendOptions): Promise<T> {
+    return sendGet(this[PARTS], url, options);
   }
 
   /** Whether a query has this URL, or a fresh list holds this object whole. */
   isCached(url: string, unexpired?: boolean): boolean {
     const { cache, specs } = this[PARTS];
     const spec = specs.one(url);
-    return !!findLender(cache, spec) ||
+    return !!findProvider(cache, spec) ||
       cache.at(spec.id).some((query) => query.canAnswer && !(unexpired && cache.isStale(query)));
   }
 
   /** Makes stale the queries begun up to `time`, or all of them. */
   invalidate(time?: string | Date | number): boolean {
-    const { cache, invalidation } = this[PARTS];
+    const { cache } = this[PARTS];
     const limit = time == null ? Infinity : +new Date(time);
     if (isNaN(limit)) throw badArgument("time", time, "an ISO time or a Date");
-    return invalidation.invalidate(
+    return invalidateForApp(
+      cache,
       cache.all().filter((query) => query.time <= limit + cache.clock.offset),
     );
   }
 
   /** Makes a list stale: the one with these options, or with any. */
   invalidateList<T>(url: string, options?: ListOptions<T>): boolean {
-    return this[PARTS].invalidation.invalidateSpecs(
-      [this[PARTS].specs.list(url, options)],
-      options,
-    );
+    return invalidateSpecs(this[PARTS].cache, [this[PARTS].specs.list(url, options)], options);
   }
 
   /** Makes a page stale: the one with these options, or with any. */
@@ -147,22 +158,22 @@ export abstract class ReadingSource<
     options?: PageOptions<T>,
   ): boolean {
     const spec = this[PARTS].specs.page(url, page, options);
-    return this[PARTS].invalidation.invalidateSpecs([spec], options);
+    return invalidateSpecs(this[PARTS].cache, [spec], options);
   }
 
   /** Makes everything at or under a URL stale. */
   invalidateFolder(url: string): boolean {
-    const { cache, invalidation, urls } = this[PARTS];
-    return invalidation.invalidate(cache.within(urls.scopes([url])));
+    const { cache, urls } = this[PARTS];
+    return invalidateForApp(cache, cache.within(urls.scopes([url])));
   }
 
   /** Saves the cache as JSON-safe state, without credentials. */
   dehydrate(): DehydratedState {
-    return this[PARTS].savedState.dehydrate();
+    return dehydrate(this[PARTS]);
   }
 
   /** Restores saved state, except where the cache has something newer. */
   hydrate(state: DehydratedState): void {
-    this[PARTS].savedState.hydrate(state);
+    hydrate(this[PARTS], state);
   }
 }

@@ -1,4 +1,4 @@
-import { badArgument } from "../base/arguments.ts";
+import { badArgument } from "../base/mod.ts";
 import type { WriteOptions } from "./options.ts";
 
 /** The arguments of a write. An object with its own URL needs no folder. */

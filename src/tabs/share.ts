@@ -1,12 +1,10 @@
-import { badArgument } from "../base/arguments.ts";
-import { startIdleTimer } from "../base/timer.ts";
-import type { DataSourceEvents } from "../source/events.ts";
-import { PARTS, type Parts } from "../source/parts.ts";
-import type { ReadingSource } from "../source/reading_source.ts";
-import { editOf, type Written } from "../write/record.ts";
-import type { Message, SharedWrite } from "./messages.ts";
+import { KeyedQueue, startIdleTimer } from "../base/mod.ts";
+import { type AnySource, attachPlugin, subscribe, wrap } from "../source/plugin_host.ts";
+import { whenActive } from "../source/plugin_sessions.ts";
+import { recordRemoteWrites } from "../source/plugin_writes.ts";
+import type { Message } from "./messages.ts";
+import { RenewalLock } from "./renewal_lock.ts";
 import { SharedLogins } from "./shared_logins.ts";
-import { Turns } from "./turns.ts";
 
 /** Options of {@linkcode shareAcrossTabs}. */
 export interface ShareOptions {
@@ -26,71 +24,46 @@ export interface ShareOptions {
  * stop();
  * ```
  */
-export function shareAcrossTabs(
-  source: Pick<ReadingSource<DataSourceEvents>, "dehydrate" | "activate">,
-  options?: ShareOptions,
-): () => void {
-  const parts = (source as Partial<Record<typeof PARTS, Parts>> | undefined)?.[PARTS];
-  if (!parts) throw badArgument("source", source, "a data source from the same entry or bundle");
-  const { gate, grants, lifetime, logins, onError, peers, session, urls } = parts;
-  if (peers.current) throw new TypeError("Cannot share a source across tabs twice");
+export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () => void {
+  const host = attachPlugin(source, "share a source across tabs");
+  const { lifetime } = host;
+  const stop = (): void => lifetime.cancel();
   // Then there are no other tabs to hear.
-  if (!globalThis.BroadcastChannel || lifetime.cancelled) return () => {};
+  if (!globalThis.BroadcastChannel) stop();
+  if (lifetime.cancelled) return stop;
 
-  const name = JSON.stringify(["abeyance", options?.name ?? "", urls.base]);
+  const name = JSON.stringify(["abeyance", options?.name ?? "", host.baseURL]);
   const channel = new BroadcastChannel(name);
-  const sharing = lifetime.child();
   const post = (message: Message): void =>
-    sharing.cancelled ? undefined : channel.postMessage(message);
-  const turns = new Turns(name, post);
-  const sharedLogins = new SharedLogins(session, grants, logins, sharing, post);
+    lifetime.cancelled ? undefined : channel.postMessage(message);
+  const lock = new RenewalLock(name, post);
+  const logins = new SharedLogins(host, post);
 
   // In order, though an app may postpone the event of each.
-  let last = Promise.resolve();
+  const inbox = new KeyedQueue();
   channel.onmessage = ({ data: message }: MessageEvent<Message>) => {
-    if (message.type === "writes") return doubtWrites(parts, message);
-    last = last.then(() => sharing.cancelled ? undefined : sharedLogins.hear(message))
-      .catch((error) => void (sharing.cancelled || onError(error)))
-      .then(() => turns.hear(message));
+    if (message.type === "writes") return recordRemoteWrites(host, message);
+    inbox.run(async () => {
+      if (!lifetime.cancelled) {
+        await logins.receive(message).catch((error) => lifetime.cancelled || host.onError(error));
+      }
+      lock.receive(message);
+    });
   };
   (channel as { unref?(): void }).unref?.();
-  peers.current = {
-    onLogin: (credential, terms) => sharedLogins.tellLogin(credential, terms),
-    onRenewal: (credential, before) => sharedLogins.tellRenewal(credential, before.token),
-    onLogout: (denyURLs) => post({ type: "logout", denyURLs: [...denyURLs] }),
-    onWrites: (writes, reach, path) =>
-      post({ type: "writes", writes: writes.map(describe), path, ...reach }),
-    // A source that is not active must not sit on the turn.
-    inTurn: (renew, isNeeded) =>
-      gate.pass(() => Promise.resolve(), lifetime).then(() => turns.run(renew, isNeeded)),
-  };
-  sharing.onCancel(() => {
-    peers.current = undefined;
+  subscribe(host, "session", (change) => logins.send(change));
+  subscribe(host, "write", (report) => post({ type: "writes", ...report }));
+  // A source that is not active must not hold the lock.
+  wrap(
+    host,
+    "wrapRenewal",
+    (renew, isNeeded) => whenActive(host).then(() => lock.run(renew, isNeeded)),
+  );
+  lifetime.onCancel(() => {
     channel.onmessage = null;
     // In Deno, a channel that is opened just as the last one closes cannot post.
     startIdleTimer(() => channel.close(), 0);
   });
-  sharedLogins.greet("hello");
-  return () => sharing.cancel();
-}
-
-function describe({ hook, alias, target: { place, ...target } }: Written): SharedWrite {
-  return { ...target, hook, alias, url: place.url };
-}
-
-/** Records another tab's writes as ones whose replies are lost. */
-function doubtWrites(
-  { cache, edits, recorder, urls }: Parts,
-  { writes, path, ...reach }: Message & { type: "writes" },
-): void {
-  const jobs = writes.map(({ hook, alias, url, ...target }): Written => ({
-    hook,
-    alias,
-    object: {},
-    target: { ...target, place: urls.address(url) },
-  }));
-  edits.noteFinished(jobs.map(editOf));
-  recorder.record(jobs.map((job) => ({ job, outcome: undefined })), recorder.mark(), reach);
-  if (!writes.length) recorder.recordDirect(path ?? "", reach);
-  cache.flush();
+  logins.greet("hello");
+  return stop;
 }

@@ -1,5 +1,4 @@
-import { badArgument, show } from "../base/arguments.ts";
-import { isPlain } from "../base/values.ts";
+import { badArgument, isPlain, show } from "../base/mod.ts";
 
 /** Joins a path and its parameters, if there are any. */
 export function withSearch(path: string, search: string): string {

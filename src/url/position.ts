@@ -1,8 +1,8 @@
-import type { Row } from "../base/values.ts";
+import type { Row } from "../base/mod.ts";
 import { decode } from "./params.ts";
 
 /** How to compute the URLs of further pages. */
-export interface Stride {
+export interface PageStep {
   /** The parameter that grows by `by` from page to page. */
   param: string;
   by: number;
@@ -17,7 +17,7 @@ export interface Position {
   pages: number;
   /** The URL of the page that comes next. */
   next?: string;
-  stride?: Stride;
+  stride?: PageStep;
   /** Its URL skips rows, so that it is not meant to reach its total. */
   startsMidway?: boolean;
   /** Some page has repeated a row of an earlier one. */
@@ -25,20 +25,22 @@ export interface Position {
 }
 
 /** What a list or a page says of itself, beside its rows. */
-export interface Extent {
+export interface PageInfo {
   readonly total: number | undefined;
   readonly hasMore: boolean;
   /** The other fields of its envelope. */
   readonly meta: Row;
 }
 
-/** An extent, after some rows have joined or left. */
-export function grownBy(extent: Extent | undefined, rows: number): Extent | undefined {
-  return rows && extent?.total !== undefined ? { ...extent, total: extent.total + rows } : extent;
+/** A list's `PageInfo`, after some rows have joined or left. */
+export function grownBy(pageInfo: PageInfo | undefined, rows: number): PageInfo | undefined {
+  return rows && pageInfo?.total !== undefined
+    ? { ...pageInfo, total: pageInfo.total + rows }
+    : pageInfo;
 }
 
 /** The URL that lies some pages after, or before, `url`. */
-export function urlAfter(url: string, { param, by }: Stride, pages: number): string {
+export function urlAfter(url: string, { param, by }: PageStep, pages: number): string {
   // Not withParam(): parsing the URL for each page shows in the time of a long list.
   return url.replace(
     /([?&])([^=&]*)=(\d+)/g,

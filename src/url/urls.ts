@@ -1,6 +1,4 @@
-import { show } from "../base/arguments.ts";
-import { BoundedMap } from "../base/bounded_map.ts";
-import { type Key, toKey } from "../base/key.ts";
+import { type Key, show, toKey } from "../base/mod.ts";
 import { decode, type Params, type SpellArray, withParams, withSearch } from "./params.ts";
 import { isWithin, originOf } from "./scope.ts";
 
@@ -42,7 +40,6 @@ export interface URLConventions {
   onWire?(url: string): string;
 }
 
-const MAX_REQUESTED = 1000;
 const ABSOLUTE = /^[a-z][\w+.-]*:\/\//i;
 
 /** Makes URLs absolute and canonical. */
@@ -50,11 +47,9 @@ export class URLs {
   /** With no trailing slash. */
   readonly base: string | undefined;
   readonly #forceHTTPS: boolean;
-  readonly #conventions: URLConventions;
+  readonly conventions: URLConventions;
   readonly #known = new Map<string, Address>();
   readonly #capacity: number;
-  /** The folders outside the base that requests have gone to. */
-  readonly #requested = new BoundedMap<string, true>(MAX_REQUESTED);
 
   constructor(
     { baseURL, forceHTTPS = true }: URLOptions,
@@ -63,7 +58,7 @@ export class URLs {
   ) {
     this.base = baseOf(baseURL);
     this.#forceHTTPS = forceHTTPS && !!this.base?.startsWith("https:");
-    this.#conventions = conventions;
+    this.conventions = conventions;
     this.#capacity = capacity;
   }
 
@@ -80,12 +75,12 @@ export class URLs {
       isAbsolute ? url : `${this.base}/${url.replace(/^\/+/, "")}`,
     );
     if (this.#forceHTTPS) parsed.protocol = "https:";
-    return isAbsolute && asGiven ? parsed : this.#conventions.normalize(parsed);
+    return isAbsolute && asGiven ? parsed : this.conventions.normalize(parsed);
   }
 
   withParams(url: string, params: Params | undefined): string {
     if (params == null || typeof url !== "string") return url;
-    return withParams(url, params, this.#conventions.spellArray);
+    return withParams(url, params, this.conventions.spellArray);
   }
 
   /** Remembers its answers, as parsing costs more than a cached read. */
@@ -95,12 +90,12 @@ export class URLs {
     if (!address) {
       const resolved = this.resolve(url);
       const { href } = resolved;
-      this.#conventions.canonicalize?.(resolved);
+      this.conventions.canonicalize?.(resolved);
       const { origin, pathname, searchParams } = resolved;
       searchParams.sort();
       const path = origin + trim(pathname);
       const search = `${searchParams}`;
-      const cut = this.#conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
+      const cut = this.conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
       address = {
         url: href,
         id: withSearch(path, search),
@@ -112,49 +107,23 @@ export class URLs {
       };
       if (this.#known.size > this.#capacity) this.#known.clear();
       this.#known.set(url, address);
+      // A write asks again by the URL that it is sent to.
+      if (url === address.id) this.#known.set(href, address);
     }
     return address;
   }
 
-  /** The address of an object in a folder. A key is one segment, unless the route takes more. */
-  member(folder: Address, key: Key): Address {
-    const segment = encodeURIComponent(key);
-    const literal = `${folder.path}/${segment.replaceAll("%2F", "/")}`;
-    const keepsSlashes = this.#conventions.folderEnd?.(literal) === folder.path.length;
-    if (isDots(key) || keepsSlashes && /\/\.\.?(\/|$)/.test(literal)) {
-      throw new TypeError(`Cannot use ${show(key)} as a key in a URL`);
-    }
-    const path = keepsSlashes ? literal : `${folder.path}/${segment}`;
-    return this.address(withSearch(path, folder.search));
-  }
-
   onWire(url: string): string {
-    return this.#conventions.onWire?.(url) ?? url;
+    return this.conventions.onWire?.(url) ?? url;
   }
 
   /** Whether a URL has the origin of the base. With no base, any has. */
-  isHome(url: string): boolean {
+  hasBaseOrigin(url: string): boolean {
     return !this.base || isWithin(url, originOf(this.base));
   }
 
   isUnderBase(url: string): boolean {
     return !!this.base && isWithin(url, this.base);
-  }
-
-  /** Notes a request, whose URL is that of a folder or of an object in one. */
-  noteRequest(url: string): void {
-    if (this.isUnderBase(url)) return;
-    const { path, parent } = this.address(url);
-    this.#requested.set(path, true).set(parent, true);
-  }
-
-  /** This folder if requests have gone to it, or else one of the same path that is ours. */
-  requestedLike(folder: string): string | undefined {
-    if (this.#requested.has(folder)) return folder;
-    const path = folder.slice(originOf(folder).length);
-    const atHome = originOf(this.base ?? "") + path;
-    if (this.isUnderBase(atHome)) return atHome;
-    return [...this.#requested.keys()].find((url) => url === originOf(url) + path);
   }
 
   /** The base if a URL lies under it, or else the URL's origin. */
@@ -169,6 +138,19 @@ export class URLs {
     }
     return urls.map((url) => this.address(url).path);
   }
+}
+
+/** The address of an object in a folder. A key is one segment, unless the route takes more. */
+export function memberOf(urls: URLs, folder: Address, key: Key): Address {
+  const segment = encodeURIComponent(key);
+  const literal = `${folder.path}/${segment.replaceAll("%2F", "/")}`;
+  const keepsSlashes = urls.conventions.folderEnd?.(literal) === folder.path.length;
+  if (isDots(key) || keepsSlashes && /\/\.\.?(\/|$)/.test(literal)) {
+    throw new TypeError(`Cannot use ${show(key)} as a key in a URL`);
+  }
+  return urls.address(
+    withSearch(keepsSlashes ? literal : `${folder.path}/${segment}`, folder.search),
+  );
 }
 
 /** Whether a key would name the folder or its parent in a URL. */

@@ -1,6 +1,6 @@
 // Tells the caller's edits in a deep copy of a record, which shares no object with its original.
 
-import { equal, isRow, type Row } from "../base/values.ts";
+import { equal, isRow, type Row } from "../base/mod.ts";
 
 /** A copy has at least this share of its original's fields, and this many. */
 const MIN_SHARE = 0.8;

@@ -1,10 +1,16 @@
-import { basicToken, credentialOf } from "../auth/credential.ts";
-import { badArgument, checkArray } from "../base/arguments.ts";
-import { isRow } from "../base/values.ts";
-import type { Spec } from "../cache/spec.ts";
-import { fieldsOfForm, toJSON } from "../http/encode.ts";
-import { type DataSourceError, requestError, statusOf } from "../http/error.ts";
-import type { LiveQuery } from "../live/live_query.ts";
+import { basicToken, credentialOf, logIn, logOut } from "../auth/mod.ts";
+import { badArgument } from "../base/mod.ts";
+import { invalidateSpecs } from "../cache/mod.ts";
+import {
+  type DataSourceError,
+  fieldsOfForm,
+  requestError,
+  sendRequest,
+  statusOf,
+  toJSON,
+} from "../http/mod.ts";
+import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
+import { read, readMultiple } from "../read/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type {
@@ -19,8 +25,8 @@ import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
 import { wordpressDialect } from "./dialect.ts";
 import { nonceCredential } from "./logins.ts";
-import { lookupKey } from "./lookups.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
+import { lookupSpecsOf, specAndOptionsOf } from "./reader.ts";
 import type { WordpressMedia, WordpressRecord, WordpressText } from "./records.ts";
 import { type Site, siteOf } from "./site.ts";
 
@@ -57,7 +63,7 @@ export class WordpressDataSource<
     if (nonce || nonceURL) {
       const [scope] = this[PARTS].urls.scopes(this.#scope());
       const url = nonceURL && new URL(nonceURL, scope).href;
-      this[PARTS].grants.assign(
+      this[PARTS].credentials.assign(
         [scope!],
         nonceCredential(nonce ?? "", url),
       );
@@ -77,7 +83,7 @@ export class WordpressDataSource<
   ): Promise<T>;
   // deno-lint-ignore require-await -- Wrong arguments have to reject.
   async fetchOne(url: string, ...rest: unknown[]): Promise<unknown> {
-    return this[PARTS].reader.read(...this.#one(url, rest));
+    return read(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Reads objects by id or slug, in the order asked. A miss gives `null`. */
@@ -86,8 +92,8 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T>,
   ): Promise<(T | null)[]> {
-    const specs = this.#lookups(url, idsOrSlugs, options);
-    return await this[PARTS].multipleReader.read(specs, options as object) as T[];
+    const specs = lookupSpecsOf(this[PARTS], url, idsOrSlugs, options);
+    return await readMultiple(this[PARTS], specs, options as object) as T[];
   }
 
   /** Watches an object by id or slug. */
@@ -102,7 +108,7 @@ export class WordpressDataSource<
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T>;
   watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
-    return this[PARTS].live.one(...this.#one(url, rest));
+    return watchOne(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -111,8 +117,9 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return this[PARTS].live.multiple(
-      this.#lookups(url, idsOrSlugs, options),
+    return watchMultiple(
+      this[PARTS],
+      lookupSpecsOf(this[PARTS], url, idsOrSlugs, options),
       options,
     );
   }
@@ -124,8 +131,8 @@ export class WordpressDataSource<
       | [idOrSlug: number | string, options?: OneOptions<T>]
       | [options?: OneOptions<T>]
   ): boolean {
-    const [spec, options] = this.#one(url, rest);
-    return this[PARTS].invalidation.invalidateSpecs([spec], options);
+    const [spec, options] = specAndOptionsOf(this[PARTS], url, rest);
+    return invalidateSpecs(this[PARTS].cache, [spec], options);
   }
 
   /** Makes several objects stale. */
@@ -134,8 +141,9 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T>,
   ): boolean {
-    return this[PARTS].invalidation.invalidateSpecs(
-      this.#lookups(url, idsOrSlugs, options),
+    return invalidateSpecs(
+      this[PARTS].cache,
+      lookupSpecsOf(this[PARTS], url, idsOrSlugs, options),
       options,
     );
   }
@@ -186,13 +194,14 @@ export class WordpressDataSource<
     credentials: { username: string; password: string },
     options?: CallOptions,
   ): Promise<boolean> {
-    const { courier, logins, session, urls } = this[PARTS];
+    const { logins, urls } = this[PARTS];
     return this[PARTS].lifetime.run(async (call) => {
       const credential = credentialOf(logins, { token: basicToken(credentials), keyword: "Basic" });
       const { url } = urls.address(this.#userURL, options?.params);
       // A wrong password is no error in itself: it makes the user anonymous.
-      const { body: reply } = await courier.send(
-        { url, timeout: options?.timeout },
+      const { body: reply } = await sendRequest(
+        this[PARTS],
+        { url, timeout: options?.timeout, cause: "login" },
         call,
         () => credential,
       ).catch(
@@ -208,7 +217,7 @@ export class WordpressDataSource<
           );
         },
       );
-      return session.logIn(credential, call, { allowURLs: this.#scope(), fresh: true, reply });
+      return logIn(this[PARTS], credential, call, { allowURLs: this.#scope(), fresh: true, reply });
     }, options?.signal);
   }
 
@@ -224,31 +233,10 @@ export class WordpressDataSource<
 
   /** Forgets the password or nonce, and the user's data. */
   revokeAuthorization(): Promise<void> {
-    const { peers, session } = this[PARTS];
-    const denyURLs = this.#scope();
-    return session.logOut(denyURLs, { onEnded: () => peers.current?.onLogout(denyURLs) });
+    return logOut(this[PARTS], this.#scope());
   }
 
   #scope(): string[] {
     return [this.#site.root || "/"];
-  }
-
-  #one(url: string, rest: unknown[]): [Spec, object | undefined] {
-    const [key, options] = (isRow(rest[0]) ? [undefined, ...rest] : rest) as [unknown, object?];
-    const spec = key === undefined
-      ? this[PARTS].specs.one(url, options)
-      : this.#lookup(url, key, options);
-    return [spec, options];
-  }
-
-  #lookups(url: string, keys: readonly unknown[], options?: object): Spec[] {
-    return checkArray("ids or slugs", keys).map((key) => this.#lookup(url, key, options));
-  }
-
-  #lookup(url: string, given: unknown, options?: object): Spec {
-    const { specs, urls } = this[PARTS];
-    const folder = urls.address(url);
-    const key = lookupKey(folder.path, given);
-    return specs.one(urls.member(folder, key).url, options, key);
   }
 }

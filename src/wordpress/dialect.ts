@@ -1,44 +1,64 @@
-import { isRow } from "../base/values.ts";
-import type { Dialect } from "../source/dialect.ts";
+import { isRow } from "../base/mod.ts";
+import type { Dialect, ReadDialect } from "../source/dialect.ts";
+import { LOGIN_OPTIONS } from "../source/option_names.ts";
 import { selfLinkOf } from "./copies.ts";
-import { preview, writableOf } from "./fields.ts";
+import { editFinderOf, preview } from "./fields.ts";
 import { wordpressLogins } from "./logins.ts";
 import { makeLookUp } from "./lookups.ts";
 import type { WordpressOptions } from "./options.ts";
 import { Originals } from "./originals.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
-import { WordpressReplies } from "./replies.ts";
-import { replyShapeOf, wordpressRoutes } from "./routes.ts";
+import { wordpressReplies } from "./replies.ts";
+import { replyShapeOf, wordpressKeys, wordpressRoutes } from "./routes.ts";
 import type { Site } from "./site.ts";
 import { sendWrites } from "./writes.ts";
 
-/** What WordPress does its own way. */
-export function wordpressDialect(site: Site, options: WordpressOptions): Dialect {
-  const replies = new WordpressReplies();
-  const originals = new Originals();
+/** How to read from WordPress. */
+export function wordpressReadDialect(site: Site, { keyOf }: WordpressOptions): ReadDialect {
   return {
     routes: wordpressRoutes(site),
+    keys: wordpressKeys(keyOf),
+    replies: wordpressReplies(),
+    pages: WORDPRESS_PAGES,
+    makeLookUp,
+    optionNames: { source: ["permalinks"] },
+  };
+}
+
+/** The same, and how to log in and write. */
+export function wordpressDialect(site: Site, options: WordpressOptions): Dialect {
+  const reads = wordpressReadDialect(site, options);
+  const originals = new Originals();
+  const edits = editFinderOf(originals);
+  return {
+    ...reads,
     replies: {
+      ...reads.replies,
       parse(text, request): unknown {
-        const body = replies.parse(text);
+        const body = reads.replies.parse(text, request);
         const shape = replyShapeOf(request);
         for (const row of recordsIn(body)) originals.receive(row, shape);
         return body;
       },
-      explain: (body, ok, headers) => replies.explain(body, ok, headers),
     },
-    pages: WORDPRESS_PAGES,
     writes: {
       linkOf: selfLinkOf,
-      remember: (row, old) => originals.remember(row, old),
-      forget: () => originals.forget(),
-      writable: (object, copies) => writableOf(object, copies, originals),
-      send: (writes, send, options) => sendWrites(site.root, writes, send, options),
+      send: (writes, send, options, context) =>
+        sendWrites(
+          site.root,
+          writes,
+          send,
+          options,
+          (write) => edits.findAtServer(context, write, send),
+        ),
       preview,
+      edits,
     },
     logins: wordpressLogins(options, site.core),
-    makeLookUp,
-    optionNames: { source: ["nonce", "nonceURL", "permalinks"], remove: ["force", "reassign"] },
+    optionNames: {
+      source: [...LOGIN_OPTIONS, "nonce", "nonceURL", "permalinks"],
+      remove: ["force", "reassign"],
+    },
   };
 }
 

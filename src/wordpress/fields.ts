@@ -1,36 +1,45 @@
-import { clone, isRow, mapValues, type Row } from "../base/values.ts";
-import { isRefusal } from "../http/error.ts";
-import type { Send } from "../http/request.ts";
-import { withParam } from "../url/params.ts";
-import type { Writable } from "../write/writes.ts";
+import { isRow, mapValues, type Row } from "../base/mod.ts";
+import type { CacheContext } from "../cache/mod.ts";
+import { isRefusal, type Send } from "../http/mod.ts";
+import { withParam } from "../url/mod.ts";
+import { type EditFinder, setBody, type Target } from "../write/mod.ts";
 import { isServerOnly, looksLikeCopy, unclearEdits } from "./copies.ts";
 import type { Originals } from "./originals.ts";
 
-/**
- * What to send for an object: of a fetched record, only what has changed. `copies` is missing if
- * the object is not saved over itself.
- */
-export function writableOf(
-  object: Row,
-  copies: unknown[] | undefined,
-  originals: Originals,
-): Writable {
-  const bodyOf = (given: Row, changes: Row): Row =>
-    withoutRendered(given, changes, (name) => originals.fieldsLike(given, name, copies ?? []));
-  const changes = copies && originals.changesOf(object, copies);
-  if (changes || !copies || !looksLikeCopy(object)) {
-    return { fields: bodyOf(object, changes ?? object) };
-  }
-
-  const copy = clone({ ...object });
-  const findEdits = async (url: string, send: Send): Promise<Row> => {
-    // An earlier save of this copy may have read its original meanwhile.
-    const edits = originals.changesOf(copy, copies) ??
-      await readPresent(url, send).then(() => originals.changesOf(copy, copies, true));
-    if (!edits) throw unclearEdits(copy);
-    return bodyOf(copy, edits);
+/** Finds what to send for an object: of a fetched record, only what has changed. */
+export function editFinderOf(originals: Originals): EditFinder {
+  const bodyOf = (object: Row, changes: Row, copies: unknown[] = []): Row =>
+    withoutRendered(object, changes, (name) => originals.fieldsLike(object, name, copies));
+  return {
+    remember: (row, old) => originals.remember(row, old),
+    forget: () => originals.forget(),
+    find(context, target, object): Row | undefined {
+      const copies = cachedCopiesOf(context, target);
+      const changes = copies && originals.changesOf(object, copies);
+      if (changes || !copies || !looksLikeCopy(object)) {
+        return bodyOf(object, changes ?? object, copies);
+      }
+    },
+    async findAtServer(context, write, send): Promise<void> {
+      const [object, copies] = [write.sent ?? {}, cachedCopiesOf(context, write) ?? []];
+      // An earlier save of this copy may have read its original meanwhile.
+      const changes = originals.changesOf(object, copies) ??
+        await readPresent(write.url, send).then(() => originals.changesOf(object, copies, true));
+      if (!changes) throw unclearEdits(object);
+      setBody(write, bodyOf(object, changes, copies));
+    },
   };
-  return { fields: copy, findEdits };
+}
+
+/** The cached copies of a write's record, unless it makes a new one or goes over another. */
+function cachedCopiesOf(
+  { cache, urls }: CacheContext,
+  { url, folder, key, isUnsure }: Target,
+): unknown[] | undefined {
+  if (key === undefined || isUnsure && typeof urls.address(url).key === "number") return;
+  return cache.index.holders(folder, key).map(({ single, rows }) =>
+    single ? rows.items[0] : rows.get(key)
+  );
 }
 
 /** Reads a record in both contexts, as a copy may be of either. */

@@ -1,7 +1,6 @@
-import { Credential, type Logins, type Renew } from "../auth/credential.ts";
-import { isJWT } from "../auth/jwt.ts";
-import type { DataSourceError } from "../http/error.ts";
-import { originOf } from "../url/scope.ts";
+import { Credential, isJWT, type Logins, type Renew } from "../auth/mod.ts";
+import type { DataSourceError } from "../http/mod.ts";
+import { originOf } from "../url/mod.ts";
 import type { WordpressOptions } from "./options.ts";
 
 /** How WordPress knows its users. `core` is where its own routes begin. */

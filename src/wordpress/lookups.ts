@@ -1,17 +1,16 @@
-import type { Access } from "../auth/access.ts";
-import { badArgument } from "../base/arguments.ts";
-import { type Key, toKey } from "../base/key.ts";
-import { isRow, type Row } from "../base/values.ts";
-import type { ObjectSpec } from "../cache/spec.ts";
-import type { Cancellation } from "../http/cancellation.ts";
-import { DataSourceError, statusOf } from "../http/error.ts";
-import type { Send } from "../http/request.ts";
-import { SharedTask } from "../http/shared_task.ts";
-import type { Watchdog } from "../http/watchdog.ts";
-import { Walk } from "../paging/walk.ts";
-import type { LookUp, LookUpTerms } from "../read/loader.ts";
-import { decode, withSearch } from "../url/params.ts";
-import { isDots } from "../url/urls.ts";
+import { badArgument, isRow, type Key, type Row, toKey } from "../base/mod.ts";
+import type { ObjectSpec } from "../cache/mod.ts";
+import {
+  type Cancellation,
+  DataSourceError,
+  type Network,
+  type Send,
+  SharedTask,
+  statusOf,
+} from "../http/mod.ts";
+import { Pager } from "../paging/mod.ts";
+import type { LoadRequest, LookUp } from "../read/mod.ts";
+import { decode, isDots, withSearch } from "../url/mod.ts";
 import { isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 
@@ -49,35 +48,39 @@ export function lookupKey(folder: string, given: unknown): Key {
 }
 
 /** Makes what finds objects by id, name or slug. The look-ups of one tick share a list. */
-export function makeLookUp(access: Access, watchdog: Watchdog): LookUp {
+export function makeLookUp(network: Network): LookUp {
   const open = new Map<string, Batch>();
 
-  const sendUnder =
-    (call: Cancellation, { timeout, asksNoLogin }: LookUpTerms): Send => (request) =>
-      access.send({ ...request, timeout, asksNoLogin: asksNoLogin || request.asksNoLogin }, call);
+  const sendUnder = (call: Cancellation, shared: LoadRequest): Send => (request) =>
+    network.send(
+      { ...shared, ...request, asksNoLogin: shared.asksNoLogin || request.asksNoLogin },
+      call,
+    );
 
   /** Gives nothing if it is better to ask for the one object alone. */
   function joinList(
     spec: ObjectSpec,
     call: Cancellation,
-    terms: LookUpTerms,
+    request: LoadRequest,
   ): Promise<Listed | undefined> {
     const { key, folder, shape } = spec;
     const isId = typeof key === "number";
     // A plugin's route may take only one slug.
-    const name = `${isId || isCoreRoute(folder) ? isId : key} ${folder} ${shape} ${terms.timeout}`;
+    const name = `${
+      isId || isCoreRoute(folder) ? isId : key
+    } ${folder} ${shape} ${request.timeout}`;
     let batch = open.get(name);
     if (!batch || isClosed(batch)) {
       const keys = new Set<Key>();
       const task = new SharedTask(async (shared) => {
         try {
-          await watchdog.sleep(0, shared, terms.timeout);
+          await network.transport.watchdog.sleep(0, shared, request.timeout);
         } finally {
           if (open.get(name)?.keys === keys) open.delete(name);
         }
         // A user's one object may well be a draft, which no list has.
-        if (isId && keys.size === 1 && access.hasCredential(folder)) return;
-        return shared.run((it) => list(spec, [...keys], sendUnder(it, terms)));
+        if (isId && keys.size === 1 && network.hasCredential(folder)) return;
+        return shared.run((it) => list(spec, [...keys], sendUnder(it, request)));
       });
       open.set(name, batch = { keys, length: 0, task });
     }
@@ -86,16 +89,16 @@ export function makeLookUp(access: Access, watchdog: Watchdog): LookUp {
     return batch.task.join(call);
   }
 
-  return async (spec, call, terms) => {
+  return async (spec, call, request, needsDetail) => {
     const { key, folder, shape } = spec;
-    const send = sendUnder(call, terms);
+    const send = sendUnder(call, request);
     const [isCore, slug] = [isCoreRoute(folder), slugIn(key)];
     // A list takes no password.
     const isListable = slug !== undefined ||
-      typeof key === "number" && !terms.needsDetail && !new URLSearchParams(shape).has("password");
-    const listed = isListable ? await joinList(spec, call, terms) : undefined;
+      typeof key === "number" && !needsDetail && !new URLSearchParams(shape).has("password");
+    const listed = isListable ? await joinList(spec, call, request) : undefined;
     const row = listed?.rows.get(slugKey(slug) ?? key);
-    if (row && (!terms.needsDetail || !row.id)) return { row, isListed: !isCore && !!row.id };
+    if (row && (!needsDetail || !row.id)) return { row, isListed: !isCore && !!row.id };
     if (slug !== undefined && !row && (isCore || isDots(slug))) return { row: null };
 
     // Lists leave out drafts and pingbacks, and a plugin's may know neither `include` nor `slug`.
@@ -103,7 +106,7 @@ export function makeLookUp(access: Access, watchdog: Watchdog): LookUp {
       ? spec.url
       : withSearch(`${folder}/${encodeURIComponent(`${row?.id ?? slug}`)}`, shape);
     try {
-      const record = await askAlone(url, send, access.hasCredential(folder));
+      const record = await askAlone(url, send, network.hasCredential(folder));
       return { row: slug === undefined || hasSlug(record, slug) ? record : null };
     } catch (error) {
       if (statusOf(error) !== 404) throw error;
@@ -112,7 +115,7 @@ export function makeLookUp(access: Access, watchdog: Watchdog): LookUp {
       if (statusOf(listError) >= 400) throw listError;
       const isNoRoute = (error as DataSourceError).code === "rest_no_route";
       if (isNoRoute && listError && slug === undefined) throw error;
-      return { row: terms.asksNoLogin ? null : row ?? rows.get(key) ?? null };
+      return { row: request.asksNoLogin ? null : row ?? rows.get(key) ?? null };
     }
   };
 }
@@ -140,10 +143,10 @@ async function list({ folder, shape }: ObjectSpec, keys: Key[], send: Send): Pro
   if (!slugs.length) params.set("include", `${keys}`);
 
   const found: Listed["rows"] = new Map();
-  const walk = new Walk(WORDPRESS_PAGES, send, `${folder}?${params}`);
+  const pager = new Pager(WORDPRESS_PAGES, send, `${folder}?${params}`);
   try {
     do {
-      const { rows } = await walk.step();
+      const { rows } = await pager.step();
       for (const row of rows.filter(isRow)) {
         // A plugin's records may have a name for an id, and no slug.
         const key = slugs.length ? slugKey(row.slug ?? row.id) : toKey(row.id);
@@ -151,7 +154,7 @@ async function list({ folder, shape }: ObjectSpec, keys: Key[], send: Send): Pro
       }
       // Only slugs that several pages share can overflow a reply.
       if (rows.length < MAX_KEYS) break;
-    } while (walk.next && slugs.some((slug) => !found.has(slugKey(slug))));
+    } while (pager.next && slugs.some((slug) => !found.has(slugKey(slug))));
   } catch (error) {
     // An envelope is "no list", and has no status.
     const isNoList = error instanceof DataSourceError &&

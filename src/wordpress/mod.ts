@@ -12,4 +12,5 @@ export {
   WordpressDataSource as default,
 } from "./data_source.ts";
 export type * from "./options.ts";
+export { WordpressReader } from "./reader.ts";
 export type * from "./records.ts";

@@ -1,5 +1,4 @@
-import { BoundedMap } from "../base/bounded_map.ts";
-import { clone, equal, isRow, mapValues, type Row, unproxied } from "../base/values.ts";
+import { BoundedMap, clone, equal, isRow, mapValues, type Row, unproxied } from "../base/mod.ts";
 import {
   differences,
   editsOfCopy,

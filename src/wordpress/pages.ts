@@ -1,8 +1,7 @@
-import { equal, isRow } from "../base/values.ts";
-import { countIn, linkIn } from "../http/headers.ts";
-import type { Reply } from "../http/request.ts";
-import type { Page, Pages, Split } from "../paging/pages.ts";
-import { withParam } from "../url/params.ts";
+import { equal, isRow } from "../base/mod.ts";
+import { countIn, linkIn, type Reply } from "../http/mod.ts";
+import { MAX_PAGES, type Page, Pager, type Pages, type Split, tooLong } from "../paging/mod.ts";
+import { withParam } from "../url/mod.ts";
 import { nameFieldOf } from "./core_routes.ts";
 
 const DEFAULT_SIZE = 10;
@@ -16,6 +15,10 @@ export const WORDPRESS_PAGES: Pages = {
   hidesRows: true,
   tiesAdvice: "add orderby=id",
   split,
+  loadOversized(url, send): Promise<Page> | undefined {
+    const parts = split(url);
+    return parts && loadSplit(new Pager(WORDPRESS_PAGES, send, parts.url), parts);
+  },
   bulkURL(url, wanted): string {
     const isFree = !/[?&](per_)?page=/.test(url);
     return isFree && wanted > DEFAULT_SIZE ? withParam(url, "per_page", MAX_SIZE) : url;
@@ -41,6 +44,17 @@ function split(given: string): Split | undefined {
   const skipped = isOver ? pagesBefore * asked : 2 ** 31 - 1;
   if (pagesBefore) params.set("offset", `${Number(params.get("offset")) + skipped}`);
   return { url: url.href, size, rows: isOver ? asked : Infinity };
+}
+
+async function loadSplit(pager: Pager, { url, size, rows: wanted }: Split): Promise<Page> {
+  const rows: unknown[] = [];
+  for (let count = 1; count <= MAX_PAGES; count++) {
+    const page = await pager.step();
+    rows.push(...page.rows);
+    if (page.next && count * size < wanted) continue;
+    return { ...page, rows: rows.slice(0, wanted), hasNoLink: rows.length > wanted };
+  }
+  throw tooLong(url);
 }
 
 /** Reads a page. Short and empty ones say nothing: WordPress hides rows. */

@@ -1,7 +1,5 @@
-import { parseJSON } from "../base/json.ts";
-import { isRow, type Row } from "../base/values.ts";
-import { countIn } from "../http/headers.ts";
-import type { Failure, Replies } from "../http/request.ts";
+import { isRow, parseJSON, type Row } from "../base/mod.ts";
+import { countIn, type Failure, type Replies } from "../http/mod.ts";
 
 /** A line that PHP prints for a notice, as HTML or as text. */
 const NOTICE = /^(\s|<br \/>)*(<b>|PHP )?(Warn|Noti|Depr).* on line (<b>)?\d+(<\/b><br \/>)?/;
@@ -13,25 +11,27 @@ const NOISE = /<!--|(<br \/>\s*)?(<b>|PHP )?(Warning|Notice|Deprecated)(<\/b>)?:
 const MAX_ENDS_TRIED = 20;
 
 /** Reads replies, and knows an error by its body, as early output turns its status into 200. */
-export class WordpressReplies implements Replies {
-  /** The bodies that output came before. */
-  readonly #late = new WeakSet<object>();
-
-  parse(text: string): unknown {
-    const body = parseNoisy(text);
-    if (isRow(body) && !text.startsWith("{")) this.#late.add(body);
-    return body;
-  }
-
-  explain(body: unknown, ok: boolean, headers?: Headers): Failure | undefined {
-    const failure = explain(body, ok, isRow(body) && this.#late.has(body));
-    const attachmentId = countIn(headers, "x-wp-upload-attachment-id");
-    if (ok && !failure || !attachmentId) return failure;
-    const reason = `${
-      failure?.reason ?? "the upload failed"
-    }; the file is stored as media ${attachmentId}`;
-    return { ...failure, reason, attachmentId };
-  }
+export function wordpressReplies(): Replies {
+  // The bodies that output came before.
+  const late = new WeakSet<object>();
+  return {
+    parse(text): unknown {
+      const body = parseNoisy(text);
+      if (isRow(body) && !text.startsWith("{")) late.add(body);
+      return body;
+    },
+    explain(body, ok, headers): Failure | undefined {
+      const failure = explain(body, ok, late.has(body as object));
+      const attachmentId = countIn(headers, "x-wp-upload-attachment-id");
+      if (ok && !failure || !attachmentId) return failure;
+      const { reason = "the upload failed" } = failure ?? {};
+      return {
+        ...failure,
+        reason: `${reason}; the file is stored as media ${attachmentId}`,
+        attachmentId,
+      };
+    },
+  };
 }
 
 /**

@@ -1,7 +1,7 @@
-import { isRow, type Row } from "../base/values.ts";
-import type { Request, Send } from "../http/request.ts";
-import { withParam } from "../url/params.ts";
-import type { Answer } from "../write/writes.ts";
+import { isRow, type Row } from "../base/mod.ts";
+import type { Request, Send } from "../http/mod.ts";
+import { withParam } from "../url/mod.ts";
+import type { Answer } from "../write/mod.ts";
 
 /**
  * Answers a refusal of a field such as `acf` that lacks a required member: sends the update again,

@@ -1,9 +1,10 @@
-import type { Routes } from "../cache/spec.ts";
-import { isWrite, type Request } from "../http/request.ts";
-import { decode, paramsOf, withParam } from "../url/params.ts";
-import { isWithin } from "../url/scope.ts";
+import { isRow, type Key, type Row, toKey } from "../base/mod.ts";
+import type { Keys, Routes } from "../cache/mod.ts";
+import { isWrite, type Request } from "../http/mod.ts";
+import { decode, isWithin, paramsOf, withParam } from "../url/mod.ts";
 import { folderEnd, isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { slugKey } from "./lookups.ts";
+import type { WordpressOptions } from "./options.ts";
 import type { Site } from "./site.ts";
 
 const PAGING_PARAMS = ["page", "per_page", "offset", "order", "orderby"];
@@ -53,7 +54,7 @@ const FILTER_PARAMS = [
 /** What a comma-separated list can hold. */
 const SIMPLE_VALUE = /^[^\s,]+$/;
 
-/** How WordPress spells its URLs, and keys its records. */
+/** How WordPress spells its URLs. */
 export function wordpressRoutes({ root, core, entry }: Site): Routes {
   return {
     normalize(url): URL {
@@ -89,23 +90,28 @@ export function wordpressRoutes({ root, core, entry }: Site): Routes {
     folderEnd,
     pagingParams: PAGING_PARAMS,
     filterParams: FILTER_PARAMS,
-    outlineParams: ["_fields", "_embed", "context"],
+    fieldParams: ["_fields", "_embed", "context"],
     replyShape: "context=edit",
     // Core marks raw text as such. A plugin may put it where a read has the rendered text.
     hasRawReplies: (folder) => !isCoreRoute(folder),
     hasWholeRows: isCoreRoute,
-    keyFieldOf,
-    keyOf(row, folder): unknown {
-      // The results of a search are of several types, whose ids collide.
-      if (folder.endsWith("/search")) return;
-      return typeof row.id === "number" ? row.id : row[keyFieldOf(folder)];
-    },
-    aliasOf: (row) => slugKey(row.slug),
   };
 }
 
-function keyFieldOf(folder: string): string {
-  return nameFieldOf(folder) ?? "id";
+/** Records go by their id or name, and can be found by their slug too. */
+export function wordpressKeys(rule: WordpressOptions["keyOf"]): Keys {
+  const fieldOf = (folder: string): string => nameFieldOf(folder) ?? "id";
+  return {
+    keyOf(row, folder): Key | undefined {
+      if (!isRow(row)) return;
+      const chosen = rule?.(row, `${folder}/`);
+      // The results of a search are of several types, whose ids collide.
+      if (chosen != null || folder.endsWith("/search")) return toKey(chosen);
+      return toKey(typeof row.id === "number" ? row.id : row[fieldOf(folder)]);
+    },
+    aliasOf: (row) => slugKey((row as Row | undefined)?.slug),
+    fieldsOf: (folder) => [fieldOf(folder)],
+  };
 }
 
 /** The parameters that shape the records in the reply to a request. */

@@ -1,5 +1,4 @@
-import { decode } from "../url/params.ts";
-import { baseOf } from "../url/urls.ts";
+import { baseOf, decode } from "../url/mod.ts";
 import type { WordpressOptions } from "./options.ts";
 
 /** Where the parts of a site's API are, in the `/wp-json` form that URLs have until they are sent. */

@@ -1,9 +1,7 @@
-import { ignore } from "../http/cancellation.ts";
-import { requestError, statusOf } from "../http/error.ts";
-import type { Request, Send } from "../http/request.ts";
-import { withParam } from "../url/params.ts";
-import { isWithin } from "../url/scope.ts";
-import type { Answer, Write } from "../write/writes.ts";
+import { KeyedQueue } from "../base/mod.ts";
+import { type Request, requestError, type Send, statusOf } from "../http/mod.ts";
+import { isWithin, withParam } from "../url/mod.ts";
+import type { Answer, PlannedWrite } from "../write/mod.ts";
 import { isCoreRoute } from "./core_routes.ts";
 import { confirm } from "./fields.ts";
 import type { WordpressDeleteOptions } from "./options.ts";
@@ -12,22 +10,34 @@ import { resendWithRequired } from "./required_members.ts";
 
 const BATCH_SIZE = 25;
 
+/** Gives a promise for each write. One whose edits cannot be found is not sent. */
+export function sendWrites(
+  root: string,
+  writes: PlannedWrite[],
+  send: Send,
+  options: WordpressDeleteOptions,
+  findEdits: (write: PlannedWrite) => Promise<void>,
+): Promise<Answer>[] {
+  const queue = new KeyedQueue();
+  const found = writes.map((write) => write.needsOriginal && queue.run(() => findEdits(write)));
+  const sending = Promise.allSettled(found).then(() => {
+    const ready = writes.filter(({ needsOriginal }) => !needsOriginal);
+    return new Map(sendAll(root, ready, send, options).map((answer, at) => [ready[at], answer]));
+  });
+  return writes.map(async (write, at) => (await sending).get(write) ?? found[at] as Promise<never>);
+}
+
 /**
  * Sends writes: in batches where WordPress allows, else one by one. Batches and inserts go one at
  * a time, as WordPress picks a free slug with no lock.
  */
-export function sendWrites(
+function sendAll(
   root: string,
-  writes: Write[],
+  writes: PlannedWrite[],
   send: Send,
   options: WordpressDeleteOptions,
 ): Promise<Answer>[] {
-  let last: Promise<unknown> = Promise.resolve();
-  const inTurn = <Value>(task: () => Promise<Value>): Promise<Value> => {
-    const result = last.then(task);
-    last = result.catch(ignore);
-    return result;
-  };
+  const queue = new KeyedQueue();
   const requests = writes.map((write) => requestOf(write, options));
   let batch: Promise<Partial<Answer>[] | undefined>;
   return requests.map(async (request, index) => {
@@ -35,13 +45,13 @@ export function sendWrites(
     if (at === 0) {
       const chunk = requests.slice(index, index + BATCH_SIZE);
       const canBatch = chunk.length > 1 && chunk.every((it) => fitsBatch(it, root));
-      batch = canBatch ? inTurn(() => sendBatch(root, chunk, send)) : Promise.resolve(undefined);
+      batch = canBatch ? queue.run(() => sendBatch(root, chunk, send)) : Promise.resolve(undefined);
     }
     const isInsert = writes[index]?.method === "POST";
     const alone = (): Promise<Answer> => send(tunnelled(request));
     const answer = await batch
       .then((answers) =>
-        answers && checked(request, answers[at]) || (isInsert ? inTurn(alone) : alone())
+        answers && checked(request, answers[at]) || (isInsert ? queue.run(alone) : alone())
       )
       .catch((error) =>
         isInsert ? Promise.reject(error) : resendWithRequired(request, error, send)
@@ -52,7 +62,7 @@ export function sendWrites(
 }
 
 function requestOf(
-  { method, url, body }: Write,
+  { method, url, body }: PlannedWrite,
   { force, reassign }: WordpressDeleteOptions,
 ): Request {
   // After an upload's 5xx the file may well be there.

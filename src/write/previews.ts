@@ -1,72 +1,85 @@
-import type { Key } from "../base/key.ts";
-import { equal, isRow } from "../base/values.ts";
-import type { Cache } from "../cache/cache.ts";
-import type { Query } from "../cache/query.ts";
-import { isWithin } from "../url/scope.ts";
-import type { Job } from "./jobs.ts";
+import { equal, isRow, type Key, mapValues, type Row } from "../base/mod.ts";
+import type { Cache, CacheContext, Query } from "../cache/mod.ts";
+import { isWithin } from "../url/mod.ts";
 import { Overlay } from "./overlay.ts";
 import { PendingWrites } from "./pending.ts";
+import type { PlannedWrite } from "./planned_write.ts";
+import type { Writes } from "./writes.ts";
 
 /** Lays optimistic writes over what watchers see. The cache itself keeps only confirmed data. */
 export class Previews {
   readonly #cache: Cache;
+  readonly #backend: Writes;
   readonly #onError: (error: unknown) => void;
   readonly #folders = new Map<string, PendingWrites>();
   readonly #overlays = new WeakMap<Query, Overlay>();
 
   /** The last preview of each object, to keep its identity. */
   readonly #last = new WeakMap<object, unknown>();
-  /** The rows that a view has found to be pending. It has to hear when they are no more. */
+  /** The rows that a view has found to be pending. It has to be told when that ends. */
   readonly #marked = new WeakSet<object>();
   /** The folder of each preview. */
-  readonly #homes = new WeakMap<object, string>();
+  readonly #folderByRow = new WeakMap<object, string>();
 
-  constructor(cache: Cache, onError: (error: unknown) => void) {
+  constructor({ cache, onError }: CacheContext, backend: Writes) {
+    this.#backend = backend;
     this.#cache = cache;
     this.#onError = onError;
   }
 
   /** Notes writes as pending, and shows those that are optimistic. */
-  show(jobs: Job[]): void {
-    for (const job of jobs) {
-      const { folder } = job.target;
+  show(writes: PlannedWrite[]): void {
+    for (const write of writes) {
+      const { folder } = write;
       const pending = this.#folders.get(folder) ?? new PendingWrites();
       this.#folders.set(folder, pending);
-      if (job.draft) this.#homes.set(job.draft, folder);
-      this.#touch(job, pending.add(job));
+      if (write.draft) this.#folderByRow.set(write.draft, folder);
+      this.#touch(write, pending.add(write));
     }
     this.#cache.flush();
   }
 
-  hide(jobs: Job[]): void {
-    for (const job of jobs) this.#remove(job);
+  hide(writes: PlannedWrite[]): void {
+    for (const write of writes) this.#remove(write);
     this.#cache.flush();
   }
 
   /** Stops showing the writes of a user who has left. */
   drop(scopes: string[]): void {
-    for (const [folder, { jobs }] of this.#folders) {
-      if (isWithin(folder, ...scopes)) jobs.forEach((job) => this.#remove(job));
+    for (const [folder, { writes }] of this.#folders) {
+      if (isWithin(folder, ...scopes)) writes.forEach((write) => this.#remove(write));
     }
   }
 
   /** The folder of a row that is, or was, a preview. */
   folderOf(row: object): string | undefined {
-    return this.#homes.get(row);
+    return this.#folderByRow.get(row);
   }
 
   isPending(row: object, folder: string): boolean {
     const pending = this.#folders.get(folder);
     if (!pending) return false;
-    const isPending = this.#jobsFor(pending, row, folder).length > 0 ||
+    const isPending = this.#writesTo(pending, row, folder).length > 0 ||
       [...pending.inserts].some(({ draft }) => draft === row);
     if (isPending) this.#marked.add(row);
     return isPending;
   }
 
+  /** A row as it will be after a write. A write that sends no fields is a delete. */
+  apply({ sent }: Pick<PlannedWrite, "sent">, row: unknown): Row | undefined {
+    if (!sent) return;
+    const { preview, edits } = this.#backend;
+    const shown = mapValues(
+      row as Row,
+      (old, name) => Object.hasOwn(sent, name) ? preview?.(old, sent[name]) ?? sent[name] : old,
+    );
+    edits?.remember(shown);
+    return shown;
+  }
+
   /** Gives the preview for a reply that says the same, so that views need not render again. */
-  confirm({ edit, target: { folder, key } }: Job, reply: unknown): unknown {
-    for (const { rows } of edit ? this.#cache.index.holders(folder, key) : []) {
+  confirm({ isPreviewed, folder, key }: PlannedWrite, reply: unknown): unknown {
+    for (const { rows } of isPreviewed ? this.#cache.index.holders(folder, key) : []) {
       const shown = this.#last.get(rows.get(key) as object);
       if (isRow(shown) && !this.#marked.has(shown) && equal(shown, reply)) return shown;
     }
@@ -84,22 +97,24 @@ export class Previews {
     return overlay.over(query, pending, {
       preview: (row) => pending ? this.#preview(pending, query, row) : row,
       place: (list, draft) => this.#place(query, list, draft),
-      present: (list, extent) => this.#cache.present(query, list, extent) as unknown[],
+      present: (list, pageInfo) => this.#cache.present(query, list, pageInfo) as unknown[],
     });
   }
 
   #preview(pending: PendingWrites, { spec }: Query, row: unknown): unknown {
     if (!isRow(row)) return row;
     let shown: unknown = row;
-    for (const { edit, hook } of this.#jobsFor(pending, row, spec.folder, spec.key)) {
+    for (const write of this.#writesTo(pending, row, spec.folder, spec.key)) {
       // An ignored write would only flicker, as it will not show once confirmed.
-      if (edit && shown && spec.options[hook] !== "ignore") shown = edit(shown);
+      if (write.isPreviewed && shown && spec.options[write.hook] !== "ignore") {
+        shown = this.apply(write, shown);
+      }
     }
     if (shown === row || !isRow(shown)) return shown;
     const known = this.#last.get(row);
     if (equal(known, shown)) return known;
     this.#last.set(row, shown);
-    this.#homes.set(shown, spec.folder);
+    this.#folderByRow.set(shown, spec.folder);
     return shown;
   }
 
@@ -117,25 +132,25 @@ export class Previews {
     return list;
   }
 
-  #jobsFor(pending: PendingWrites, row: object, folder: string, askedKey?: Key): Job[] {
+  #writesTo(pending: PendingWrites, row: object, folder: string, askedKey?: Key): PlannedWrite[] {
     const { keys } = this.#cache;
     const key = keys.keyOf(row, folder);
-    return pending.to(askedKey, key, keys.idAliasOf(row, key, folder));
+    return pending.to(askedKey, key, keys.idAliasOf?.(row, key, folder));
   }
 
-  #remove(job: Job): void {
-    const { folder } = job.target;
+  #remove(write: PlannedWrite): void {
+    const { folder } = write;
     const pending = this.#folders.get(folder);
-    const names = pending?.remove(job);
-    if (names) this.#touch(job, names);
+    const names = pending?.remove(write);
+    if (names) this.#touch(write, names);
     if (pending?.isEmpty) this.#folders.delete(folder);
   }
 
-  #touch({ target: { folder }, edit, draft }: Job, names: Key[]): void {
+  #touch({ folder, isPreviewed, draft }: PlannedWrite, names: Key[]): void {
     const { index } = this.#cache;
     const queries = draft
       ? index.lists(folder)
-      : edit
+      : isPreviewed
       ? names.flatMap((name) => index.holders(folder, name))
       : [];
     for (const query of queries) this.#cache.touch(query);

@@ -1,217 +1,231 @@
-import { isRow, type Row } from "../base/values.ts";
-import type { Cache } from "../cache/cache.ts";
-import { Change, type Changed, type ChangeLog, type Mark } from "../cache/change_log.ts";
-import type { Changes } from "../cache/changes.ts";
-import type { Evidence } from "../cache/evidence.ts";
-import type { Invalidation } from "../cache/invalidation.ts";
-import type { ShapeRules } from "../cache/shape_rules.ts";
-import { isRefusal, statusOf } from "../http/error.ts";
-import type { Edit } from "../paging/edits.ts";
-import { isWithin, parentOf } from "../url/scope.ts";
-import type { URLs } from "../url/urls.ts";
-import type { Target } from "./addressing.ts";
-import type { Job } from "./jobs.ts";
+// Brings finished writes into the cache.
+
+import { type Cause, isRow, type Row, type StaleReason } from "../base/mod.ts";
+import {
+  applyWrite,
+  Change,
+  type Changed,
+  type Checkpoint,
+  identityOf,
+  invalidate,
+  invalidateMembers,
+  invalidateObject,
+  invalidateOwners,
+} from "../cache/mod.ts";
+import { isRefusal, statusOf } from "../http/mod.ts";
+import type { ActiveWrite } from "../paging/mod.ts";
+import { isWithin, parentOf } from "../url/mod.ts";
+import type { WriteContext } from "./context.ts";
+import { fitReply } from "./fit_reply.ts";
+import { learnFromReply } from "./learn_from_reply.ts";
+import type { PlannedWrite, SideEffects, Target, WriteSummary } from "./planned_write.ts";
 import type { Answer } from "./writes.ts";
 
 const ACCEPTED = 202;
 
-/** What the cache has to know of a write. */
-export type Written = Pick<Job, "hook" | "target" | "alias" | "object" | "sent" | "edit" | "draft">;
-
-/** A write and its outcome. It has none if the reply is for a user who has left. */
+/** A write and its outcome. It has none if that is not known, or is for a user who has left. */
 export interface Finished {
-  job: Written;
-  outcome: PromiseSettledResult<Answer> | undefined;
+  write: WriteSummary & Partial<PlannedWrite>;
+  outcome?: PromiseSettledResult<Answer>;
 }
 
-/** What a call makes stale beside the objects that it writes. */
-export interface Reach {
-  /** URLs that go stale with all under them. */
-  scopes: string[];
-  /** Whether the cached objects that its URL lies under go stale. */
-  includesOwners: boolean;
-}
-
-/** The reach of a call with this `invalidates` option. */
-export function reachOf(urls: URLs, invalidates?: readonly string[]): Reach {
+/** The side effects of a call with this `invalidates` option. */
+export function sideEffectsOf(
+  { urls }: WriteContext,
+  invalidates?: readonly string[],
+): SideEffects {
   return { scopes: urls.scopes(invalidates ?? []), includesOwners: invalidates?.length !== 0 };
 }
 
-/** What else follows from a write. */
-interface RecorderHost {
-  /** Something in a folder may have changed. */
-  onWrite(folder: string): void;
-  /** A reply has shown an object. A new one may go on to answer reads. */
-  onObject(job: Written, object: Changed): void;
+/** Records the writes of one call, which began at `start`. */
+export function recordWrites(
+  context: WriteContext,
+  finished: Finished[],
+  start: Checkpoint,
+  { scopes, includesOwners }: SideEffects,
+  cause: Cause,
+): void {
+  const byFolder = new Map(finished.map(({ write }) => [write.folder, write]));
+  for (const [folder, { hook, url }] of byFolder) {
+    const change = new Change(hook, folder, start.tick, { cause, by: url });
+    recordInFolder(context, finished.filter(({ write }) => write.folder === folder), change, start);
+  }
+  const written = finished.filter(mayHaveHappened).map(({ write }) => write);
+  if (written[0]) expireScopes(context, scopes, { cause, by: written[0].url });
+  const containers = new Map(
+    includesOwners ? written.map((write) => [containerOf(context, write), write.url]) : [],
+  );
+  for (const [path, by] of containers) expireOwners(context, path, { cause, by });
 }
 
-/** Brings finished writes into the cache. */
-export class Recorder {
-  readonly #cache: Cache;
-  readonly #log: ChangeLog;
-  readonly #changes: Changes;
-  readonly #invalidation: Invalidation;
-  readonly #rules: ShapeRules;
-  readonly #evidence: Evidence;
-  readonly #urls: URLs;
-  readonly #host: RecorderHost;
+/** Records writes that were made elsewhere, and are over. */
+export function recordElsewhere(
+  context: WriteContext,
+  finished: Finished[],
+  effects: SideEffects,
+  cause: Cause,
+): void {
+  const end = context.activeWrites.begin(
+    finished.map(({ write }) => activeWriteOf(context, write)),
+  );
+  end();
+  recordWrites(context, finished, context.cache.checkpoint(), effects, cause);
+}
 
-  constructor(
-    cache: Cache,
-    log: ChangeLog,
-    changes: Changes,
-    invalidation: Invalidation,
-    rules: ShapeRules,
-    evidence: Evidence,
-    urls: URLs,
-    host: RecorderHost,
+/** Records a low-level write, of which only the URL is known. */
+export function recordDirect(
+  context: WriteContext,
+  path: string,
+  { scopes, includesOwners }: SideEffects,
+  cause: Cause,
+): void {
+  const reason = { cause, by: path };
+  expireScopes(context, scopes, reason);
+  const [nearest] = includesOwners ? expireOwners(context, path, reason) : [];
+  for (const query of nearest ? context.cache.index.under(nearest) : []) {
+    context.cache.expire(query, reason);
+  }
+}
+
+export function activeWriteOf(
+  { urls }: WriteContext,
+  { hook, url, folder, key, alias, isSingleton }: WriteSummary,
+): ActiveWrite {
+  return {
+    path: isSingleton ? urls.address(url).path : folder,
+    updates: hook === "afterUpdate" ? alias ?? key : undefined,
+  };
+}
+
+export function mayHaveHappened(finished: Finished): boolean {
+  return !refusalOf(finished);
+}
+
+function recordInFolder(
+  context: WriteContext,
+  finished: Finished[],
+  change: Change,
+  start: Checkpoint,
+): void {
+  const { cache } = context;
+  const { folder, hook, reason } = change;
+  // The replies may be older than what an invalidation was about.
+  const isOvertaken = cache.invalidatedTick > start.tick;
+  // A list may have shown a new object, and it been written, meanwhile.
+  const later = hook === "afterInsert" ? cache.log.since(start, folder) : [];
+  context.cutoff.advance(folder);
+  const confirmed = new Map<Finished, Changed>();
+  for (const each of finished) {
+    const object = changedObjectOf(context, each);
+    if (object && !later.some(({ byKey }) => byKey.has(object.key))) {
+      change.add(object);
+      confirmed.set(each, object);
+    } else expireUnconfirmed(context, each, reason);
+  }
+  if (confirmed.size) applyWrite(context, change);
+  for (const [{ write }, object] of confirmed) learnFromReply(context, write, object, reason);
+  for (const key of isOvertaken ? change.byKey.keys() : []) {
+    for (const query of cache.index.holders(folder, key)) cache.expire(query, reason);
+  }
+  expireDependents(context, finished.filter(mayHaveHappened).map(({ write }) => write), change);
+}
+
+/** What a reply says of its object, unless that is too little. */
+function changedObjectOf(context: WriteContext, { write, outcome }: Finished): Changed | undefined {
+  const { cache: { keys }, previews } = context;
+  const { hook, folder, key, alias, sent } = write;
+  if (outcome?.status !== "fulfilled" || outcome.value.status === ACCEPTED || write.isUnsure) {
+    return;
+  }
+  let row = hook === "afterDelete" ? write.object : outcome.value.body;
+  if (!isRow(row)) return;
+  const replyKey = keys.keyOf(row, folder);
+  if (
+    hook !== "afterDelete" && !write.isSingleton &&
+    identityOf(keys, row, folder) === undefined
   ) {
-    this.#evidence = evidence;
-    this.#urls = urls;
-    this.#cache = cache;
-    this.#log = log;
-    this.#changes = changes;
-    this.#invalidation = invalidation;
-    this.#rules = rules;
-    this.#host = host;
+    // It may be a mere message, so only the fields that were sent are believed.
+    const fields = Object.entries(row).filter(([name]) => sent && Object.hasOwn(sent, name));
+    if (!fields.length) return;
+    if (hook === "afterUpdate") row = Object.fromEntries(fields);
   }
+  const object: Changed = {
+    key: key ?? replyKey,
+    alias,
+    row: row as Row,
+    copyFor: (data) => fitReply(context, write, object, data),
+    edit: write.isPreviewed ? (old) => previews.apply(write, old) : undefined,
+  };
+  return object;
+}
 
-  /** Notes the moment at which a write begins. */
-  mark(): Mark {
-    return this.#log.mark(this.#cache.now());
-  }
+/** Makes stale what a write may have changed, when its reply does not say what the server has now. */
+function expireUnconfirmed(
+  { cache, urls }: WriteContext,
+  finished: Finished,
+  reason: StaleReason,
+): void {
+  const { write: { hook, url, folder, key, alias }, outcome } = finished;
+  const showsOldCopy = [404, 409, 410].includes(refusalOf(finished));
+  if (!showsOldCopy && !mayHaveHappened(finished)) return;
+  const body = outcome?.status === "fulfilled" ? outcome.value.body : undefined;
+  const keys = [key, alias, cache.keys.keyOf(body, folder)];
+  const address = urls.address(url);
+  if (address.parent === folder) keys.push(address.key);
+  for (const each of new Set(keys)) invalidateObject(cache, folder, each, reason);
+  if (!showsOldCopy) invalidateMembers(cache, folder, hook === "afterDelete", reason);
+}
 
-  /** Records the writes of one call. Unless all were refused, what is in its reach goes stale too. */
-  record(writes: Finished[], mark: Mark, { scopes, includesOwners }: Reach): void {
-    const hooks = new Map(writes.map(({ job }) => [job.target.folder, job.hook]));
-    for (const [folder, hook] of hooks) {
-      const change = new Change(hook, folder, mark.tick);
-      this.#recordFolder(writes.filter(({ job }) => job.target.folder === folder), change, mark);
-    }
-    const targets = writes.filter(mayHaveHappened).map(({ job }) => job.target);
-    if (targets.length) this.#invalidation.doubtScopes(scopes);
-    if (includesOwners) {
-      new Set(targets.map(containerOf)).forEach((path) => this.#doubtOwners(path));
-    }
+/** Makes stale what lies under the objects, and the likes of `/books/recent/` and `/books/latest/`. */
+function expireDependents(
+  { cache, urls }: WriteContext,
+  targets: Target[],
+  { folder, byKey, reason }: Change,
+): void {
+  const { index } = cache;
+  const dependents = targets.flatMap(({ url, key }) => {
+    if (key === undefined) return [];
+    const { path, parent, id } = urls.address(url);
+    // The `url` option may have sent it elsewhere, such as to an action of the object.
+    const elsewhere = parent === folder
+      ? []
+      : [...index.under(memberPathOf(folder, key)), ...cache.at(id)];
+    return [...index.under(path), ...elsewhere];
+  });
+  if (targets.some(({ isSingleton }) => !isSingleton)) {
+    const unmatched = [...index.unmatched(folder)].filter(({ rows, spec }) =>
+      rows.length && !byKey.has(spec.key)
+    );
+    dependents.push(...index.actions(folder), ...unmatched);
   }
+  for (const query of dependents) cache.expire(query, reason);
+}
 
-  /** Records a low-level write, of which only the URL is known. */
-  recordDirect(path: string, { scopes, includesOwners }: Reach): void {
-    this.#invalidation.doubtScopes(scopes);
-    const [nearest] = includesOwners ? this.#doubtOwners(path) : [];
-    if (nearest) this.#invalidation.expireUnder(nearest);
-  }
+function expireScopes({ cache }: WriteContext, scopes: string[], reason: StaleReason): void {
+  if (scopes.length) invalidate(cache, cache.within(scopes), reason);
+}
 
-  #doubtOwners(path: string): string[] {
-    const owners = this.#invalidation.doubtOwners(path, this.#urls.rootOf(path));
-    for (const owner of owners) this.#host.onWrite(parentOf(owner));
-    return owners;
-  }
-
-  #recordFolder(writes: Finished[], change: Change, mark: Mark): void {
-    const { folder, hook } = change;
-    // The replies may be older than what an invalidation was about.
-    const isOvertaken = this.#invalidation.hasHappenedSince(mark.tick);
-    // A list may have shown a new object, and it been written, meanwhile.
-    const later = hook === "afterInsert" ? this.#log.since(mark, folder) : [];
-    this.#host.onWrite(folder);
-    const confirmed = new Map<Written, Changed>();
-    for (const write of writes) {
-      const object = this.#objectOf(write);
-      if (object && !later.some(({ byKey }) => byKey.has(object.key))) {
-        change.add(object);
-        confirmed.set(write.job, object);
-      } else this.#doubt(write);
-    }
-    if (confirmed.size) this.#changes.write(change);
-    for (const [job, object] of confirmed) {
-      if (hook !== "afterDelete" && object.match("")) {
-        this.#evidence.noteWriteReply(folder, object.row);
-      }
-      this.#host.onObject(job, object);
-    }
-    for (const key of isOvertaken ? change.byKey.keys() : []) {
-      for (const query of this.#cache.index.holders(folder, key)) this.#cache.expire(query);
-    }
-    this.#expireDependents(writes.filter(mayHaveHappened).map(({ job }) => job.target), change);
-  }
-
-  /** What a reply says of its object, unless that is too little. */
-  #objectOf({ job, outcome }: Finished): Changed | undefined {
-    const { hook, target: { folder, key, place, isSingleton, isUnsure }, sent, edit, draft } = job;
-    if (outcome?.status !== "fulfilled" || outcome.value.status === ACCEPTED || isUnsure) return;
-    let row = hook === "afterDelete" ? job.object : outcome.value.body;
-    if (!isRow(row)) return;
-    const { keys } = this.#cache;
-    const replyKey = keys.keyOf(row, folder);
-    if (
-      hook !== "afterDelete" && !isSingleton && (replyKey ?? keys.idOf(row, folder)) === undefined
-    ) {
-      // It may be a mere message, so only the fields that were sent are believed.
-      const fields = Object.entries(row).filter(([name]) => sent && Object.hasOwn(sent, name));
-      if (!fields.length) return;
-      if (hook === "afterUpdate") row = Object.fromEntries(fields);
-    }
-    return {
-      key: key ?? replyKey,
-      alias: job.alias,
-      row: row as Row,
-      match: this.#rules.ofReply(folder, place.search, row),
-      listedRow: (shape) => this.#evidence.listedRow(folder, shape),
-      sent,
-      edit,
-      draft,
-    };
-  }
-
-  /** Makes stale what a write may have changed, when nobody knows what the server has now. */
-  #doubt(write: Finished): void {
-    const { job: { hook, target: { folder, key, place } }, outcome } = write;
-    const showsOldCopy = [404, 409, 410].includes(refusalOf(write));
-    if (!showsOldCopy && !mayHaveHappened(write)) return;
-    const body = outcome?.status === "fulfilled" ? outcome.value.body : undefined;
-    const keys = [key, write.job.alias, this.#cache.keys.keyOf(body, folder)];
-    if (place.parent === folder) keys.push(place.key);
-    for (const each of new Set(keys)) this.#invalidation.doubtObject(folder, each);
-    if (!showsOldCopy) this.#invalidation.doubtMembers(folder, hook === "afterDelete");
-  }
-
-  #expireDependents(targets: Target[], { folder, byKey }: Change): void {
-    for (const { place, key } of targets) {
-      if (key !== undefined) this.#invalidation.expireUnder(place.path);
-      // It went by the `url` option to somewhere else, such as an action of the object.
-      const isElsewhere = key !== undefined && place.parent !== folder;
-      if (isElsewhere) this.#invalidation.expireUnder(`${folder}/${encodeURIComponent(key)}`);
-      for (const query of isElsewhere ? this.#cache.at(place.id) : []) this.#cache.expire(query);
-    }
-    if (targets.some(({ isSingleton }) => !isSingleton)) {
-      this.#invalidation.expireActions(folder, (key) => byKey.has(key));
-    }
-  }
+function expireOwners(
+  { cache, cutoff, urls }: WriteContext,
+  path: string,
+  reason: StaleReason,
+): string[] {
+  const owners = invalidateOwners(cache, path, urls.rootOf(path), reason);
+  for (const owner of owners) cutoff.advance(parentOf(owner));
+  return owners;
 }
 
 /** Where to look for objects that a write lies under, other than its own. */
-function containerOf({ place, folder, key }: Target): string {
-  const isOwn = place.parent === folder ||
-    isWithin(place.path, `${folder}/${encodeURIComponent(key ?? "")}`);
-  return isOwn ? folder : place.path;
+function containerOf({ urls }: WriteContext, { url, folder, key = "" }: Target): string {
+  const { path, parent } = urls.address(url);
+  return parent === folder || isWithin(path, memberPathOf(folder, key)) ? folder : path;
+}
+
+function memberPathOf(folder: string, key: string | number): string {
+  return `${folder}/${encodeURIComponent(key)}`;
 }
 
 /** The status by which a server refused a write, or 0. */
 function refusalOf({ outcome }: Finished): number {
   return outcome?.status === "rejected" && isRefusal(outcome.reason) ? statusOf(outcome.reason) : 0;
-}
-
-/** A write, as the walks under way are told of it. */
-export function editOf(
-  { hook, target: { folder, key, isSingleton, place }, alias }: Written,
-): Edit {
-  return {
-    path: isSingleton ? place.path : folder,
-    updates: hook === "afterUpdate" ? alias ?? key : undefined,
-  };
-}
-
-export function mayHaveHappened(write: Finished): boolean {
-  return !refusalOf(write);
 }

@@ -7,7 +7,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { DataSourceError, DjangoDataSource } from "../../mod.ts";
+import { DataSourceError, DjangoDataSource, DjangoReader } from "../../mod.ts";
 import { django, PASSWORD } from "../servers/seed.js";
 import { ids, range, readToEnd, record } from "../support/helpers.js";
 import { useSite } from "./site.js";
@@ -17,7 +17,7 @@ const PAGED = ["/todos/", "/offset-todos/", "/cursor-todos/", "/renamed-todos/"]
 
 export function describeDjango(title, start) {
   describe(title, () => {
-    const { site, client, open } = useSite(DjangoDataSource, start);
+    const { site, client, itReads, open } = useSite(DjangoDataSource, start, DjangoReader);
     const loggedIn = async (options) => {
       const api = open(options);
       await api.authenticate("/auth/token/", DEMO);
@@ -26,7 +26,7 @@ export function describeDjango(title, start) {
     };
 
     for (const url of PAGED) {
-      it(`pages through ${url} one request at a time`, async () => {
+      itReads(`pages through ${url} one request at a time`, async () => {
         const first = await open().fetchList(url);
         assertEquals(ids(first), range(10));
         assertEquals(first.total, url.includes("cursor") ? undefined : 45);
@@ -34,14 +34,14 @@ export function describeDjango(title, start) {
         assertEquals([ids(all), all.total, client.spent()], [range(45), 45, 5]);
       });
 
-      it(`loads no more of ${url} than minimum needs`, async () => {
+      itReads(`loads no more of ${url} than minimum needs`, async () => {
         assertEquals(ids(await open().fetchList(url, { minimum: 21 })), range(30));
         assertEquals(client.spent(), 3);
         assertEquals(ids(await open().fetchList(url, { minimum: "100%" })), range(45));
         assertEquals(client.spent(), 5);
       });
 
-      it(`gives the right rows for a numbered page of ${url}`, async () => {
+      itReads(`gives the right rows for a numbered page of ${url}`, async () => {
         assertEquals(ids(await open().fetchPage(url, 1)), range(10));
         assertEquals(ids(await open().fetchPage(url, 3)), range(10, 21));
         assertEquals(ids(await open().fetchPage(url, 5)), range(5, 41));
@@ -59,12 +59,12 @@ export function describeDjango(title, start) {
         assertEquals(all, [1, 2, ...range(40, 6), id]);
       });
 
-      it(`iterates over ${url}`, async () => {
+      itReads(`iterates over ${url}`, async () => {
         assertEquals(ids(await Array.fromAsync(open().iterate(url))), range(45));
       });
     }
 
-    it("jumps to a page of a renamed parameter with pageParam", async () => {
+    itReads("jumps to a page of a renamed parameter with pageParam", async () => {
       assertEquals(
         ids(await open({ pageParam: "p" }).fetchPage("/renamed-todos/", 4)),
         range(10, 31),
@@ -72,7 +72,7 @@ export function describeDjango(title, start) {
       assertEquals(client.spent(), 1);
     });
 
-    it("reads a bare array, and a route that gives both forms", async () => {
+    itReads("reads a bare array, and a route that gives both forms", async () => {
       const all = await open().fetchList("/all-todos/");
       assertEquals([all.length, all.total], [45, 45]);
       assertStrictEquals(await all.more(), all);
@@ -81,7 +81,7 @@ export function describeDjango(title, start) {
       assertEquals((await open().fetchList("/optional-todos/?limit=7")).length, 7);
     });
 
-    it("keeps a filter from page to page", async () => {
+    itReads("keeps a filter from page to page", async () => {
       const done = await open().fetchList("/todos/?done=true", { minimum: "100%" });
       assertEquals(ids(done), range(15).map((n) => n * 3));
     });
@@ -323,7 +323,7 @@ export function describeDjango(title, start) {
       );
     });
 
-    it("keeps the status of an HTML reply", async () => {
+    itReads("keeps the status of an HTML reply", async () => {
       for (const [url, status] of [["/crash/", 500], ["/nowhere/", 404]]) {
         const error = await assertRejects(
           () => open().fetchOne(url),

@@ -1,12 +1,14 @@
-import { afterAll, afterEach, beforeAll, beforeEach } from "@std/testing/bdd";
+import { afterAll, afterEach, beforeAll, beforeEach, it } from "@std/testing/bdd";
 import { makeClient } from "../support/client.js";
 
 /** Runs a site for one suite, and resets it for each test. `open` makes a source on it. */
-export function useSite(Source, start) {
+export function useSite(Source, start, Reader) {
+  let Current;
   const [site, client, sources] = [{}, makeClient(), []];
   beforeAll(async () => void Object.assign(site, await start()));
   afterAll(() => site.stop?.());
   beforeEach(async () => {
+    Current = Source;
     await site.reset();
     client.spent();
     client.cookies.clear();
@@ -15,9 +17,17 @@ export function useSite(Source, start) {
 
   const open = (options) => {
     sources.push(
-      new Source({ baseURL: site.baseURL, fetchFunc: client.fetch, active: true, ...options }),
+      new Current({ baseURL: site.baseURL, fetchFunc: client.fetch, active: true, ...options }),
     );
     return sources.at(-1);
   };
-  return { site, client, open };
+  /** A test that only reads, and so has to hold for the backend's reader too. */
+  const itReads = (name, test) => {
+    it(name, test);
+    it(`${name}, as a reader`, () => {
+      Current = Reader;
+      return test();
+    });
+  };
+  return { site, client, open, itReads };
 }

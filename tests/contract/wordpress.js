@@ -7,7 +7,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
-import { DataSourceError, WordpressDataSource } from "../../mod.ts";
+import { DataSourceError, WordpressDataSource, WordpressReader } from "../../mod.ts";
 import { ids, range, readToEnd } from "../support/helpers.js";
 import { useSite } from "./site.js";
 import { ADMIN, BLOCKS, describeWrites, POSTS } from "./wordpress_writes.js";
@@ -17,7 +17,11 @@ const ALL = { minimum: "100%" };
 
 export function describeWordpress(title, start) {
   describe(title, () => {
-    const { site, client, open: create } = useSite(WordpressDataSource, start);
+    const { site, client, itReads, open: create } = useSite(
+      WordpressDataSource,
+      start,
+      WordpressReader,
+    );
     const quirks = (names) => ({ headers: { "x-quirks": names } });
     const logIn = async (wp, credentials = ADMIN) => {
       await wp.authenticate(credentials);
@@ -32,7 +36,7 @@ export function describeWordpress(title, start) {
           ...options,
         });
 
-      it(`${links}: reads 231 posts in 3 requests, and then each in none`, async () => {
+      itReads(`${links}: reads 231 posts in 3 requests, and then each in none`, async () => {
         const wp = open();
         const posts = await wp.fetchList(POSTS, ALL);
         assertEquals([ids(posts), posts.total, client.spent()], [NEWEST_FIRST, 231, 3]);
@@ -42,12 +46,12 @@ export function describeWordpress(title, start) {
         assertEquals(client.spent(), 0);
       });
 
-      it(`${links}: reads 150 ids in 2 requests, in the order asked`, async () => {
+      itReads(`${links}: reads 150 ids in 2 requests, in the order asked`, async () => {
         const asked = range(150).map((n) => 1001 + n * 37 % 231);
         assertEquals([ids(await open().fetchMultiple(POSTS, asked)), client.spent()], [asked, 2]);
       });
 
-      it(`${links}: reads 30 objects of one tick in 1 request`, async () => {
+      itReads(`${links}: reads 30 objects of one tick in 1 request`, async () => {
         const wp = open();
         const posts = await Promise.all(range(30, 1001).map((id) => wp.fetchOne(POSTS, id)));
         assertEquals([ids(posts), client.spent()], [range(30, 1001), 1]);
@@ -120,18 +124,21 @@ export function describeWordpress(title, start) {
       });
     }
 
-    it("takes the site or its /wp-json without permalinks, and hints at the option", async () => {
-      const wp = create({ baseURL: `${site.plainOrigin}/wp-json/`, permalinks: false });
-      assertEquals(ids(await wp.fetchPage(`${POSTS}?per_page=2`, 2)), [1229, 1228]);
-      assertEquals((await wp.get(`${POSTS}?per_page=1`)).length, 1);
-      await assertRejects(
-        () => create({ baseURL: `${site.plainOrigin}/wp-json` }).fetchList(POSTS),
-        DataSourceError,
-        "permalinks: false",
-      );
-    });
+    itReads(
+      "takes the site or its /wp-json without permalinks, and hints at the option",
+      async () => {
+        const wp = create({ baseURL: `${site.plainOrigin}/wp-json/`, permalinks: false });
+        assertEquals(ids(await wp.fetchPage(`${POSTS}?per_page=2`, 2)), [1229, 1228]);
+        assertEquals((await wp.get(`${POSTS}?per_page=1`)).length, 1);
+        await assertRejects(
+          () => create({ baseURL: `${site.plainOrigin}/wp-json` }).fetchList(POSTS),
+          DataSourceError,
+          "permalinks: false",
+        );
+      },
+    );
 
-    it("pages by 10, and gives each page its total", async () => {
+    itReads("pages by 10, and gives each page its total", async () => {
       const first = await create().fetchList(POSTS);
       assertEquals([ids(await first.more()), client.spent()], [NEWEST_FIRST.slice(0, 20), 2]);
       const page = await create().fetchPage(POSTS, 24);
@@ -139,7 +146,7 @@ export function describeWordpress(title, start) {
     });
 
     for (const names of ["", "no-totals", "no-totals no-link", "noise"]) {
-      it(`reads whole lists with the quirks "${names}"`, async () => {
+      itReads(`reads whole lists with the quirks "${names}"`, async () => {
         const wp = create(quirks(names));
         for (const size of [7, 77, 100]) {
           const posts = await wp.fetchList(`${POSTS}?per_page=${size}&_fields=id`, ALL);
@@ -158,14 +165,14 @@ export function describeWordpress(title, start) {
       });
     }
 
-    it("reads on past short and empty pages", async () => {
+    itReads("reads on past short and empty pages", async () => {
       for (const names of ["hide-rows", "hide-rows no-totals"]) {
         const posts = await create(quirks(names)).fetchList(`${POSTS}?per_page=10&_fields=id`, ALL);
         assertEquals(ids(posts), NEWEST_FIRST.filter((id) => id < 1205 || id > 1225));
       }
     });
 
-    it("numbers pages from an offset", async () => {
+    itReads("numbers pages from an offset", async () => {
       assertEquals(ids(await create().fetchPage(`${POSTS}?offset=5&per_page=2`, 3)), [1222, 1221]);
     });
 
@@ -180,7 +187,7 @@ export function describeWordpress(title, start) {
       assertEquals(ids(await readToEnd(list)), NEWEST_FIRST);
     });
 
-    it("splits many long slugs over URLs of a safe length", async () => {
+    itReads("splits many long slugs over URLs of a safe length", async () => {
       const slugs = [...range(90).map((n) => `${"長い".repeat(10)}-${n}`), "post-9"];
       assertEquals(ids(await create().fetchMultiple(POSTS, slugs)), [
         ...Array(90).fill(null),
@@ -189,12 +196,12 @@ export function describeWordpress(title, start) {
       assert(client.requests.every(({ url }) => url.length < 4000));
     });
 
-    it("gives the first of the pages that share a slug", async () => {
+    itReads("gives the first of the pages that share a slug", async () => {
       assertEquals((await create().fetchOne("/wp/v2/pages", "care")).id, 904);
       assertEquals((await create().fetchOne("/wp/v2/pages?order=asc", "care")).id, 903);
     });
 
-    it("caches each shape apart", async () => {
+    itReads("caches each shape apart", async () => {
       const wp = create();
       await wp.fetchList(`${POSTS}?_fields=id,title`);
       await wp.fetchList(`${POSTS}?context=embed`);
@@ -232,7 +239,7 @@ export function describeWordpress(title, start) {
       await assertRejects(() => wp.fetchList("/wp/v2/types"), DataSourceError, "no list");
     });
 
-    it("knows an error by its body, whatever the status says", async () => {
+    itReads("knows an error by its body, whatever the status says", async () => {
       for (const names of ["", "noise"]) {
         const error = await assertRejects(
           () => create(quirks(names)).fetchList(`${POSTS}?per_page=0`),

@@ -12,13 +12,13 @@ const BELOW = {
   emitter: ["base"],
   compat: ["base", "emitter"],
   url: ["base"],
-  http: ["base"],
+  http: ["base", "url"],
   auth: ["base", "url", "http"],
   paging: ["base", "url", "http"],
   cache: ["base", "url"],
-  read: ["base", "url", "http", "auth", "paging", "cache"],
-  write: ["base", "url", "http", "auth", "paging", "cache"],
-  live: ["base", "http", "emitter", "cache", "read", "write"],
+  read: ["base", "url", "http", "paging", "cache"],
+  write: ["base", "url", "http", "paging", "cache"],
+  live: ["base", "http", "emitter", "cache", "read"],
   source: [...PARTS, "emitter", "live"],
   react: ["live"],
   vue: ["base", "live"],
@@ -89,6 +89,13 @@ it("the source uses Web standards only, and the core names no backend", () => {
   }
 });
 
+it("only the sources and their backends reach into a source's parts", () => {
+  const layers = sourceFiles.filter(({ text }) => /\bPARTS\b|abeyance\.parts/.test(text)).map((
+    { layer },
+  ) => layer);
+  assertEquals([...new Set(layers)].sort(), ["django", "source", "wordpress"]);
+});
+
 it("each entry exports what it has promised, and no more", async () => {
   const shared = "DataSource DataSourceError DataSourceEvent DataSourceProxy";
   const exported = {};
@@ -99,11 +106,11 @@ it("each entry exports what it has promised, and no more", async () => {
   }
   assertEquals(exported, {
     ".": "Abettor AsyncEmitter DataSourceError DataSourceEvent DataSourceProxy DjangoDataSource " +
-      "EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource shareAcrossTabs typed",
+      "DjangoReader EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource " +
+      "WordpressReader shareAcrossTabs typed",
     "./emitter": "AsyncEmitter EventEmitter GenericEvent default",
-    "./django": `${shared} DjangoDataSource default shareAcrossTabs typed`,
-
-    "./wordpress": `${shared} WordpressDataSource default shareAcrossTabs`,
+    "./django": `${shared} DjangoDataSource DjangoReader default shareAcrossTabs typed`,
+    "./wordpress": `${shared} WordpressDataSource WordpressReader default shareAcrossTabs`,
     "./sequential-event": "SequentialEvent default",
     "./events-async": "EventsAsync default",
     "./abettor": "Abettor default",

@@ -1,18 +1,17 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Cache } from "../../src/cache/cache.ts";
-import { ChangeLog } from "../../src/cache/change_log.ts";
+import { Change, ChangeLog } from "../../src/cache/change_log.ts";
 import { Gate } from "../../src/http/gate.ts";
 import { Transport } from "../../src/http/transport.ts";
-import { Grants } from "../../src/auth/grants.ts";
-import { Evidence } from "../../src/cache/evidence.ts";
-import { Invalidation } from "../../src/cache/invalidation.ts";
-import { Keys } from "../../src/cache/keys.ts";
+import { CredentialScopes } from "../../src/auth/credential_scopes.ts";
+import { FolderSchemas } from "../../src/cache/folder_schemas.ts";
+import { QueryState } from "../../src/cache/query.ts";
 import { ShapeRules } from "../../src/cache/shape_rules.ts";
 import { Originals } from "../../src/wordpress/originals.ts";
-import { Addressing } from "../../src/write/addressing.ts";
-
-import { Logouts } from "../../src/auth/logout.ts";
+import { DjangoKeys } from "../../src/django/keys.ts";
+import { DjangoRenames } from "../../src/django/renames.ts";
+import { DjangoDataSource } from "../../mod.ts";
 import { simulate } from "./simulate.js";
 
 const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
@@ -22,7 +21,7 @@ const SEEDS = +(Deno.env.get("SEEDS") ?? 600);
 const SABOTAGE = {
   "reads that ignore later writes": [ChangeLog, "since", () => () => [], /undone|is back/],
   "lost invalidations": [Cache, "expire", () => () => {}, /but the server has/],
-  "data that outlives its user": [Grants, "assign", (assign) =>
+  "data that outlives its user": [CredentialScopes, "assign", (assign) =>
     function (...args) {
       assign.apply(this, args);
       return [];
@@ -42,36 +41,37 @@ const SABOTAGE = {
       return set.call(this, query, ...rest);
     }, /was changed/],
   "parameters that all count as filters": [ShapeRules, "ofList", () => () => "", /gave the shape/],
-  "replies that suit every shape": [
-    ShapeRules,
-    "ofReply",
-    () => () => () => "whole",
-    /gave the shape/,
-  ],
+  "replies that suit every shape": [Change, "add", (add) =>
+    function (object) {
+      add.call(this, { ...object, copyFor: () => ({ row: object.row, isExact: true }) });
+    }, /gave the shape/],
   "lists that never prove abbreviated": [
-    Evidence,
-    "compareOutlines",
+    FolderSchemas,
+    "compareFieldSets",
     () => () => {},
     /gave the shape/,
   ],
-  "rows that answer unchecked": [Evidence, "needsCheck", () => () => false, /gave the shape/],
-  "actions that make nothing stale": [
-    Invalidation,
-    "doubtOwners",
-    () => () => [],
-    /but the server has/,
-  ],
-  "inserts that answer unproven": [Evidence, "vouchesFor", () => () => true, /gave the shape/],
-  "slugs that are never learnt": [Keys, "learn", () => () => false, /another row/],
-  "edited slugs as addresses": [Addressing, "keyOf", (keyOf) =>
+  "rows that answer unchecked": [FolderSchemas, "needsCheck", () => () => false, /gave the shape/],
+  "actions that make nothing stale": [DjangoDataSource, "post", (post) =>
+    function (url, body) {
+      return post.call(this, url, body, { invalidates: [] });
+    }, /but the server has/],
+  "inserts that answer unproven": [QueryState, "markUnverified", () => () => {}, /gave the shape/],
+  "slugs that are never learnt": [DjangoKeys, "learn", () => () => {}, /another row/],
+  "edited slugs as addresses": [DjangoRenames, "keyOf", (keyOf) =>
     function (object, folder) {
       return object.slug ?? keyOf.call(this, object, folder);
     }, /another row/],
 
-  "logouts that swallow a refusal": [Logouts, "tellServer", (tell) =>
-    function (...args) {
-      return tell.apply(this, args).catch(() => {});
-    }, /left its login open/],
+  "logouts that swallow a refusal": [
+    DjangoDataSource,
+    "revokeAuthorization",
+    (tell) =>
+      function (...args) {
+        return tell.apply(this, args).catch(() => {});
+      },
+    /left its login open/,
+  ],
   "records that are saved whole": [Originals, "changesOf", () => (object) => object, /left alone/],
   "deep copies that are saved whole": [
     Originals,

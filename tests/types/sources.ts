@@ -1,7 +1,11 @@
 // Never run: it passes if it compiles, and each expected error is one.
 import { type DataSourceEvents, DataSourceProxy, type GenericEvent } from "@abeyance/abeyance";
-import DjangoDataSource from "@abeyance/abeyance/django";
-import { WordpressDataSource, type WordpressPost } from "@abeyance/abeyance/wordpress";
+import DjangoDataSource, { type DjangoReader } from "@abeyance/abeyance/django";
+import {
+  WordpressDataSource,
+  type WordpressPost,
+  type WordpressReader,
+} from "@abeyance/abeyance/wordpress";
 
 interface Todo {
   id: number;
@@ -53,3 +57,16 @@ export async function wordpress(): Promise<void> {
   // @ts-expect-error: a miss is null.
   recipe.title;
 }
+
+/** The names of the members whose types differ between a reader and its twin. */
+type Differing<Reader, Twin> = {
+  [Name in keyof Reader]: (<T>() => T extends Reader[Name] ? 1 : 2) extends
+    <T>() => T extends Twin[Name & keyof Twin] ? 1 : 2 ? never
+    : Name;
+}[keyof Reader & string];
+
+export const differing: [
+  Differing<DjangoReader, DjangoDataSource>,
+  Differing<WordpressReader, WordpressDataSource>,
+] extends [never, never] ? "none"
+  : "some" = "none";

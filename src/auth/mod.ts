@@ -1,0 +1,10 @@
+// What the layers above use of this one.
+
+export * from "./challenges.ts";
+export * from "./context.ts";
+export * from "./credential.ts";
+export * from "./credential_scopes.ts";
+export * from "./jwt.ts";
+export * from "./logout.ts";
+export * from "./send_as_user.ts";
+export * from "./session.ts";

@@ -1,0 +1,111 @@
+import { BoundedMap, isRow, type Key, type Row } from "../base/mod.ts";
+import { withSearch } from "../url/mod.ts";
+import type { Cache } from "./cache.ts";
+import { sameFieldSet, sameTopFields } from "./field_set.ts";
+import type { Query } from "./query.ts";
+import { hasWholeObjects, matchesRequestedKey, shapeOf } from "./query_data.ts";
+import type { Routes, Spec } from "./spec.ts";
+
+const MAX_SAMPLES = 1000;
+
+/** What the replies of one folder, in one shape, have shown. */
+export interface Samples {
+  detail?: Row;
+  listed?: Row;
+  /** Its lists' rows lack fields that its objects have. */
+  isAbbreviated?: boolean;
+  /** The last check gave no detail. It has a `key` if that is unlikely to change. */
+  failedCheck?: { tick: number; key?: Key };
+  /** The fields of the last write's reply that called for a check. */
+  replyFields?: string;
+}
+
+/** Learns from replies which fields a folder's objects have, and whether its lists have them all. */
+export class FolderSchemas {
+  readonly #cache: Cache;
+  readonly samples: Map<string, Samples> = new BoundedMap(MAX_SAMPLES);
+  /** The folders whose rows the app has declared to be whole. */
+  readonly #trusted = new BoundedMap<string, true>(MAX_SAMPLES);
+  readonly #routes: Routes;
+
+  constructor(cache: Cache, routes: Routes) {
+    this.#cache = cache;
+    this.#routes = routes;
+  }
+
+  trust(folder: string): void {
+    this.#trusted.set(folder, true);
+  }
+
+  /** Whether a query holds a list's row, and no detail has shown that such rows are whole. */
+  needsCheck({ origin, loaded, spec: { folder, shape }, readTick }: Query): boolean {
+    if (origin !== "derived" || !loaded) return false;
+    const { detail, failedCheck } = this.samplesOf(folder, shape);
+    if (detail || this.#trusted.has(folder) || this.#routes.hasWholeRows(folder)) return false;
+    if (!failedCheck) return true;
+    // A newer list is worth another try, unless it still has the row whose detail was refused.
+    return readTick > failedCheck.tick &&
+      this.#cache.index.holders(folder, failedCheck.key).every(({ single }) => single);
+  }
+
+  noteFailedCheck({ folder, shape, key }: Spec, isLasting: boolean): void {
+    const tick = this.#cache.tick();
+    this.samplesOf(folder, shape).failedCheck = { tick, key: isLasting ? key : undefined };
+  }
+
+  /** Compares what a query has just read with what the folder's other queries have. */
+  compareFieldSets(query: Query, isCheck = false): void {
+    const [first] = query.rows.items;
+    // A check that gives an object without the key shows that the rows cannot stand for it.
+    const isOther = !matchesRequestedKey(query);
+    if (!isRow(first) || isOther && !isCheck || query.spec.options.abbreviated) return;
+    const shape = shapeOf(query);
+    const samples = this.samplesOf(query.spec.folder, shape);
+    if (query.single && query.origin === "own") samples.detail = first;
+    else samples.listed = first;
+    const isShort = isOther || query.isAbbreviated;
+    if (!samples.isAbbreviated && (isShort || this.#differs(query, shape, samples))) {
+      samples.isAbbreviated = true;
+      for (const other of this.#cache.index.within(query.spec.folder)) {
+        if (shapeOf(other) === shape) this.#stopDeriving(other);
+      }
+    } else if (samples.isAbbreviated) this.#stopDeriving(query);
+  }
+
+  samplesOf(folder: string, shape: string): Samples {
+    const name = withSearch(folder, shape);
+    let samples = this.samples.get(name);
+    if (!samples) this.samples.set(name, samples = {});
+    return samples;
+  }
+
+  /** Compares two copies of one object if there are any, or else any row with any detail. */
+  #differs(query: Query, shape: string, { detail, listed }: Samples): boolean {
+    if (!detail || !listed) return false;
+    const cache = this.#cache;
+    let hasPair = false;
+    for (const row of query.rows.items as Row[]) {
+      const key = query.rows.keyOf(row);
+      for (const other of cache.index.holders(query.spec.folder, key)) {
+        const copy = other.rows.get(key);
+        if (!isRow(copy) || isDetail(other) === isDetail(query)) continue;
+        if (!other.canAnswer || !hasWholeObjects(other, shape)) continue;
+        hasPair = true;
+        if (!sameFieldSet(row, copy)) return true;
+      }
+    }
+    return !hasPair && !sameTopFields(detail, listed);
+  }
+
+  #stopDeriving(query: Query): void {
+    if (!query.single) query.markAbbreviated();
+    else if (query.origin === "derived") {
+      query.markUnverified();
+      this.#cache.expire(query, { cause: "check" });
+    }
+  }
+}
+
+function isDetail(query: Query): boolean {
+  return query.single && query.origin === "own";
+}

@@ -1,0 +1,77 @@
+import {
+  type AuthContext,
+  type AuthHost,
+  Challenges,
+  type Credential,
+  CredentialScopes,
+  type LoginPrompt,
+  type Logins,
+  sendAsUser,
+} from "../auth/mod.ts";
+import type { WriteNeeds } from "../write/mod.ts";
+import type { Core } from "./core.ts";
+import { DataSourceEvent } from "./events.ts";
+
+const LOGIN = { cause: "login" } as const;
+
+/** Adds logins to a source, and connects them to its events and its cache. */
+export function addLogins<Parts extends Core>(
+  core: Parts,
+  logins: Logins,
+): Parts & AuthContext & Pick<WriteNeeds, "authorAt"> {
+  const credentials = new CredentialScopes();
+  const auth = Object.assign(core, {
+    logins,
+    authHost: authHostOf(core),
+    credentials,
+    challenges: new Challenges(!!logins.waitsWithoutListener, (url) => promptForLogin(core, url)),
+    sessions: new Map(),
+    renewals: new WeakMap<Credential, Promise<void>>(),
+    authorAt: (url: string) => credentials.at(url)?.author,
+  });
+  core.send = (request, call, author) => sendAsUser(auth, request, call, author);
+  core.hasCredential = (url) => !!credentials.credentialFor(url);
+  return auth;
+}
+
+function promptForLogin({ emitter }: Core, url: string): LoginPrompt {
+  const event = new DataSourceEvent("authentication", emitter, { url });
+  const hasListener = emitter.triggerEvent(event);
+  return { hasListener, decision: event.waitForDecision().then(() => !event.defaultPrevented) };
+}
+
+function authHostOf(
+  { announce, cache, emitter, onError, schemas, userLeftListeners }: Core,
+): AuthHost {
+  return {
+    approveLogin: (props) => emitter.decide(new DataSourceEvent("authorization", emitter, props)),
+    approveLogout: (denyURLs) =>
+      emitter.decide(new DataSourceEvent("deauthorization", emitter, { denyURLs })).catch(
+        (error) => {
+          // A listener's failure must not leave a user's data behind.
+          onError(error);
+          return true;
+        },
+      ),
+    announceRenewal: (props) => announce("authorization", props),
+    dropData(scopes) {
+      if (!scopes.length) return;
+      // Another user may be served other fields.
+      schemas.samples.clear();
+      for (const listener of userLeftListeners) listener(scopes);
+      for (const query of cache.within(scopes)) {
+        cache.expire(query, LOGIN);
+        cache.clear(query);
+      }
+    },
+    expireData(scopes) {
+      // A user may be allowed the details that a visitor was refused.
+      for (const samples of schemas.samples.values()) samples.failedCheck = undefined;
+      for (const query of cache.within(scopes)) cache.expire(query, LOGIN);
+    },
+    publish(isAnnounced) {
+      cache.setChanged(isAnnounced);
+      cache.flush();
+    },
+  };
+}
