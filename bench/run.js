@@ -66,16 +66,29 @@ async function grow(title, on, sizes, jobs) {
 
 const SUITES = {
   async screens(on) {
-    table(`Screens on ${on}: Abeyance / query-core`, "Screen", "Requests", "Notifications", "Time");
+    table(
+      `Screens on ${on}: Abeyance / TanStack Query`,
+      "Screen",
+      "Requests",
+      "Notifications",
+      "React renders",
+      "Time",
+    );
     for (const name of Object.keys(SCREENS)) {
-      const cases = ["abeyance", "query-core"].map((client) => ["screens.js", name, client]);
-      const both = await race(on, cases, ({ time }) => time);
-      const pair = (format) => both.map(format).join(" / ");
+      const cases = ["abeyance", "tanstack"].map((client) => ["screens.js", name, client]);
+      const bare = await race(on, cases, ({ time }) => time);
+      const inReact = await race(
+        on,
+        cases.map((args) => [...args, "react"]),
+        ({ updates }) => updates,
+      );
+      const pair = (results, format) => results.map(format).join(" / ");
       row(
         name,
-        pair((it) => it.requests),
-        pair((it) => it.notifications),
-        pair((it) => show(it.time)),
+        pair(bare, (it) => it.requests),
+        pair(bare, (it) => it.updates),
+        pair(inReact, (it) => it.updates),
+        pair(bare, (it) => show(it.time)),
       );
     }
   },

@@ -1,4 +1,5 @@
-import { useWrite } from "abeyance/react";
+import { watchStatus } from "abeyance";
+import { useLive, useWrite } from "abeyance/react";
 import { useEffect, useRef } from "react";
 import { api } from "./api.ts";
 import { Messages } from "./messages.tsx";
@@ -11,13 +12,8 @@ export function Login() {
     form.reset();
   });
 
-  useEffect(() => {
-    const controller = new AbortController();
-    api.addEventListener("authentication", () => dialog.current?.showModal(), controller);
-    // The login may also come from another tab.
-    api.addEventListener("authorization", () => dialog.current?.close(), controller);
-    return () => controller.abort();
-  }, []);
+  const { data: needsLogin } = useLive(watchStatus(api), { select: (it) => it.needsLogin });
+  useEffect(() => needsLogin ? dialog.current?.showModal() : dialog.current?.close(), [needsLogin]);
 
   return (
     <dialog ref={dialog} onCancel={() => api.cancelAuthentication()}>

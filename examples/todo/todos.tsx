@@ -1,3 +1,4 @@
+import { watchStatus } from "abeyance";
 import { useLive, useWrite } from "abeyance/react";
 import { memo, useEffect, useRef, useState } from "react";
 import { api, type Todo } from "./api.ts";
@@ -23,16 +24,7 @@ export function Todos() {
       <header>
         <h1>Garden jobs</h1>
         {data && <span id="count" className="pill">{data.length} of {data.total} loaded</span>}
-        {data && (
-          <button
-            id="sign-out"
-            type="button"
-            className="quiet"
-            onClick={() => api.revokeAuthorization()}
-          >
-            Sign out
-          </button>
-        )}
+        <Account />
       </header>
       <main>
         <AddForm />
@@ -55,6 +47,20 @@ export function Todos() {
         {data?.length === 0 && <p className="note">No jobs found.</p>}
       </main>
     </>
+  );
+}
+
+function Account() {
+  const { data: authorized } = useLive(watchStatus(api), { select: (it) => it.authorized });
+  return authorized && (
+    <button
+      id="sign-out"
+      type="button"
+      className="quiet"
+      onClick={() => api.revokeAuthorization()}
+    >
+      Sign out
+    </button>
   );
 }
 

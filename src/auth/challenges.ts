@@ -27,7 +27,7 @@ interface Challenge {
 export class Challenges {
   readonly #waitsWithoutListener: boolean;
   readonly #prompt: (url: string) => LoginPrompt;
-  readonly #byScope = new Map<string, Challenge>();
+  readonly byScope: Map<string, Challenge> = new Map();
   /** For each URL, the logins that have not helped it yet. */
   readonly #logins = new Map<string, number>();
   #clock = 0;
@@ -46,7 +46,7 @@ export class Challenges {
   /** Waits for a login, and says whether one came. */
   async wait(url: string, scope: string, sentTick: number, call: Cancellation): Promise<boolean> {
     if ((this.#logins.get(url) ?? 0) >= MAX_LOGINS) return false;
-    let challenge = this.#byScope.get(scope);
+    let challenge = this.byScope.get(scope);
     const isShared = challenge?.endTick ? challenge.endTick > sentTick : challenge?.waiters;
     if (!challenge || !isShared) challenge = this.#raise(scope, url);
     challenge.urls.add(url);
@@ -60,7 +60,7 @@ export class Challenges {
 
   /** Ends the challenges in some scopes; by default, all of them. */
   end(loggedIn: boolean, scopes?: string[]): void {
-    for (const [scope, challenge] of this.#byScope) {
+    for (const [scope, challenge] of this.byScope) {
       const urls = [scope, ...challenge.urls];
       if (!scopes || urls.some((url) => isWithin(url, ...scopes))) challenge.end(loggedIn);
     }
@@ -74,7 +74,7 @@ export class Challenges {
   #raise(scope: string, url: string): Challenge {
     // It exists before the event fires, since a listener may end it at once.
     const challenge = this.#create(url, () => decision);
-    this.#byScope.set(scope, challenge);
+    this.byScope.set(scope, challenge);
     const { hasListener, decision } = this.#prompt(url);
     // A listener's failure becomes that of the waiting requests.
     decision.then((proceed) => proceed || challenge.end(false), () => challenge.fail(decision));

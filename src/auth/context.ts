@@ -39,10 +39,10 @@ export interface UserCheck {
 
 /** How logins reach the app and the users' data. */
 export interface AuthHost {
-  /** Each fires an event. The first two say whether the app lets it go ahead. */
-  approveLogin(props: object): Promise<boolean>;
-  approveLogout(denyURLs: readonly string[]): Promise<boolean>;
-  announceRenewal(props: object): void;
+  announce(type: "authorization", props: object): void;
+  /** Fires an event, and says whether the app lets its default action go ahead. */
+  decide(type: "authorization" | "deauthorization", props: object): Promise<boolean>;
+  onError(error: unknown): void;
   /** The user of these scopes has left. */
   dropData(scopes: string[]): void;
   /** A user has come, and may see more than a visitor did. */
@@ -52,9 +52,8 @@ export interface AuthHost {
 }
 
 /** What the functions of this folder share. */
-export interface AuthContext extends Network {
+export interface AuthContext extends Network, AuthHost {
   readonly logins: Logins;
-  readonly authHost: AuthHost;
   readonly credentials: CredentialScopes;
   readonly challenges: Challenges;
   /** The credentials that are in use or being logged out, and their `allowURLs` as given. */

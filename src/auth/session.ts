@@ -10,11 +10,13 @@ export async function logIn(
   call: Cancellation,
   options: LoginOptions,
 ): Promise<boolean> {
-  const { authHost, credentials } = auth;
+  const { credentials } = auth;
   const { allowURLs = ["/"], fresh, reply, isResumed } = options;
   const scopes = auth.urls.scopes(allowURLs);
   const { token, refreshToken, hasRefreshCookie } = offered.tokens;
-  if (!await call.race(authHost.approveLogin({ token, refreshToken, allowURLs, fresh, reply }))) {
+  if (
+    !await call.race(auth.decide("authorization", { token, refreshToken, allowURLs, fresh, reply }))
+  ) {
     return false;
   }
   // The same token is the same user.
@@ -29,11 +31,11 @@ export async function logIn(
   credentials.refused.delete(token);
   auth.sessions.set(credential, allowURLs);
   pruneSessions(auth);
-  authHost.dropData(mayFollowAnother ? scopes : taken);
-  authHost.expireData(scopes);
+  auth.dropData(mayFollowAnother ? scopes : taken);
+  auth.expireData(scopes);
   auth.challenges.end(true, scopes);
   auth.onSession?.({ ...options, change: "in", tokens: credential.tokens, allowURLs });
-  authHost.publish(true);
+  auth.publish(true);
   return true;
 }
 
@@ -52,7 +54,7 @@ export function replaceTokens(
   if (!isInUse(auth, credential)) return;
   const { token, refreshToken } = tokens;
   auth.challenges.end(true, auth.urls.scopes(allowURLs));
-  auth.authHost.announceRenewal({ token, refreshToken, allowURLs, fresh: true, reply: undefined });
+  auth.announce("authorization", { token, refreshToken, allowURLs, fresh: true, reply: undefined });
 }
 
 export function isInUse(
@@ -66,10 +68,10 @@ export function isInUse(
 
 /** Forgets credentials and their data, with no event. */
 export function forgetLogin(auth: AuthContext, denyURLs: readonly string[] = ["/"]): void {
-  auth.authHost.dropData(auth.credentials.assign(auth.urls.scopes(denyURLs)));
+  auth.dropData(auth.credentials.assign(auth.urls.scopes(denyURLs)));
   pruneSessions(auth);
   auth.onSession?.({ change: "out", denyURLs });
-  auth.authHost.publish(false);
+  auth.publish(false);
 }
 
 /** The credential is forgotten first, whatever the server then does. */
@@ -78,7 +80,7 @@ export async function logOut(
   denyURLs: readonly string[],
   { tellServer, isRemote }: { tellServer?(): Promise<void>; isRemote?: boolean } = {},
 ): Promise<void> {
-  const { authHost, credentials } = auth;
+  const { credentials } = auth;
   const scopes = auth.urls.scopes(denyURLs);
   // Holds the scopes until the data is gone, so that any login drops that data first.
   const placeholder = new Credential({ token: "" }, { headers: () => ({}) });
@@ -94,11 +96,12 @@ export async function logOut(
   } finally {
     pruneSessions(auth);
     if (withoutNewLogin().length) auth.onSession?.({ change: "ended", denyURLs, isRemote });
-    if (await authHost.approveLogout(denyURLs)) {
+    // A listener's failure must not leave a user's data behind.
+    if (await auth.decide("deauthorization", { denyURLs }).catch(auth.onError) !== false) {
       for (const scope of withoutNewLogin()) scope.credential = undefined;
-      authHost.dropData(scopes);
+      auth.dropData(scopes);
     }
-    authHost.publish(true);
+    auth.publish(true);
   }
 }
 

@@ -2,6 +2,7 @@
 
 import {
   badArgument,
+  BoundedMap,
   equal,
   isRow,
   type Key,
@@ -15,9 +16,10 @@ import type { CacheContext } from "./context.ts";
 import { canProvide, findOrDerive } from "./derive.ts";
 import { HydrationCutoff } from "./hydration_cutoff.ts";
 import type { Query } from "./query.ts";
-import type { QueryOptions, Spec } from "./spec.ts";
+import { keyOfSpec, type QueryOptions, type Spec } from "./spec.ts";
 
 const VERSION = 1;
+const MAX_HYDRATED = 1000;
 
 /** Stands for a lost position, as JSON has no `Infinity`. */
 const MAX_DRIFT = 1e9;
@@ -56,13 +58,19 @@ export interface SavedQuery {
 /** What saved state needs. */
 export interface SavedStateContext extends CacheContext {
   readonly cutoff: HydrationCutoff;
+  /** What `hydrate` was given, by query. A part of a page that hydrates late has to show that. */
+  readonly hydrated: Map<string, readonly [Spec, SavedQuery]>;
 }
 
 /** Adds saved state to a source. */
 export function addSavedState<Core extends CacheContext>(core: Core): Core & SavedStateContext {
   const cutoff = new HydrationCutoff(core.cache.clock);
-  core.userLeftListeners.push(() => cutoff.advance());
-  return Object.assign(core, { cutoff });
+  const hydrated: SavedStateContext["hydrated"] = new BoundedMap(MAX_HYDRATED);
+  core.userLeftListeners.push(() => {
+    cutoff.advance();
+    hydrated.clear();
+  });
+  return Object.assign(core, { cutoff, hydrated });
 }
 
 export function dehydrate(context: CacheContext): DehydratedState {
@@ -85,6 +93,9 @@ export function hydrate(context: SavedStateContext, state: DehydratedState): voi
   }
   cutoff.noteNewest(checked.reduce((newest, [, { time }]) => Math.max(newest, time), 0));
   for (const [spec, saved] of checked) {
+    if (cutoff.admit(saved.time, "") !== undefined) {
+      context.hydrated.set(keyOfSpec(spec), [spec, saved]);
+    }
     const known = findOrDerive(cache, spec);
     const time = cutoff.admit(saved.time, spec.folder);
     if (time === undefined || known?.canAnswer && time <= known.time) continue;
@@ -171,7 +182,9 @@ function isSound({ kind, key, time, rows, total = 0, position, drift = 0 }: Save
     counts.every((count) => typeof count === "number" && count >= 0);
 }
 
-function pageInfoOf({ total, hasMore, meta, position, page = 1, rows }: SavedQuery): PageInfo {
+export function pageInfoOf(
+  { total, hasMore, meta, position, page = 1, rows }: SavedQuery,
+): PageInfo {
   const mayGoOn = position
     ? !!position.next
     : rows.length > 0 && page * rows.length < (total ?? Infinity);

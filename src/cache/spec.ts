@@ -54,6 +54,11 @@ export interface ListSpec extends BaseSpec {
 /** What a query asks for. */
 export type Spec = ObjectSpec | PageSpec | ListSpec;
 
+/** A string that is equal for equal specs. */
+export function keyOfSpec({ variant, id }: Spec): string {
+  return `${id} ${variant}`;
+}
+
 /** How one backend spells its URLs and parameters. */
 export interface Routes extends URLConventions {
   /** The parameters of a list that only page or order it, and those that only filter it. */

@@ -16,7 +16,7 @@ interface SpecSettings {
   onWholeRows(folder: string): void;
 }
 
-/** RenewalLock the arguments of a read into the identity of its query. */
+/** Turns the arguments of a read into the identity of its query. */
 export class Specs {
   readonly #urls: URLs;
   readonly #rules: ShapeRules;

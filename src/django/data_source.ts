@@ -143,30 +143,34 @@ export class DjangoDataSource<
     options?: DjangoLoginOptions,
   ): Promise<boolean> {
     const { lifetime, logins, optionNames, urls } = this[PARTS];
-    return lifetime.run(async (call) => {
-      // Checked first, so that a mistake here wastes no login.
-      urls.scopes(allowURLs);
-      optionNames.check("login", options);
-      const { username: _, password, ...others } = Object(credentials);
-      const basic = options?.basic ? basicToken(credentials) : undefined;
-      const request = {
-        ...this.#post(loginURL, basic ? others : credentials, options),
-        headers: basic ? { authorization: `Basic ${basic}` } : undefined,
-        secrets: [password, basic],
-      };
-      const { body: reply } = await sendRequest(this[PARTS], request, call);
-      const tokens = tokensIn(reply);
-      const mayBeSession = reply === null || this.#options.credentials === "include" ||
-        csrfTokenOf(this.#options);
-      if (!tokens.token && !mayBeSession) {
-        throw requestError(request, `no token in the reply ${show(reply)}`);
-      }
-      return logIn(this[PARTS], credentialOf(logins, tokens, true), call, {
-        allowURLs,
-        fresh: true,
-        reply,
-      });
-    }, options?.signal);
+    return lifetime.run(
+      async (call) => {
+        // Checked first, so that a mistake here wastes no login.
+        urls.scopes(allowURLs);
+        optionNames.check("login", options);
+        const { username: _, password, ...others } = Object(credentials);
+        const basic = options?.basic ? basicToken(credentials) : undefined;
+        const request = {
+          ...this.#post(loginURL, basic ? others : credentials, options),
+          headers: basic ? { authorization: `Basic ${basic}` } : undefined,
+          secrets: [password, basic],
+        };
+        const { body: reply } = await sendRequest(this[PARTS], request, call);
+        const tokens = tokensIn(reply);
+        const mayBeSession = reply === null || this.#options.credentials === "include" ||
+          csrfTokenOf(this.#options);
+        if (!tokens.token && !mayBeSession) {
+          throw requestError(request, `no token in the reply ${show(reply)}`);
+        }
+        return logIn(this[PARTS], credentialOf(logins, tokens, true), call, {
+          allowURLs,
+          fresh: true,
+          reply,
+        });
+      },
+      options?.signal,
+      "login",
+    );
   }
 
   /**
@@ -195,6 +199,7 @@ export class DjangoDataSource<
       lifetime.run(
         (call) => endLoginAtServer(parts, credential, requestFor, call),
         options?.signal,
+        "login",
       );
     await logOut(parts, denyURLs, { tellServer });
   }

@@ -1,6 +1,6 @@
 import { parseJSON } from "../base/mod.ts";
 import type { Dialect, ReadDialect } from "../source/dialect.ts";
-import { LOGIN_OPTIONS } from "../source/option_names.ts";
+import { fullOptionNames } from "../source/option_names.ts";
 import { baseOf } from "../url/mod.ts";
 import { readEnvelope } from "./envelopes.ts";
 import { explain } from "./errors.ts";
@@ -11,8 +11,6 @@ import { djangoPages } from "./pages.ts";
 import { DjangoRenames } from "./renames.ts";
 import { DjangoRoutes, linkOf } from "./routes.ts";
 
-const READ_OPTIONS = ["abbreviatedFolderContents", "pageParam", "readPage", "trailingSlash"];
-
 /** How to read from Django REST framework. */
 export function djangoReadDialect(options: DjangoOptions): ReadDialect & { keys: DjangoKeys } {
   const routes = new DjangoRoutes(options);
@@ -21,7 +19,9 @@ export function djangoReadDialect(options: DjangoOptions): ReadDialect & { keys:
     keys: new DjangoKeys(routes, options.keyOf),
     replies: { parse: parseStrictly, explain },
     pages: djangoPages(options),
-    optionNames: { source: READ_OPTIONS },
+    optionNames: [{
+      source: ["abbreviatedFolderContents", "pageParam", "readPage", "trailingSlash"],
+    }],
   };
 }
 
@@ -42,10 +42,10 @@ export function djangoDialect(options: DjangoOptions): Dialect {
       send: (writes, send) => writes.map(({ method, url, body }) => send({ method, url, body })),
     },
     logins: djangoLogins(options),
-    optionNames: {
+    optionNames: [...reads.optionNames, fullOptionNames(), {
+      source: ["csrfToken", "needsLogin", "refreshURL"],
       login: ["basic"],
-      source: [...READ_OPTIONS, ...LOGIN_OPTIONS, "csrfToken", "needsLogin", "refreshURL"],
-    },
+    }],
   };
 }
 

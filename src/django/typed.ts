@@ -28,10 +28,31 @@ import type {
 /** The operation at a URL. */
 export type At<Table, URL, Method> = OperationOf<RouteOf<Table, URL>, Method>;
 
-/** The operation on the members of a folder, or on the folder if it is a singleton. */
+/** The route of a folder's members, if the schema has one. */
+export type MemberRoute<Table, URL extends string> = RouteOf<
+  Table,
+  `${Trim<URL> & string}/${string}/`
+>;
+
+/**
+ * The operation on the members of a folder, or on the folder if it is a singleton. A list's own
+ * operation is a bulk one, which no call for one object goes to.
+ */
 export type In<Table, URL extends string, Method> = [At<Table, URL, Method>] extends [never]
-  ? At<Table, `${Trim<URL> & string}/${string}/`, Method>
-  : At<Table, URL, Method>;
+  ? OperationOf<MemberRoute<Table, URL>, Method>
+  : [OperationOf<MemberRoute<Table, URL>, Method>] extends [never] ? Single<Table, URL, Method>
+  : IsSingleton<Table, URL> extends true ? At<Table, URL, Method>
+  : OperationOf<MemberRoute<Table, URL>, Method>;
+
+/** Whether a URL is read as one object. */
+export type IsSingleton<Table, URL> = [Got<Table, URL>] extends [never] ? false
+  : [Listed<Table, URL>] extends [never] ? true
+  : false;
+
+/** The operation at a URL, unless that is a list. */
+export type Single<Table, URL, Method> = [Listed<Table, URL>] extends [never]
+  ? At<Table, URL, Method>
+  : never;
 
 /** `URL` if `Found` is anything, or else a type that says what is wrong. */
 export type Known<URL, Found> = [Found] extends [never] ? "a URL that the schema has for this call"
@@ -46,9 +67,17 @@ export type Listed<Table, URL> = RowOf<Got<Table, URL>>;
 /** Some options, with the `params` of an operation. */
 export type With<Options, Operation> = Omit<Options, "params"> & { params?: ParamsOf<Operation> };
 
+/** The body of a call. A PATCH needs no field, though one with a default is typed as required. */
+export type BodyFor<Operation, Method> = Method extends "patch" ? Patch<BodyOf<Operation>>
+  : BodyOf<Operation>;
+
+/** An object with every field optional, or for a bulk operation an array of them. */
+export type Patch<Body> = Body extends readonly (infer Item)[] ? readonly Partial<Item>[]
+  : Partial<Body>;
+
 /** An object to save: the body of its operation, and any other fields of its reply, such as the key. */
-export type Saved<Operation> =
-  & BodyOf<Operation>
+export type Saved<Operation, Method = "put"> =
+  & BodyFor<Operation, Method>
   & Partial<Omit<ReplyOf<Operation>, keyof BodyOf<Operation>>>;
 
 /** Bodies that a schema does not type. */
@@ -58,7 +87,7 @@ export type Form = FormData | URLSearchParams;
 export interface TypedSave<Table, Method> {
   <URL extends string>(
     folderURL: Known<URL, In<Table, URL, Method>>,
-    object: Saved<In<Table, URL, Method>> | Form,
+    object: Saved<In<Table, URL, Method>, Method> | Form,
     options?: With<WriteOptions, In<Table, URL, Method>>,
   ): Promise<ReplyOf<In<Table, URL, Method>>>;
   <Given extends { url: string }>(object: Given, options?: WriteOptions): Promise<Given>;
@@ -68,7 +97,7 @@ export interface TypedSave<Table, Method> {
 export interface TypedSaveMultiple<Table, Method> {
   <URL extends string>(
     folderURL: Known<URL, In<Table, URL, Method>>,
-    objects: readonly Saved<In<Table, URL, Method>>[],
+    objects: readonly Saved<In<Table, URL, Method>, Method>[],
     options?: With<WriteOptions, In<Table, URL, Method>>,
   ): Promise<ReplyOf<In<Table, URL, Method>>[]>;
   <Given extends { url: string }>(
@@ -80,7 +109,7 @@ export interface TypedSaveMultiple<Table, Method> {
 /** A low-level call with a body. */
 export type TypedSend<Table, Method> = <URL extends string>(
   url: Known<URL, At<Table, URL, Method>>,
-  body?: BodyOf<At<Table, URL, Method>> | Form,
+  body?: BodyFor<At<Table, URL, Method>, Method> | Form,
   options?: With<SendOptions, At<Table, URL, Method>>,
 ) => Promise<ReplyOf<At<Table, URL, Method>>>;
 

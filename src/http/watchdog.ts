@@ -67,6 +67,10 @@ export class Watchdog {
 
 /** The cancellation that every call of a source runs under. */
 export class Lifetime extends Cancellation {
+  /** How many calls of each kind are under way. */
+  readonly calls: Record<"read" | "write" | "login", number> = { read: 0, write: 0, login: 0 };
+  /** For plugins: hears that a count has changed. */
+  onCalls: (() => void) | undefined;
   readonly #watchdog: Watchdog;
 
   constructor(watchdog: Watchdog) {
@@ -74,11 +78,23 @@ export class Lifetime extends Cancellation {
     this.#watchdog = watchdog;
   }
 
+  /** Counts a call until it is cancelled, which its end is too. */
+  count(call: Cancellation, kind: keyof Lifetime["calls"] = "read"): void {
+    const add = (step: number): void => {
+      this.calls[kind] += step;
+      this.onCalls?.();
+    };
+    add(1);
+    call.onCancel(() => add(-1));
+  }
+
   override run<Value>(
     task: (call: Cancellation) => Promise<Value>,
     signal?: AbortSignal,
+    kind?: keyof Lifetime["calls"],
   ): Promise<Value> {
     return super.run((call) => {
+      this.count(call, kind);
       this.#watchdog.guard(call);
       return task(call);
     }, signal).catch((error) => {

@@ -1,20 +1,23 @@
 // What the bindings of all frameworks share.
 
+import type { Spec } from "../cache/mod.ts";
 import { BLANK } from "./blank.ts";
 import type { LiveQuery, Snapshot } from "./live_query.ts";
 
 /** Registered, since a framework's entry may be bundled apart from the source's. */
 export const BINDING: unique symbol = Symbol.for("abeyance.binding");
 
-/** What a subscription depends on beside the key: the source, and the options of the watch. */
+/** What a live query tells the bindings of frameworks. */
 export interface Bindable {
-  [BINDING]?: [
-    source: object,
-    maxAge: unknown,
-    pollInterval: unknown,
-    timeout: unknown,
-    signal: unknown,
-  ];
+  [BINDING]?: {
+    /** The source's parts, or whatever else has made it. */
+    context: object;
+    /** The options that a subscription depends on, beside the key and the context. */
+    settings?: { maxAge?: number; pollInterval?: number; timeout?: number; signal?: AbortSignal };
+    specs?: Spec[];
+    /** Set if the data is an array with one object for each spec. */
+    group?: object;
+  };
 }
 
 /** Options of `useLive`. */
@@ -23,12 +26,20 @@ export interface UseLiveOptions {
   keepPrevious?: boolean;
 }
 
+/** The option of a hook that shows a part of its data. */
+export interface SelectOption<T, Selected> {
+  /** Gives what the view shows. It may be inline: an equal result renders nothing. */
+  select?: (data: T) => Selected;
+}
+
 /** The snapshot of no query at all, for which nothing is loading. */
 export const IDLE: Snapshot<never> = { ...BLANK, loading: false };
 
 /** Equal for live queries that one subscription can serve. It always has the same length. */
 export function dependenciesOf(live: LiveQuery<unknown> | null | undefined): unknown[] {
-  return [live?.key, ...(live as Bindable | undefined)?.[BINDING] ?? Array(5)];
+  const { context, settings = {} } = (live as Bindable | undefined)?.[BINDING] ?? {};
+  const { maxAge, pollInterval, timeout, signal } = settings;
+  return [live?.key, context, maxAge, pollInterval, timeout, signal];
 }
 
 /** The previous query is asked anew each time, so that its data goes when its user does. */

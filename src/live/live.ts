@@ -1,7 +1,7 @@
 // Makes live queries.
 
 import { wantedOf } from "../base/mod.ts";
-import type { Spec } from "../cache/mod.ts";
+import { keyOfSpec, type Spec } from "../cache/mod.ts";
 import { type Cancellation, ignore } from "../http/mod.ts";
 import { type Bindable, BINDING } from "./binding.ts";
 import { BLANK } from "./blank.ts";
@@ -12,6 +12,9 @@ import { type ReadinessContext, whenAllReady, whenReady } from "./readiness.ts";
 import { type SnapshotContext, snapshotOf } from "./snapshots.ts";
 import { subscriptionsOf } from "./subscriptions.ts";
 import type { Watcher } from "./watch.ts";
+
+/** Older data is loaded again when it gets a watcher, or the page is back. It is not stale. */
+const DEFAULT_MAX_AGE = 60_000;
 
 export type LiveContext = SnapshotContext & ReadinessContext;
 
@@ -66,10 +69,6 @@ export function watchMultiple<T>(
   }) as LiveQuery<T>;
 }
 
-export function keyOfSpec({ variant, id }: Spec): string {
-  return `${id} ${variant}`;
-}
-
 function settingsOf({ defaultMaxAge }: LiveContext, options?: WatchSettings): WatchSettings {
   const { maxAge = defaultMaxAge, pollInterval, timeout, signal } = options ?? {};
   // 0 is no polling, as it is no `refreshInterval`.
@@ -92,7 +91,13 @@ function makeLiveQuery(
     specs.forEach((spec, index) => {
       const touch = group && ((): void => group.touch(index));
       subscription.onCancel(
-        context.watchers.watch(spec, { maxAge, pollInterval, timeout, touch, check }),
+        context.watchers.watch(spec, {
+          maxAge: maxAge ?? DEFAULT_MAX_AGE,
+          pollInterval,
+          timeout,
+          touch,
+          check,
+        }),
       );
     });
     if (group) subscription.onCancel(group.watch());
@@ -106,7 +111,7 @@ function makeLiveQuery(
     refresh: () => dataAfter(refresh(context, specs, { signal, timeout })),
     more: () => dataAfter(more(context, specs, { signal, timeout })),
     ...subscriptionsOf(context, getSnapshot, start, signal),
-    [BINDING]: [context.lifetime, maxAge, pollInterval, timeout, signal],
+    [BINDING]: { context, specs, group, settings },
   };
   return live;
 }

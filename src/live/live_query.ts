@@ -31,6 +31,6 @@ export interface LiveQuery<T> extends AsyncIterable<Snapshot<T>> {
   readonly refresh: () => Promise<T>;
   /** Loads another page of a list, in the same way. */
   readonly more: () => Promise<T>;
-  /** One stable promise of the first data. A failure stays until `refresh()` or an invalidation. */
+  /** One stable promise of the first data. A failure stays for a second, so no render can loop. */
   readonly ready: () => Promise<T>;
 }

@@ -4,7 +4,15 @@ import { findOrDeriveStale, type Query, type Spec } from "../cache/mod.ts";
 import { type ReadContext, readUncached } from "../read/mod.ts";
 
 /** React reads these fields, and then need not suspend for what is there. */
-type Tracked = Promise<unknown> & { status?: string; value?: unknown; reason?: unknown };
+type Tracked = Promise<unknown> & {
+  status?: string;
+  value?: unknown;
+  reason?: unknown;
+  failedAt?: number;
+};
+
+/** A failure is given again for this long, so that a render which asks again cannot loop. */
+const FAILURE_LIFE = 1000;
 
 export interface ReadinessContext extends ReadContext {
   /** Each query's promise, and when its read began. */
@@ -23,9 +31,10 @@ export function whenReady(
   if (lifetime.cancelled) return context.disposedPromise ??= track(Promise.reject(lifetime.reason));
   const query = findOrDeriveStale(cache, spec) ?? cache.open(spec);
   const known = firstLoads.get(query);
-  if (known && (known.promise.status !== "rejected" || query.staleTick <= known.tick)) {
-    return known.promise;
-  }
+  const { failedAt } = known?.promise ?? {};
+  const mayRetry = known && failedAt &&
+    (query.staleTick > known.tick || Math.abs(Date.now() - failedAt) > FAILURE_LIFE);
+  if (known && !mayRetry) return known.promise;
   // Or a failure would be removed with its empty query.
   query.keep();
   cache.settle(query);
@@ -60,7 +69,7 @@ function track(promise: Tracked): Tracked {
   promise.status = "pending";
   promise.then(
     (value) => void Object.assign(promise, { status: "fulfilled", value }),
-    (reason) => void Object.assign(promise, { status: "rejected", reason }),
+    (reason) => void Object.assign(promise, { status: "rejected", reason, failedAt: Date.now() }),
   );
   return promise;
 }

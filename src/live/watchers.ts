@@ -41,7 +41,7 @@ export class Watchers {
     const query = findOrDeriveStale(this.#cache, spec, watcher.maxAge) ?? this.#cache.open(spec);
     const watch = this.#watches.get(query) ?? this.#begin(query);
     watch.watchers.add(watcher);
-    if (watcher.maxAge !== undefined) watch.checkAge(this.#cache.ageOf(query), watcher.maxAge);
+    watch.checkAge(this.#cache.ageOf(query), watcher.maxAge);
     watch.ageCause = "age";
     this.#schedule(watch);
     if (this.#context.onHit && query.canAnswer && !this.#isDue(watch)) this.#context.onHit(query);

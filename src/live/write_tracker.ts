@@ -16,15 +16,15 @@ export class WriteTracker {
   #state: WriteState = { pending: false, error: undefined, fieldErrors: {} };
   #running = 0;
   #latest = 0;
-  readonly #onChange: (state: WriteState) => void;
+  #onChange: (() => void) | undefined;
 
-  constructor(onChange: (state: WriteState) => void) {
+  readonly getState = (): WriteState => this.#state;
+
+  /** It has one subscriber at a time. */
+  readonly subscribe = (onChange: () => void): () => void => {
     this.#onChange = onChange;
-  }
-
-  get state(): WriteState {
-    return this.#state;
-  }
+    return () => this.#onChange = undefined;
+  };
 
   /** A failure goes into the state, and gives `undefined`: an event handler has nobody to catch it. */
   async run<Result>(write: () => Result): Promise<Awaited<Result> | undefined> {
@@ -51,6 +51,6 @@ export class WriteTracker {
 
   #set(error: WriteState["error"]): void {
     this.#state = { pending: this.#running > 0, error, fieldErrors: error?.fieldErrors ?? {} };
-    this.#onChange(this.#state);
+    this.#onChange?.();
   }
 }

@@ -1,79 +1,60 @@
 // @ts-types="@types/react"
-import { useEffect, useMemo, useRef, useSyncExternalStore } from "react";
+import { useEffect, useMemo, useState, useSyncExternalStore } from "react";
 import {
-  commandsOf,
   dependenciesOf,
-  IDLE,
   type LiveCommands,
+  type SelectOption,
   type UseLiveOptions,
-  withPrevious,
 } from "../live/binding.ts";
-import { reuse } from "../live/blank.ts";
 import type { LiveQuery, Snapshot } from "../live/live_query.ts";
+import { createSelector } from "../live/selector.ts";
+import { type Memory, type Options, TrackedStore, type View } from "./tracked_store.ts";
 
 /** A snapshot, with what can be asked of its query. */
-export type LiveResult<T> = Snapshot<T> & LiveCommands<T>;
+export type LiveResult<T, Selected = T> = Snapshot<Selected> & LiveCommands<T>;
 
 /**
- * Watches a live query, which may be made anew in each render. `null` watches nothing, and is not
- * `loading`.
+ * Watches a live query, which may be made anew in each render. The component renders again only when
+ * a field that it has read changes. `null` watches nothing, and is not `loading`.
  */
-export function useLive<T>(
-  given: LiveQuery<T> | null | undefined,
-  options?: UseLiveOptions,
-): LiveResult<T> {
-  const store = useMemo(() => storeOf(given), dependenciesOf(given));
-  const snapshot = useSyncExternalStore(
-    store.subscribe,
-    store.getSnapshot,
-    store.getServerSnapshot,
-  );
-  const previous = useRef<LiveQuery<T> | undefined>(undefined);
-  useEffect(() => {
-    // Asking hands the cache this render's hook functions.
-    if (!given?.getSnapshot().loading) previous.current = given ?? undefined;
-  });
-  const shown = withPrevious(snapshot, options?.keepPrevious ? previous.current : undefined);
-  return useMemo(() => ({ ...shown, ...store.commands }), [snapshot, shown.data, store]);
+export function useLive<T, Selected = T>(
+  live: LiveQuery<T> | null | undefined,
+  options?: UseLiveOptions & SelectOption<T, Selected>,
+): LiveResult<T, Selected> {
+  return useTracked(live, options, false).result as LiveResult<T, Selected>;
 }
 
 /**
  * The same, but it suspends until there is data, and throws to an error boundary if that cannot be
- * loaded. Before the boundary tries again, call the query's `refresh()`.
+ * loaded. If the object is deleted later, it keeps its last data and says so in `error`.
  */
-export function useSuspenseLive<T>(live: LiveQuery<T>): LiveResult<T> & { readonly data: T } {
-  const result = useLive(live);
-  if (result.data !== undefined) return result as LiveResult<T> & { data: T };
-  if (result.error && !result.fetching && result.error.status === 404) throw result.error;
+export function useSuspenseLive<T, Selected = T>(
+  live: LiveQuery<T>,
+  options?: SelectOption<T, Selected>,
+): LiveResult<T, Selected> & { readonly data: Selected } {
+  const { store, view, result } = useTracked(live, options, true);
+  if (store.track(view, "hasData")) return result as LiveResult<T, Selected> & { data: Selected };
   const ready: Promise<T> & { status?: string; reason?: unknown } = live.ready();
   if (ready.status === "pending") throw ready;
   // If it had data once, that has been taken away.
-  throw ready.reason ?? result.error ?? live.refresh();
+  throw ready.reason ?? view.error ?? live.refresh();
 }
 
-interface Store<T> {
-  subscribe(listener: () => void): () => void;
-  getSnapshot(): Snapshot<T>;
-  getServerSnapshot(): Snapshot<T>;
-  commands: LiveCommands<T>;
-}
-
-function storeOf<T>(live: LiveQuery<T> | null | undefined): Store<T> {
-  const getSnapshot = live?.getSnapshot ?? ((): Snapshot<T> => IDLE);
-  let calm: Snapshot<T> | undefined;
-  return {
-    subscribe: live?.subscribe ?? (() => () => {}),
-    getSnapshot,
-    // What depends on the time would differ between a server and a browser.
-    getServerSnapshot(): Snapshot<T> {
-      const snapshot = getSnapshot();
-      return calm = reuse(calm ?? snapshot, {
-        ...snapshot,
-        stale: false,
-        fetching: false,
-        loadingMore: false,
-      });
-    },
-    commands: commandsOf(() => live),
-  };
+function useTracked(
+  live: LiveQuery<unknown> | null | undefined,
+  options: Options | undefined,
+  suspends: boolean,
+): { store: TrackedStore; view: View; result: object } {
+  const [memory] = useState<Memory>(() => ({ selector: createSelector() }));
+  const store = useMemo(() => new TrackedStore(live, memory, suspends), dependenciesOf(live));
+  let isServer = false;
+  useSyncExternalStore(store.subscribe, () => store.version(options), () => {
+    // React asks for this on a server, and while the page hydrates.
+    isServer = true;
+    return 0;
+  });
+  const view = store.view(options, isServer);
+  // Asking hands the cache this render's hook functions.
+  useEffect(() => void live?.getSnapshot());
+  return { store, view, result: useMemo(() => store.resultOf(view), [store, view]) };
 }

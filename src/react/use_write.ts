@@ -1,5 +1,5 @@
 // @ts-types="@types/react"
-import { useCallback, useInsertionEffect, useRef, useState } from "react";
+import { useCallback, useInsertionEffect, useRef, useState, useSyncExternalStore } from "react";
 import { type WriteState, WriteTracker } from "../live/write_tracker.ts";
 
 /** A write, and the state of its runs. */
@@ -14,12 +14,13 @@ export interface WriteResult<Args extends unknown[], Result> extends WriteState 
 export function useWrite<Args extends unknown[], Result>(
   write: (...args: Args) => Result,
 ): WriteResult<Args, Result> {
-  const [, render] = useState<WriteState>();
-  const [tracker] = useState(() => new WriteTracker(render));
+  const [tracker] = useState(() => new WriteTracker());
+  // Not React's own state, whose updates a form's action or a transition holds back to its end.
+  const state = useSyncExternalStore(tracker.subscribe, tracker.getState, tracker.getState);
   const newest = useRef(write);
   // Earlier than any other effect, which might run it.
   useInsertionEffect(() => void (newest.current = write));
   const run = useCallback((...args: Args) => tracker.run(() => newest.current(...args)), [tracker]);
   const reset = useCallback(() => tracker.reset(), [tracker]);
-  return { ...tracker.state, run, reset };
+  return { ...state, run, reset };
 }

@@ -13,6 +13,7 @@ export async function* iterate(
 ): AsyncGenerator<unknown> {
   const { keys } = context.cache;
   const call = context.lifetime.child(options?.signal);
+  context.lifetime.count(call);
   let isSameUser: (() => boolean) | undefined;
   const send: Send = async ({ url }) => {
     const reply = await context.send({ url, timeout: options?.timeout }, call);

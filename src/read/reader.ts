@@ -124,6 +124,7 @@ export async function loadWatched(
   ageCause?: Cause,
 ): Promise<void> {
   const load = ensureLoad(context, query, "read", timeout, ageCause);
+  context.lifetime.count(load.task.cancellation);
   await load.task.join(watch).catch((error) =>
     watch.cancelled || reportFailure(context, load, error)
   );
@@ -135,6 +136,7 @@ function refreshInBackground(context: ReadContext, query: Query, timeout?: numbe
   load.needsRepeat ||= query.staleTick > load.tick;
   if (load.isBackground) return;
   load.isBackground = true;
+  lifetime.count(load.task.cancellation);
   load.task.join(lifetime).catch((error) => reportFailure(context, load, error)).then(() => {
     if (load.needsRepeat && !lifetime.cancelled) {
       readCached(context, query.spec, { timeout, maxAge: Infinity });

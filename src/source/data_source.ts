@@ -107,19 +107,23 @@ export abstract class BaseDataSource<
   ): Promise<boolean> {
     const { credentials, logins, optionNames } = this[PARTS];
     optionNames.check("authorize", options);
-    return this[PARTS].lifetime.run(async (call) => {
-      if (!token || credentials.refused.has(token)) return false;
-      const { refreshToken, renew } = options ?? {};
-      if (renew != null && typeof renew !== "function") {
-        throw badArgument("renew", renew, "a function");
-      }
-      const credential = credentialOf(logins, { token, refreshToken });
-      credential.ownRenew = renew && (async (tokens) => {
-        const renewed = await renew();
-        return renewed ? { ...tokens, token: renewed } : undefined;
-      });
-      return await logIn(this[PARTS], credential, call, { allowURLs, fresh: !!fresh });
-    }, options?.signal);
+    return this[PARTS].lifetime.run(
+      async (call) => {
+        if (!token || credentials.refused.has(token)) return false;
+        const { refreshToken, renew } = options ?? {};
+        if (renew != null && typeof renew !== "function") {
+          throw badArgument("renew", renew, "a function");
+        }
+        const credential = credentialOf(logins, { token, refreshToken });
+        credential.ownRenew = renew && (async (tokens) => {
+          const renewed = await renew();
+          return renewed ? { ...tokens, token: renewed } : undefined;
+        });
+        return await logIn(this[PARTS], credential, call, { allowURLs, fresh: !!fresh });
+      },
+      options?.signal,
+      "login",
+    );
   }
 
   /** Whether a request to this URL would carry a credential. */

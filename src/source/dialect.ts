@@ -4,7 +4,7 @@ import type { Network, Replies } from "../http/mod.ts";
 import type { Pages } from "../paging/mod.ts";
 import type { LookUp } from "../read/mod.ts";
 import type { Writes } from "../write/mod.ts";
-import type { OwnOptionNames } from "./option_names.ts";
+import type { OptionTable } from "./option_names.ts";
 
 /**
  * What a reader has to know about one kind of server. Each role is declared where it is used.
@@ -18,7 +18,7 @@ export interface ReadDialect {
   pages: Pages;
   makeLookUp?(network: Network): LookUp;
   /** The options that it takes beside those of every source. */
-  optionNames: OwnOptionNames;
+  optionNames: OptionTable[];
 }
 
 /**

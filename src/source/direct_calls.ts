@@ -33,9 +33,8 @@ export async function sendDelete<T>(
   url: string,
   options?: DeleteRequestOptions,
 ): Promise<T> {
-  if (
-    options != null && (!isPlain(options) || parts.optionNames.unknown("delete", options).length)
-  ) {
+  const isKnown = (name: string): boolean => parts.optionNames.knows("delete", name);
+  if (options != null && !(isPlain(options) && Object.keys(options).every(isKnown))) {
     throw badArgument("options of delete()", options, "{ body } for what is to be sent");
   }
   return await sendWrite(parts, "DELETE", url, options?.body, options);
@@ -104,7 +103,11 @@ async function run(
 ): Promise<unknown> {
   let isRefused = false;
   try {
-    return (await parts.lifetime.run((call) => parts.send(request, call), signal)).body;
+    return (await parts.lifetime.run(
+      (call) => parts.send(request, call),
+      signal,
+      isWrite(request) ? "write" : "read",
+    )).body;
   } catch (error) {
     isRefused = isRefusal(error);
     throw error;

@@ -22,7 +22,7 @@ export function addLogins<Parts extends Core>(
   const credentials = new CredentialScopes();
   const auth = Object.assign(core, {
     logins,
-    authHost: authHostOf(core),
+    ...authHostOf(core),
     credentials,
     challenges: new Challenges(!!logins.waitsWithoutListener, (url) => promptForLogin(core, url)),
     sessions: new Map(),
@@ -41,19 +41,10 @@ function promptForLogin({ emitter }: Core, url: string): LoginPrompt {
 }
 
 function authHostOf(
-  { announce, cache, emitter, onError, schemas, userLeftListeners }: Core,
-): AuthHost {
+  { cache, emitter, schemas, userLeftListeners }: Core,
+): Omit<AuthHost, keyof Core> {
   return {
-    approveLogin: (props) => emitter.decide(new DataSourceEvent("authorization", emitter, props)),
-    approveLogout: (denyURLs) =>
-      emitter.decide(new DataSourceEvent("deauthorization", emitter, { denyURLs })).catch(
-        (error) => {
-          // A listener's failure must not leave a user's data behind.
-          onError(error);
-          return true;
-        },
-      ),
-    announceRenewal: (props) => announce("authorization", props),
+    decide: (type, props) => emitter.decide(new DataSourceEvent(type, emitter, props)),
     dropData(scopes) {
       if (!scopes.length) return;
       // Another user may be served other fields.

@@ -26,6 +26,7 @@ export type {
 } from "./options.ts";
 export * from "./proxy.ts";
 export type { ReadingSource } from "./reading_source.ts";
+export * from "./status.ts";
 export type { ListResult, PageResult } from "./results.ts";
 export type { DehydratedState } from "../cache/saved_state.ts";
 export type { URLOptions } from "../url/urls.ts";

@@ -1,11 +1,23 @@
 import { checkNumber, isRow, show } from "../base/mod.ts";
+import type { WriteMethod } from "../write/mod.ts";
 
 const CALL = ["signal", "params", "timeout"];
 const SEND = [...CALL, "headers", "invalidates"];
-const WRITE = [...SEND, "onProgress", "optimistic"];
 
-/** The options that each kind of call takes. */
-const NAMES = {
+/** The least value of each option that is a number. */
+const LEAST: Record<string, number | undefined> = {
+  maxAge: 0,
+  maxConcurrency: 1,
+  maxObjects: 0,
+  maxResponseBytes: 1,
+  pollInterval: 0,
+  refreshInterval: 0,
+  retry: 0,
+  timeout: 1,
+};
+
+/** The options that each kind of call takes on every source. */
+const READ_NAMES = {
   source: [
     "active",
     "baseURL",
@@ -39,47 +51,53 @@ const NAMES = {
   ],
   defaults: ["maxAge", "afterDelete", "afterInsert", "afterUpdate"],
   iterate: [...CALL, "onProgress"],
-  insert: WRITE,
-  update: [...WRITE, "url"],
-  remove: [...WRITE, "url"],
   send: SEND,
-  delete: [...SEND, "body"],
-  login: CALL,
-  authorize: [...CALL, "refreshToken", "renew"],
 };
 
-export type CallKind = keyof typeof NAMES;
+/** The same for a source that also logs in and writes. A write goes by its method. */
+export function fullOptionNames(): OptionTable {
+  const write = [...SEND, "onProgress", "optimistic"];
+  return {
+    source: ["authorizationKeyword", "userURL"],
+    POST: write,
+    PUT: [...write, "url"],
+    PATCH: [...write, "url"],
+    DELETE: [...write, "url"],
+    delete: [...SEND, "body"],
+    login: CALL,
+    authorize: [...CALL, "refreshToken", "renew"],
+  };
+}
 
-/** The options of every source that can log in. */
-export const LOGIN_OPTIONS: readonly string[] = ["authorizationKeyword", "userURL"];
+export type CallKind = keyof typeof READ_NAMES | WriteMethod | "delete" | "login" | "authorize";
 
-/** The options that a backend adds. */
-export type OwnOptionNames = Partial<Record<CallKind, readonly string[]>>;
+/** The names of some options, by the kind of call that takes them. */
+export type OptionTable = Partial<Record<CallKind, readonly string[]>>;
 
 /** Notices options that would otherwise be ignored in silence. */
 export class OptionNames {
-  readonly #own: OwnOptionNames;
+  readonly #tables: OptionTable[];
   readonly #warned = new Set<string>();
 
-  constructor(own: OwnOptionNames) {
-    this.#own = own;
+  constructor(added: OptionTable[]) {
+    this.#tables = [READ_NAMES, ...added];
   }
 
-  unknown(kind: CallKind, options: object): string[] {
-    return Object.keys(options)
-      .filter((name) => !NAMES[kind].includes(name) && !this.#own[kind]?.includes(name));
+  knows(kind: CallKind, name: string): boolean {
+    return this.#tables.some((table) => table[kind]?.includes(name));
   }
 
-  /** Warns once of each unknown option, and throws if a span of time is of no use. */
+  /** Warns once of each unknown option, and throws if a number is of no use. */
   check(kind: CallKind, options: unknown): void {
     if (!isRow(options)) return;
-    checkNumber("timeout", options.timeout, 1);
-    checkNumber("maxAge", options.maxAge, 0);
-    checkNumber("pollInterval", options.pollInterval, 0);
-    for (const name of this.unknown(kind, options)) {
-      if (this.#warned.has(name) || options[name] === undefined) continue;
-      this.#warned.add(name);
-      console.warn(`Abeyance: the option ${show(name)} is unknown here, and has no effect`);
+    for (const name in options) {
+      const least = LEAST[name];
+      if (this.knows(kind, name)) {
+        if (least !== undefined) checkNumber(name, options[name], least);
+      } else if (options[name] !== undefined && !this.#warned.has(name)) {
+        this.#warned.add(name);
+        console.warn(`Abeyance: the option ${show(name)} is unknown here, and has no effect`);
+      }
     }
   }
 }

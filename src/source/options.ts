@@ -1,4 +1,4 @@
-import { checkNumber, type Progress } from "../base/mod.ts";
+import type { Progress } from "../base/mod.ts";
 import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
 import type { HttpOptions } from "../http/mod.ts";
 import type { Params, URLOptions } from "../url/mod.ts";
@@ -141,20 +141,4 @@ export interface AuthorizeOptions extends CallOptions {
   refreshToken?: string;
   /** Gives a new token for the same user, or nothing if their login is over. */
   renew?: () => Promise<string | null | undefined> | string | null | undefined;
-}
-
-const LEAST = {
-  timeout: 1,
-  retry: 0,
-  maxConcurrency: 1,
-  maxObjects: 0,
-  maxResponseBytes: 1,
-  refreshInterval: 0,
-};
-
-/** Throws if an option is of no use. */
-export function checkOptions(options: DataSourceOptions): void {
-  for (const [name, least] of Object.entries(LEAST)) {
-    checkNumber(name, options[name as keyof typeof LEAST], least);
-  }
 }

@@ -19,10 +19,12 @@ export type AnySource = Pick<ReadingSource<DataSourceEvents>, "dehydrate" | "act
 export interface Records {
   session: SessionChange;
   write: WriteReport;
+  /** A call has begun or ended. */
+  activity: void;
 }
 
 /** The steps that a plugin may wrap, one plugin each. */
-type Wrappers = Pick<SourceParts, "wrapRenewal" | "wrapWrites">;
+type Wrappers = Pick<SourceParts, "wrapRenewal">;
 
 /** A reader has only some of a source's parts. */
 type HostedParts = ReaderParts & Partial<SourceParts> & {
@@ -40,10 +42,15 @@ export interface PluginHost {
   readonly [PARTS]: HostedParts;
 }
 
-/** Attaches a plugin. With `onlyOnce`, a second one fails with that action in its message. */
-export function attachPlugin(source: AnySource, onlyOnce?: string): PluginHost {
+export function partsOf(source: AnySource): HostedParts {
   const parts = (source as Partial<PluginHost> | undefined)?.[PARTS];
   if (!parts) throw badArgument("source", source, "a data source");
+  return parts;
+}
+
+/** Attaches a plugin. With `onlyOnce`, a second one fails with that action in its message. */
+export function attachPlugin(source: AnySource, onlyOnce?: string): PluginHost {
+  const parts = partsOf(source);
   const names = parts.pluginNames ??= new Set();
   if (onlyOnce && names.has(onlyOnce)) throw new TypeError(`Cannot ${onlyOnce} twice`);
   const lifetime = parts.lifetime.child();
@@ -88,6 +95,7 @@ export function fullPartsOf({ [PARTS]: parts }: PluginHost): SourceParts | undef
 const REPORTERS: {
   [Type in keyof Records]: (parts: HostedParts, report?: (record: Records[Type]) => void) => void;
 } = {
+  activity: (parts, report) => parts.lifetime.onCalls = report,
   session: (parts, report) => parts.onSession = report,
   write: (parts, report) =>
     parts.onWrites = report && ((it) => report({ ...it, writes: it.writes.map(summaryOf) })),

@@ -17,14 +17,13 @@ import { createCore } from "./core.ts";
 import type { ReadDialect } from "./dialect.ts";
 import { sendGet } from "./direct_calls.ts";
 import type { DataSourceEvents } from "./events.ts";
-import {
-  checkOptions,
-  type DataSourceOptions,
-  type ListOptions,
-  type PageOptions,
-  type ProgressOptions,
-  type SendOptions,
-  type WatchOptions,
+import type {
+  DataSourceOptions,
+  ListOptions,
+  PageOptions,
+  ProgressOptions,
+  SendOptions,
+  WatchOptions,
 } from "./options.ts";
 import { PARTS, type ReaderParts } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
@@ -41,7 +40,6 @@ export abstract class ReadingSource<
   /** @internal */
   constructor(options: DataSourceOptions, dialect: ReadDialect) {
     super(options);
-    checkOptions(options);
     const emitter = this as EventTarget as EventEmitter<DataSourceEvents>;
     const core = createCore(emitter, options, dialect);
     const setExpiries = announceExpiries(

@@ -4,7 +4,6 @@ import { checkArray, counter, guarded, show } from "../base/mod.ts";
 import { unwrap } from "../http/mod.ts";
 import {
   planWrite,
-  type RunWrites,
   runWrites,
   sideEffectsOf,
   type WriteCall,
@@ -13,9 +12,6 @@ import {
 import type { WriteOptions } from "./options.ts";
 import type { SourceParts } from "./parts.ts";
 import { parseWriteArguments } from "./write_arguments.ts";
-
-/** The kind of call that each method of writing is. */
-const WRITE_KINDS = { POST: "insert", PUT: "update", PATCH: "update", DELETE: "remove" } as const;
 
 /** Takes `(folderURL?, object, options?)`. */
 export async function writeOne<T>(
@@ -49,15 +45,16 @@ function run(
   parts: SourceParts,
   call: WriteCall & { options: WriteOptions },
   objects: readonly unknown[],
-): ReturnType<RunWrites> {
+): Promise<PromiseSettledResult<unknown>[]> {
   const { options } = call;
-  parts.optionNames.check(WRITE_KINDS[call.method], options);
+  parts.optionNames.check(call.method, options);
   const planned = objects.map((object) => planWrite(parts, call, object));
   const onSettled = counter(planned.length, guarded(options.onProgress, parts.onError));
   const effects = sideEffectsOf(parts, options.invalidates);
-  return parts.lifetime.run((cancellation) => {
-    const running = { ...call, effects, cancellation, onSettled };
-    const runAll: RunWrites = (writes) => runWrites(parts, running, writes);
-    return parts.wrapWrites?.(running, planned, runAll) ?? runAll(planned);
-  }, options.signal);
+  return parts.lifetime.run(
+    (cancellation) =>
+      (parts.runWrites ?? runWrites)(parts, { ...call, effects, cancellation, onSettled }, planned),
+    options.signal,
+    "write",
+  );
 }

@@ -5,11 +5,16 @@ import {
   dependenciesOf,
   IDLE,
   type LiveCommands,
+  type SelectOption,
   type UseLiveOptions,
   withPrevious,
 } from "../live/binding.ts";
+import { reuse } from "../live/blank.ts";
 import type { LiveQuery, Snapshot } from "../live/live_query.ts";
+import { createSelector } from "../live/selector.ts";
+import { serverSnapshotOf } from "../live/server_snapshot.ts";
 import { type WriteState, WriteTracker } from "../live/write_tracker.ts";
+import { useServerRendering } from "./server_rendering.ts";
 
 /**
  * Each field of an object as a read-only ref.
@@ -27,33 +32,46 @@ export type WriteRefs<Args extends unknown[], Result> = Refs<WriteState> & {
 
 /**
  * Watches the live query that a getter gives, until the scope ends. `data` is read-only at every
- * depth, so that `v-model` cannot edit the cache: give a form a copy.
+ * depth, so that `v-model` cannot edit the cache: give a form a copy. A server's render waits for it.
  */
-export function useLive<T>(
+export function useLive<T, Selected = T>(
   getter: () => LiveQuery<T> | null | undefined,
-  options?: UseLiveOptions,
-): Refs<Snapshot<T>> & LiveCommands<T> {
-  const snapshot = shallowRef<Snapshot<T>>(IDLE);
+  options?: UseLiveOptions & SelectOption<T, Selected>,
+): Refs<Snapshot<Selected>> & LiveCommands<T> {
   let bound: LiveQuery<T> | null | undefined;
   let previous: LiveQuery<T> | undefined;
+  let last: Snapshot<T> = IDLE;
+  // The refs pull from the query when they are read, so the getter never runs in an assignment.
+  const changes = shallowRef({});
+  const onChange = (): void => void (changes.value = {});
   const live = computed(() => {
     const given = getter();
     // Asking hands the cache the newest hook functions.
     given?.getSnapshot();
     return bound = sameItems(dependenciesOf(given), dependenciesOf(bound)) ? bound : given;
   });
-  watch(() => live.value, (current, _, onCleanup) => {
-    const show = (now: Snapshot<T>): void => {
-      if (!now.loading) previous = current ?? undefined;
-      snapshot.value = withPrevious(now, options?.keepPrevious ? previous : undefined);
-    };
-    if (current) onCleanup(current.subscribe(show));
-    else show(IDLE);
-  }, { immediate: true, flush: "sync" });
+  const showsServerState = useServerRendering(() => live.value, onChange);
+  const snapshot = computed(() => {
+    const [current] = [live.value, changes.value];
+    if (!current) return last = IDLE;
+    const now = showsServerState.value ? serverSnapshotOf(current, true) : current.getSnapshot();
+    return last = reuse(last, withPrevious(now, options?.keepPrevious ? previous : undefined));
+  });
 
+  watch(() => showsServerState.value ? undefined : live.value, (current, _, onCleanup) => {
+    if (!current) return previous = undefined;
+    onCleanup(current.subscribe(({ loading }) => {
+      if (!loading) previous = current;
+      onChange();
+    }));
+  }, { immediate: true });
+
+  const selector = createSelector();
   const data = computed(() => {
-    const { data } = snapshot.value;
-    return typeof data === "object" && data ? readonly(data) as T : data;
+    // A new function each time, since `select` may depend on other refs.
+    const select = options?.select && ((data: T) => options.select?.(data));
+    const data = selector(snapshot.value.data, select);
+    return (typeof data === "object" && data ? readonly(data) : data) as Selected | undefined;
   });
   return { ...refsOf(snapshot), data, ...commandsOf(() => live.value) };
 }
@@ -62,8 +80,9 @@ export function useLive<T>(
 export function useWrite<Args extends unknown[], Result>(
   write: (...args: Args) => Result,
 ): WriteRefs<Args, Result> {
-  const tracker: WriteTracker = new WriteTracker((now) => state.value = now);
-  const state = shallowRef(tracker.state);
+  const tracker = new WriteTracker();
+  const state = shallowRef(tracker.getState());
+  tracker.subscribe(() => state.value = tracker.getState());
   return {
     ...refsOf(state),
     run: (...args) => tracker.run(() => write(...args)),

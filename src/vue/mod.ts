@@ -4,7 +4,7 @@
  * @module
  */
 
-export type { LiveCommands, UseLiveOptions } from "../live/binding.ts";
+export type { LiveCommands, SelectOption, UseLiveOptions } from "../live/binding.ts";
 export type { LiveQuery, Snapshot } from "../live/live_query.ts";
 export type { WriteState } from "../live/write_tracker.ts";
 export * from "./composables.ts";

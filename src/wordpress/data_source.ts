@@ -195,30 +195,41 @@ export class WordpressDataSource<
     options?: CallOptions,
   ): Promise<boolean> {
     const { logins, urls } = this[PARTS];
-    return this[PARTS].lifetime.run(async (call) => {
-      const credential = credentialOf(logins, { token: basicToken(credentials), keyword: "Basic" });
-      const { url } = urls.address(this.#userURL, options?.params);
-      // A wrong password is no error in itself: it makes the user anonymous.
-      const { body: reply } = await sendRequest(
-        this[PARTS],
-        { url, timeout: options?.timeout, cause: "login" },
-        call,
-        () => credential,
-      ).catch(
-        (error) => {
-          if (statusOf(error) !== 401) throw error;
-          const { status, code, body } = error as DataSourceError;
-          throw requestError(
-            { url },
-            "not logged in. Likely causes: a wrong username or application " +
-              "password (the login password does not work), a site without " +
-              "HTTPS, a host that strips the Authorization header, or a plugin's key with no userURL",
-            { status, code, body },
-          );
-        },
-      );
-      return logIn(this[PARTS], credential, call, { allowURLs: this.#scope(), fresh: true, reply });
-    }, options?.signal);
+    return this[PARTS].lifetime.run(
+      async (call) => {
+        const credential = credentialOf(logins, {
+          token: basicToken(credentials),
+          keyword: "Basic",
+        });
+        const { url } = urls.address(this.#userURL, options?.params);
+        // A wrong password is no error in itself: it makes the user anonymous.
+        const { body: reply } = await sendRequest(
+          this[PARTS],
+          { url, timeout: options?.timeout, cause: "login" },
+          call,
+          () => credential,
+        ).catch(
+          (error) => {
+            if (statusOf(error) !== 401) throw error;
+            const { status, code, body } = error as DataSourceError;
+            throw requestError(
+              { url },
+              "not logged in. Likely causes: a wrong username or application " +
+                "password (the login password does not work), a site without " +
+                "HTTPS, a host that strips the Authorization header, or a plugin's key with no userURL",
+              { status, code, body },
+            );
+          },
+        );
+        return logIn(this[PARTS], credential, call, {
+          allowURLs: this.#scope(),
+          fresh: true,
+          reply,
+        });
+      },
+      options?.signal,
+      "login",
+    );
   }
 
   /** Uses a JWT, or a token that an `authorization` event gave, for the whole API. */

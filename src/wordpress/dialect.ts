@@ -1,6 +1,6 @@
 import { isRow } from "../base/mod.ts";
 import type { Dialect, ReadDialect } from "../source/dialect.ts";
-import { LOGIN_OPTIONS } from "../source/option_names.ts";
+import { fullOptionNames } from "../source/option_names.ts";
 import { selfLinkOf } from "./copies.ts";
 import { editFinderOf, preview } from "./fields.ts";
 import { wordpressLogins } from "./logins.ts";
@@ -21,7 +21,7 @@ export function wordpressReadDialect(site: Site, { keyOf }: WordpressOptions): R
     replies: wordpressReplies(),
     pages: WORDPRESS_PAGES,
     makeLookUp,
-    optionNames: { source: ["permalinks"] },
+    optionNames: [{ source: ["permalinks"] }],
   };
 }
 
@@ -55,10 +55,10 @@ export function wordpressDialect(site: Site, options: WordpressOptions): Dialect
       edits,
     },
     logins: wordpressLogins(options, site.core),
-    optionNames: {
-      source: [...LOGIN_OPTIONS, "nonce", "nonceURL", "permalinks"],
-      remove: ["force", "reassign"],
-    },
+    optionNames: [...reads.optionNames, fullOptionNames(), {
+      source: ["nonce", "nonceURL"],
+      DELETE: ["force", "reassign"],
+    }],
   };
 }
 

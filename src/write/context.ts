@@ -21,9 +21,6 @@ export interface RunningCall extends WriteCall {
   onSettled(): void;
 }
 
-/** Runs the writes of one call, and gives each one's outcome. */
-export type RunWrites = (writes: PlannedWrite[]) => Promise<PromiseSettledResult<unknown>[]>;
-
 /** What writes need from the features below them. */
 export interface WriteNeeds extends SavedStateContext, Network {
   /** Who is logged in at a URL now. */
@@ -45,5 +42,9 @@ export interface WriteContext extends WriteNeeds {
   readonly writeQueue: KeyedQueue;
   /** For plugins. */
   onWrites?(report: WriteReport): void;
-  wrapWrites?(call: RunningCall, writes: PlannedWrite[], run: RunWrites): ReturnType<RunWrites>;
+  runWrites?(
+    context: WriteContext,
+    call: RunningCall,
+    writes: PlannedWrite[],
+  ): Promise<PromiseSettledResult<unknown>[]>;
 }

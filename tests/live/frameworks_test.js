@@ -1,5 +1,5 @@
 // Runs the bindings, and the recipes of docs/frameworks.md as they are written, with the real frameworks.
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertStringIncludes } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
 import { DjangoDataSource } from "../../mod.ts";
 import { outputOf } from "../../scripts/command.ts";
@@ -30,7 +30,7 @@ async function build(overrides) {
     "Editor.vue.js":
       compileScript(parse(files["Editor.vue"]).descriptor, { id: "editor", inlineTemplate: true })
         .content,
-    "render.js": `console.log(await (await import("./server.tsx")).renderPage(Deno.args[0]));`,
+    "render.js": `console.log(await (await import(Deno.args[0])).renderPage(Deno.args[1]));`,
     "deno.json": JSON.stringify({
       compilerOptions: { jsx: "react-jsx", jsxImportSource: "react" },
       lock: false,
@@ -49,6 +49,9 @@ async function build(overrides) {
     "react.jsx",
     "svelte.js",
     "vue.js",
+    "late.jsx",
+    "recipe.jsx",
+    "vue_client.js",
   );
   return folder;
 }
@@ -67,8 +70,9 @@ describe("the frameworks", () => {
     if (pathname.endsWith(".js")) {
       return reply(await Deno.readFile(`${folder}/out${pathname}`), "text/javascript");
     }
-    if (pathname === "/rendered") {
-      const html = await deno(folder, "run", "-A", "render.js", django.baseURL);
+    const renderer = { "/rendered": "./server.tsx", "/vue-rendered": "./vue_server.js" }[pathname];
+    if (renderer) {
+      const html = await deno(folder, "run", "-A", "render.js", renderer, django.baseURL);
       return reply(
         search === "?aged" ? html.replace(/"time":\d+/g, '"time":1') : html,
         "text/html",
@@ -137,6 +141,75 @@ describe("the frameworks", () => {
       assertEquals(await page.evaluate(() => seen.requests.length), 4);
     });
 
+    it(`a Suspense failure in React ${react} is over for a later mount`, async () => {
+      await visit("/react#Flaky", react);
+      await shows("Failed with 503");
+      page.problems = page.problems.filter((line) => !line.includes("503"));
+      await page.evaluate(() => {
+        const now = Date.now;
+        Date.now = () => now() + 2000;
+        seen.isDown = false;
+        seen.resetBoundary();
+      });
+      await shows("1000 rows");
+    });
+
+    it(`a suspending view in React ${react} outlives a delete, and one that is refused`, async () => {
+      await visit("/react#Deleted", react);
+      await shows("Row 7: there");
+      await page.evaluate(() => {
+        seen.deleteStatus = 409;
+        seen.gate = new Promise((resolve) => seen.open = resolve);
+        api.deleteOne("/rows/", { id: 7 }, { optimistic: true }).catch(() => {});
+      });
+      await shows("Row 7: 404");
+      await page.evaluate(() => seen.open());
+      await shows("Row 7: there");
+      await page.evaluate(() => (seen.deleteStatus = 204, api.deleteOne("/rows/", { id: 7 })));
+      await shows("Row 7: 404");
+    });
+
+    it(`a write is pending inside an action of React ${react}, so a double click sends one`, async () => {
+      await visit("/react#Form", react);
+      await shows("Save");
+      await page.evaluate(() => void (seen.gate = new Promise((resolve) => seen.open = resolve)));
+      await page.dblclick("button");
+      await shows("Saving");
+      await page.evaluate(() => seen.open());
+      await shows("Save");
+      assertEquals(await page.evaluate(() => seen.requests), ["POST"]);
+    });
+
+    it(`React ${react} renders only for the fields and the selection that a view reads`, async () => {
+      await visit("/react#Polls", react);
+      await shows("select Row");
+      const rendersAfter = async (edited) => {
+        await page.evaluate((at) => {
+          seen.renders.clear();
+          seen.requests.length = 0;
+          if (at >= 0) seen.results[at].title = "Edited";
+        }, edited);
+        await page.waitForFunction(() => seen.requests.length > 10);
+        return page.evaluate(() => [...seen.renders].sort());
+      };
+      assertEquals(await rendersAfter(-1), ["fetching"]);
+      assertEquals(await rendersAfter(1), ["data", "fetching"]);
+      assertEquals(await rendersAfter(0), ["data", "fetching", "select"]);
+    });
+
+    it(`a part that React ${react} hydrates after a write matches its HTML, and then shows the write`, async () => {
+      await visit("/late", react);
+      await page.waitForFunction(() => globalThis.hydrateRest);
+      await page.evaluate(async () => {
+        await api.patchOne("/todos/", { id: 1, title: "Edited" });
+        await api.deleteOne("/todos/", { id: 2 });
+        await api.fetchList("/todos/", { allowStale: false });
+      });
+      await shows("Label the ferns, Label the ferns, of 45");
+      await page.evaluate(() => hydrateRest());
+      await shows("Edited, Edited, of 44");
+    });
+
     it(`React ${react} keeps the previous data until its user leaves, and follows a write`, async () => {
       await visit("/react#Search", react);
       await shows("idle");
@@ -171,7 +244,7 @@ describe("the frameworks", () => {
       ]);
     });
 
-    it(`a page older than refreshInterval hydrates in React ${react} with no mismatch, and refreshes once`, async () => {
+    it(`a page that is over a minute old hydrates in React ${react} with no mismatch, and refreshes once`, async () => {
       await visit("/rendered?aged", react);
       await until(() => requests.length);
       await page.waitForLoadState("networkidle");
@@ -207,6 +280,55 @@ describe("the frameworks", () => {
     requests = [];
     await page.evaluate(() => (api.invalidate(), api.get("/todos/9/")));
     assertEquals(requests, ["/api/todos/9/"]);
+  });
+
+  it("the row recipe shows an optimistic insert, which has no id to write to", async () => {
+    await visit("/recipe");
+    await page.locator("li").nth(9).waitFor();
+    await page.evaluate(() => {
+      api.deactivate();
+      api.insertOne("/todos/", { title: "Hoped", done: false }, { optimistic: true });
+    });
+    const box = await page.locator("li:first-child input:disabled").elementHandle();
+    await page.evaluate(() => api.activate());
+    await box.waitForElementState("enabled");
+    assertEquals(requests.filter((path) => path.includes("undefined")), []);
+  });
+
+  it("the Vue editor keeps what is typed when its object changes", async () => {
+    await visit("/vue");
+    await shows("Label the ferns");
+    await page.fill("input", "Half a thou");
+    await page.evaluate(() => api.patchOne("/todos/", { id: 1, title: "Theirs", done: true }));
+    await shows("Theirs");
+    assertEquals(await page.inputValue("input"), "Half a thou");
+    await page.evaluate(() => void (id.value = 2));
+    await shows("Repot the tomatoes");
+    assertEquals(await page.inputValue("input"), "Repot the tomatoes");
+  });
+
+  it("Vue's server waits for the data, and the page hydrates with no mismatch and no request", async () => {
+    await visit("/vue-rendered");
+    const html = await (await page.reload()).text();
+    assertStringIncludes(html, "<h1>45, then 11</h1><h2>Repot the tomatoes</h2>");
+    await page.waitForFunction(() => globalThis.selected);
+    await page.waitForLoadState("networkidle");
+    assertEquals(requests, []);
+  });
+
+  it("Vue renders nothing for an equal selection, and runs no getter of a view that is leaving", async () => {
+    await visit("/vue-rendered");
+    await page.waitForFunction(() => globalThis.selected);
+    const renders = await page.evaluate(async () => {
+      await api.authenticate("/auth/token/", { username: "demo", password: "demo-password" });
+      renders.length = 0;
+      await api.patchOne("/todos/", { id: 2, done: true });
+      await api.patchOne("/todos/", { id: 2, done: false });
+      return renders;
+    });
+    assertEquals(renders, []);
+    await page.evaluate(() => void (selected.value = null));
+    await shows("None");
   });
 
   it("Svelte uses a live query as a store", async () => {

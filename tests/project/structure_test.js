@@ -107,10 +107,11 @@ it("each entry exports what it has promised, and no more", async () => {
   assertEquals(exported, {
     ".": "Abettor AsyncEmitter DataSourceError DataSourceEvent DataSourceProxy DjangoDataSource " +
       "DjangoReader EventEmitter EventsAsync GenericEvent SequentialEvent WordpressDataSource " +
-      "WordpressReader shareAcrossTabs typed",
+      "WordpressReader shareAcrossTabs typed watchStatus",
     "./emitter": "AsyncEmitter EventEmitter GenericEvent default",
-    "./django": `${shared} DjangoDataSource DjangoReader default shareAcrossTabs typed`,
-    "./wordpress": `${shared} WordpressDataSource WordpressReader default shareAcrossTabs`,
+    "./django": `${shared} DjangoDataSource DjangoReader default shareAcrossTabs typed watchStatus`,
+    "./wordpress":
+      `${shared} WordpressDataSource WordpressReader default shareAcrossTabs watchStatus`,
     "./sequential-event": "SequentialEvent default",
     "./events-async": "EventsAsync default",
     "./abettor": "Abettor default",

@@ -1,5 +1,5 @@
 // Never run: it passes if it compiles, and each expected error is one.
-import type { DjangoDataSource } from "@abeyance/abeyance";
+import { type DjangoDataSource, type DjangoReader, watchStatus } from "@abeyance/abeyance";
 import * as react from "@abeyance/abeyance/react";
 import * as vue from "@abeyance/abeyance/vue";
 
@@ -23,4 +23,17 @@ export function hooks(api: DjangoDataSource, id?: number): void {
   vue.useWrite(add).fieldErrors.value.title satisfies string[] | undefined;
   // @ts-expect-error: the refs are read-only.
   data.value = undefined;
+}
+
+export function selections(api: DjangoReader): void {
+  const todos = api.watchList<Todo>("/todos/");
+  const select = (rows: Todo[]): number => rows.length;
+  react.useLive(todos, { select }).data satisfies number | undefined;
+  react.useSuspenseLive(todos, { select: ([first]) => first?.title }).data satisfies
+    | string
+    | undefined;
+  vue.useLive(() => todos, { select }).data.value satisfies number | undefined;
+  react.useLive(watchStatus(api)).data?.reading satisfies number | undefined;
+  // @ts-expect-error: the selection is a number.
+  react.useLive(todos, { select }).data?.length;
 }

@@ -1,11 +1,11 @@
 // Screens for the React bindings. `seen` notes which components render, and which requests go out.
 import { DjangoDataSource } from "abeyance";
 import { useLive, useSuspenseLive, useWrite } from "abeyance/react";
-import { Component, StrictMode, Suspense, useState, version } from "react";
+import { Component, StrictMode, Suspense, useState, useTransition, version } from "react";
 import { createRoot } from "react-dom/client";
 
 const results = Array.from({ length: 1000 }, (_, id) => ({ id, title: "Row" }));
-const seen = globalThis.seen = { version, requests: [], renders: new Set(), isDown: true };
+const seen = globalThis.seen = { version, results, requests: [], renders: new Set(), isDown: true };
 
 async function fetchFunc(href, { method, body }) {
   const { pathname, searchParams } = new URL(href);
@@ -14,8 +14,11 @@ async function fetchFunc(href, { method, body }) {
     return Response.json([{ id: 1, title: await seen.answer(searchParams.get("q")) }]);
   }
   if (pathname === "/flaky/" && seen.isDown) return new Response(null, { status: 503 });
+  if (method !== "GET") await seen.gate;
+  if (method === "DELETE") return new Response(null, { status: seen.deleteStatus ?? 204 });
   if (body === "{}") return Response.json({ title: ["Needed."] }, { status: 400 });
-  if (!body && pathname === "/rows/0/") return Response.json(results[0]);
+  const [, id] = /^\/rows\/(\d+)/.exec(pathname) ?? [];
+  if (!body && id) return Response.json(results[id]);
   return Response.json(body ? JSON.parse(body) : { next: null, results });
 }
 const api = globalThis.api = new DjangoDataSource({ active: true, fetchFunc });
@@ -37,9 +40,10 @@ class Boundary extends Component {
 
   render() {
     const { error } = this.state;
+    const reset = seen.resetBoundary = () => this.setState({ error: undefined });
     const retry = () => {
       api.watchList("/flaky/").refresh();
-      this.setState({ error: undefined });
+      reset();
     };
     return error
       ? <button type="button" onClick={retry}>Failed with {error.status}</button>
@@ -84,7 +88,55 @@ function Search() {
   );
 }
 
-const Screen = { Rows, Flaky, Search }[location.hash.slice(1)];
+function Detail() {
+  const { data, error } = useSuspenseLive(api.watchOne("/rows/7/"));
+  return `${data.title} ${data.id}: ${error?.status ?? "there"}`;
+}
+
+function Deleted() {
+  return (
+    <Boundary>
+      <Suspense fallback="Waiting">
+        <Detail />
+      </Suspense>
+    </Boundary>
+  );
+}
+
+/** React 18 has no form actions, but a transition holds state back in the same way. */
+function Form() {
+  const { run, pending } = useWrite(() => api.insertOne("/rows/", { id: 1000, title: "New" }));
+  const [, startTransition] = useTransition();
+  const submit = parseInt(version) > 18 ? { action: run } : {
+    onSubmit(event) {
+      event.preventDefault();
+      startTransition(() => void run());
+    },
+  };
+  return (
+    <form {...submit}>
+      <button type="submit" disabled={pending}>{pending ? "Saving" : "Save"}</button>
+    </form>
+  );
+}
+
+function Polled({ name, field = "data", select }) {
+  seen.renders.add(name);
+  const value = useLive(api.watchList("/rows/", { pollInterval: 10 }), { select })[field];
+  return <p>{name} {value?.length ?? value?.first}</p>;
+}
+
+function Polls() {
+  return (
+    <>
+      <Polled name="data" />
+      <Polled name="fetching" field="fetching" />
+      <Polled name="select" select={(rows) => ({ first: rows[0].title })} />
+    </>
+  );
+}
+
+const Screen = { Rows, Flaky, Search, Deleted, Form, Polls }[location.hash.slice(1)];
 createRoot(document.querySelector("ul")).render(
   <StrictMode>
     <Screen />

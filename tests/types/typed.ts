@@ -1,0 +1,57 @@
+// Never run: it passes if it compiles, and each expected error is one.
+import { type DjangoDataSource, type DjangoReader, typed } from "@abeyance/abeyance";
+
+interface Json<Body> {
+  content: { "application/json": Body };
+}
+
+interface Operation<Body, Reply> {
+  parameters: { query?: never };
+  requestBody: Json<Body>;
+  responses: { 200: Json<Reply> };
+}
+
+/** A field with a default is required in every body, as openapi-typescript writes it. */
+interface Rack {
+  readonly id: number;
+  name: string;
+  height: number;
+}
+
+/** A folder that also takes writes in bulk, and a singleton. */
+interface Paths {
+  "/racks/": {
+    get: Operation<never, { results: Rack[] }>;
+    put: Operation<Rack[], Rack[]>;
+    patch: Operation<Rack[], Rack[]>;
+  };
+  "/racks/{id}/": {
+    get: Operation<never, Rack>;
+    put: Operation<Rack, Rack>;
+    patch: Operation<Rack, Rack>;
+  };
+  "/me/": {
+    get: Operation<never, { name: string }>;
+    patch: Operation<{ name: string }, { name: string }>;
+  };
+}
+
+export async function writes(source: DjangoDataSource): Promise<void> {
+  const api = typed<Paths>(source);
+  await api.patchOne("/racks/", { id: 1, name: "A" }) satisfies Rack;
+  await api.updateOne("/racks/", { id: 1, name: "A", height: 42 }) satisfies Rack;
+  await api.patchMultiple("/racks/", [{ id: 1, height: 1 }]) satisfies Rack[];
+  await api.patch("/racks/", [{ id: 1, name: "A" }]) satisfies Rack[];
+  (await api.patchOne("/me/", {})).name satisfies string;
+  // @ts-expect-error: one object goes to its own URL, and never to the bulk operation.
+  await api.patchOne("/racks/", [{ name: "A" }]);
+  // @ts-expect-error: an update still needs every field.
+  await api.updateOne("/racks/", { id: 1, name: "A" });
+}
+
+export async function reads(reader: DjangoReader): Promise<void> {
+  const api = typed<Paths>(reader);
+  (await api.fetchList("/racks/"))[0] satisfies Rack | undefined;
+  // @ts-expect-error: a reader has no writes.
+  api.patchOne;
+}
