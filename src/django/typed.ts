@@ -78,7 +78,9 @@ export type Patch<Body> = Body extends readonly (infer Item)[] ? readonly Partia
 /** An object to save: the body of its operation, and any other fields of its reply, such as the key. */
 export type Saved<Operation, Method = "put"> =
   & BodyFor<Operation, Method>
-  & Partial<Omit<ReplyOf<Operation>, keyof BodyOf<Operation>>>;
+  & Partial<Omit<ReplyOf<Operation>, keyof BodyOf<Operation>>>
+  // Or an array would pass for an object whose fields are all optional.
+  & { [Symbol.iterator]?: never };
 
 /** Bodies that a schema does not type. */
 export type Form = FormData | URLSearchParams;
