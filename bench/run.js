@@ -7,7 +7,7 @@ import { EMITTER_JOBS } from "./emitter_jobs.js";
 import { SCREENS } from "./screen_jobs.js";
 
 const DEFAULTS = {
-  only: "screens,emitters,cache,scale,memory,types,size",
+  only: "screens,emitters,cache,stored,outbox,scale,memory,types,size",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
@@ -17,6 +17,8 @@ const COMMANDS = {
   node: ["node"],
   deno: [Deno.execPath(), "run", "-A"],
 };
+
+const WITH_STD = ["--import-map", "../tests/std/import_map.json"];
 
 const output = async ([command, ...args]) =>
   (await outputOf(command, args, { cwd: "bench" })).trim();
@@ -114,6 +116,48 @@ const SUITES = {
       row(job, ...await compare(on, Object.keys(CLIENTS), (name) => ["cache.js", job, name]));
     }
   },
+  async stored(on) {
+    if (on !== "deno") return;
+    table(
+      "Stored cache in Chromium: Abeyance / TanStack Query",
+      "Rows",
+      "Written by one edit",
+      "Start to first data",
+      "Longest block while storing",
+    );
+    for (const count of [10_000, 100_000]) {
+      const cases = ["abeyance", "tanstack"].map((
+        name,
+      ) => [...WITH_STD, "stored_cache.js", name, `${count}`]);
+      const both = await race(on, cases, ({ time }) => time);
+      const pair = (format) => both.map(format).join(" / ");
+      row(
+        count.toLocaleString("en"),
+        pair((it) => `${(it.bytes / 1000).toFixed(0)} kB`),
+        pair((it) => show(it.time * 1e6)),
+        pair((it) => show(it.block * 1e6)),
+      );
+    }
+  },
+
+  async outbox(on) {
+    table(
+      `Outbox on ${on}`,
+      "Writes",
+      "1,000",
+      "10,000",
+      "Growth",
+      "Requests for 10,000",
+      "Reloads",
+    );
+    for (const job of ["edits", "edits of one row", "inserts"]) {
+      const cases = ["1000", "10000"].map((count) => ["outbox.js", job, count]);
+      const [small, large] = await race(on, cases, ({ time }) => time);
+      const growth = `${(large.time / small.time).toFixed(1)}x`;
+      row(job, show(small.time), show(large.time), growth, large.requests, large.reloads);
+    }
+  },
+
   async scale(on) {
     await grow(`Cache size on ${on}`, on, [10_000, 100_000], [
       "a cached read, of 100 objects in turn",
@@ -171,6 +215,7 @@ const SUITES = {
 };
 
 await installPackages("bench");
+if (only.includes("stored")) await installPackages("tests/tools");
 console.log(
   `${cpus().length} cores of ${cpus()[0].model}; Node ${await output([
     "node",

@@ -9,6 +9,9 @@ const IMPORTS = {
   "`WordpressReader`": 'export { WordpressReader } from "../dist/esm/mod.js"',
   "`DjangoDataSource`": 'export { DjangoDataSource } from "../dist/esm/mod.js"',
   "`WordpressDataSource`": 'export { WordpressDataSource } from "../dist/esm/mod.js"',
+  "`DjangoDataSource` and `keepOffline`": `
+    export { DjangoDataSource } from "../dist/esm/mod.js";
+    export { keepOffline } from "../dist/esm/src/offline/mod.js"`,
   "query-core's client and observers, with ky": `
     export { InfiniteQueryObserver, MutationObserver, QueryClient, QueryObserver }
       from "@tanstack/query-core";

@@ -16,7 +16,7 @@ export interface Backends {
 /** Serves the examples and the browser bundle on loopback, under a strict content policy. */
 export function serveExamples(backends: Backends, port = 0): Deno.HttpServer<Deno.NetAddr> {
   const origins = Object.values(backends).map((url) => new URL(url).origin).join(" ");
-  const policy = `default-src 'self'; img-src data:; connect-src ${origins}`;
+  const policy = `default-src 'self'; img-src data:; connect-src 'self' ${origins}`;
 
   let todoApp: Promise<string> | undefined;
 
@@ -32,7 +32,7 @@ export function serveExamples(backends: Backends, port = 0): Deno.HttpServer<Den
       ], { cwd }));
     }
     const file = new URL(
-      path.startsWith("/abeyance.") ? `../dist/browser${path}` : `.${path}`,
+      /^\/(abeyance|offline|inspect)\./.test(path) ? `../dist/browser${path}` : `.${path}`,
       import.meta.url,
     );
     const text = await Deno.readTextFile(file).catch(() => "");

@@ -36,7 +36,10 @@ async function writeModules(): Promise<void> {
   await Deno.remove("dist/pack.tgz");
 }
 
-/** One bundle holds the classes, and the other entries point into it, so `instanceof` holds. */
+/**
+ * One bundle holds the classes, and other entries point into it, so `instanceof` holds. Those of
+ * frameworks and plugins have bundles of their own.
+ */
 async function writeCommonJS(): Promise<void> {
   await deno("bundle", "-q", "--format=cjs", "-o", "dist/cjs/mod.js", "mod.ts");
   const root = await import("../mod.ts");
@@ -44,21 +47,15 @@ async function writeCommonJS(): Promise<void> {
   for (const entry of entries.filter(({ name }) => name !== ".")) {
     const { path } = entry;
     const peer = peerOf(entry);
-    if (peer) {
-      await deno(
-        "bundle",
-        "-q",
-        "--format=cjs",
-        "--external",
-        peer,
-        "-o",
-        built("cjs", path),
-        path,
-      );
+    const exported = peer ? [] : Object.entries(await import(`.${path}`));
+    if (peer || exported.some(([, value]) => !rootNames.has(value))) {
+      const external = peer ? ["--external", peer] : [];
+      await deno("bundle", "-q", "--format=cjs", ...external, "-o", built("cjs", path), path);
       continue;
     }
-    const lines = Object.entries(await import(`.${path}`))
-      .map(([name, value]) => `exports.${name} = root.${rootNames.get(value)};\n`);
+    const lines = exported.map(([name, value]) =>
+      `exports.${name} = root.${rootNames.get(value)};\n`
+    );
     await Deno.writeTextFile(
       built("cjs", path),
       `"use strict";\nconst root = require("${

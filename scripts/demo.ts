@@ -1,5 +1,6 @@
 // Shows the main job on the stand-ins, or reads a real server: --django LIST_URL, --wordpress URL.
 import { readDjango, tourDjango } from "./demo/django.ts";
+import { tourOffline } from "./demo/offline.ts";
 import { readWordpress, tourWordpress } from "./demo/wordpress.ts";
 import { parseFlags } from "./flags.ts";
 
@@ -10,6 +11,7 @@ try {
   if (!django && !wordpress) {
     await tourDjango();
     await tourWordpress();
+    await tourOffline();
   }
 } catch (error) {
   console.error((error as Error).message);

@@ -1,4 +1,4 @@
-// Installs what the live and package tests need: servers and Chromium from Debian, tools from npm.
+// Installs what the live and package tests need: servers and browsers from Debian, tools from npm.
 import { installPackages, outputOf, run } from "./command.ts";
 
 const PACKAGES = [
@@ -15,6 +15,7 @@ const PACKAGES = [
   "php-mbstring",
   "mariadb-server",
   "chromium",
+  "firefox-esr",
 ];
 
 /** The output of a command, or nothing if it is missing or fails. */

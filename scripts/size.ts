@@ -1,4 +1,4 @@
-// Measures what an app's bundle gains from importing the root entry, minified and gzipped.
+// Measures what an app's bundle gains from each import, minified and gzipped.
 import { deno } from "./command.ts";
 
 /** The most bytes that each import may take. */
@@ -8,12 +8,16 @@ const LIMITS = {
   "WordpressReader": 33_000,
   "DjangoDataSource": 44_000,
   "WordpressDataSource": 47_000,
+  "DjangoDataSource, keepOffline": 65_500,
 };
 
 const folder = await Deno.makeTempDir();
 let isOver = false;
 for (const [names, limit] of Object.entries(LIMITS)) {
-  const source = `export { ${names} } from "${import.meta.resolve("../mod.ts")}";`;
+  const source = names.split(", ").map((name) => {
+    const entry = name === "keepOffline" ? "../src/offline/mod.ts" : "../mod.ts";
+    return `export { ${name} } from "${import.meta.resolve(entry)}";`;
+  }).join("\n");
   await Deno.writeTextFile(`${folder}/app.js`, source);
   await deno("bundle", "-q", "--minify", "-o", `${folder}/out.js`, `${folder}/app.js`);
   const { readable } = await Deno.open(`${folder}/out.js`);

@@ -1,11 +1,12 @@
 import { watchStatus } from "abeyance";
 import { useLive, useWrite } from "abeyance/react";
 import { memo, useEffect, useRef, useState } from "react";
-import { api, type Todo } from "./api.ts";
+import { api, offline, type Todo } from "./api.ts";
+import { askAbout } from "./conflict.tsx";
 import { Messages } from "./messages.tsx";
 
 const TODOS = "/my-todos/";
-const optimistic = { optimistic: true };
+const queued = { queue: true };
 
 export function Todos() {
   const [search, setSearch] = useState("");
@@ -18,12 +19,14 @@ export function Todos() {
     { keepPrevious: true },
   );
   const write = useWrite((task: () => Promise<unknown>) => task());
+  const isOffline = !!data && error?.status === 0;
 
   return (
     <>
       <header>
         <h1>Garden jobs</h1>
         {data && <span id="count" className="pill">{data.length} of {data.total} loaded</span>}
+        <Unsent />
         <Account />
       </header>
       <main>
@@ -36,9 +39,16 @@ export function Todos() {
           value={search}
           onChange={(event) => setSearch(event.target.value)}
         />
-        <p id="problem" className="error" role="alert">{(error ?? write.error)?.message}</p>
-        {error && <button id="retry" type="button" onClick={refresh}>Try again</button>}
-        <ul aria-busy={stale}>
+        <p id="problem" className="error" role="alert">
+          {(isOffline ? write.error : error ?? write.error)?.message}
+        </p>
+        {isOffline && (
+          <p id="offline" className="note">No network. Changes are kept, and sent later.</p>
+        )}
+        {error && !isOffline && (
+          <button id="retry" type="button" onClick={refresh}>Try again</button>
+        )}
+        <ul aria-busy={stale && fetching}>
           {data?.map((todo) => <Item key={api.rowKey(todo)} todo={todo} run={write.run} />)}
         </ul>
         {fetching
@@ -47,6 +57,21 @@ export function Todos() {
         {data?.length === 0 && <p className="note">No jobs found.</p>}
       </main>
     </>
+  );
+}
+
+function Unsent() {
+  const { data: writes = [] } = useLive(offline.outbox);
+  const held = writes.find(({ state }) => state === "held");
+  return writes.length > 0 && (
+    <button
+      id="unsent"
+      type="button"
+      className="pill unsent"
+      onClick={() => held ? askAbout(held) : offline.sync()}
+    >
+      {writes.length} unsent
+    </button>
   );
 }
 
@@ -68,7 +93,7 @@ function AddForm() {
   const [title, setTitle] = useState("");
   const add = useWrite(async () => {
     setTitle("");
-    await api.insertOne(TODOS, { title, done: false }, optimistic).catch((error) => {
+    await api.insertOne(TODOS, { title, done: false }, queued).catch((error) => {
       setTitle((typed) => typed || title);
       throw error;
     });
@@ -103,29 +128,31 @@ function AddForm() {
 /** A row keeps its identity until it changes, so a tick renders only that one. */
 const Item = memo(
   function Item({ todo, run }: { todo: Todo; run(task: () => Promise<unknown>): void }) {
+    // A job that is still being added has a temporary id, which works like any other.
     const { id, title, done } = todo;
-    // A job that is still being added has no id to write to.
-    const isNew = id === undefined;
+    const save = (fields: Partial<Todo>) =>
+      run(() => api.patchOne(TODOS, { id, ...fields }, queued));
+    const rename = () => {
+      const text = prompt("Rename the job", title);
+      if (text !== null) save({ title: text });
+    };
+    const isPending = api.isPending(todo);
     return (
-      <li className={api.isPending(todo) ? "pending" : undefined}>
+      <li className={isPending ? "pending" : undefined}>
         <label>
-          <input
-            type="checkbox"
-            checked={done}
-            disabled={isNew}
-            onChange={() => run(() => api.patchOne(TODOS, { id, done: !done }, optimistic))}
-          />
+          <input type="checkbox" checked={done} onChange={() => save({ done: !done })} />
           <span>{title}</span>
         </label>
+        {isPending && <small className="pill unsent">unsent</small>}
         <button
           type="button"
           className="quiet"
           aria-label="Delete"
-          disabled={isNew}
-          onClick={() => run(() => api.deleteOne(TODOS, todo, optimistic))}
+          onClick={() => run(() => api.deleteOne(TODOS, todo, queued))}
         >
           ×
         </button>
+        <button type="button" className="quiet" aria-label="Rename" onClick={rename}>✎</button>
       </li>
     );
   },

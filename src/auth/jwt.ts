@@ -23,7 +23,7 @@ export function renewalTimeOf(token: string, isNew: boolean): number {
   return left > 0 ? now + left * 0.75 : Infinity;
 }
 
-function claimsOf(token: string): Row {
+export function claimsOf(token: string): Row {
   try {
     return Object(
       JSON.parse(atob(`${token.split(".")[1]}`.replaceAll("-", "+").replaceAll("_", "/"))),

@@ -9,13 +9,13 @@ export interface Progress {
 export type OnProgress = (progress: Progress) => void;
 
 /** Keeps a user's callback from failing the work that it follows. */
-export function guarded(
-  onProgress: OnProgress | undefined,
+export function guarded<Value = Progress>(
+  callback: ((value: Value) => void) | undefined,
   onError: (error: unknown) => void,
-): OnProgress {
-  return (progress) => {
+): (value: Value) => void {
+  return (value) => {
     try {
-      onProgress?.(progress);
+      callback?.(value);
     } catch (error) {
       onError(error);
     }

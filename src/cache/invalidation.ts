@@ -3,6 +3,7 @@
 import { type Key, type StaleReason, toKey } from "../base/mod.ts";
 import { decode, parentOf } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
+import type { CacheContext } from "./context.ts";
 import { findOrDerive } from "./derive.ts";
 import type { Query } from "./query.ts";
 import type { Spec } from "./spec.ts";
@@ -27,6 +28,21 @@ export function invalidateSpecs(cache: Cache, specs: Spec[], options?: object): 
   // `params` are a part of the URL.
   const exactly = !!options && `${Object.keys(options)}` !== "params";
   return invalidateForApp(cache, specs.flatMap((spec) => queriesOf(cache, spec, exactly)));
+}
+
+/** Empties the queries under some URLs, whose user has left. */
+export function dropUserData(
+  { cache, schemas, userLeftListeners }: CacheContext,
+  scopes: string[],
+): void {
+  if (!scopes.length) return;
+  // Another user may be served other fields.
+  schemas.samples.clear();
+  for (const listener of userLeftListeners) listener(scopes);
+  for (const query of cache.within(scopes)) {
+    cache.expire(query, { cause: "login" });
+    cache.clear(query);
+  }
 }
 
 /** Makes stale the queries that hold an object, or may be about to. */

@@ -3,8 +3,8 @@ import type { PageInfo, Position } from "../url/mod.ts";
 import { LRULink } from "./lru_list.ts";
 import type { Spec } from "./spec.ts";
 
-/** The failure of a query whose object this client has deleted. */
-export const DELETED: unique symbol = Symbol();
+/** The failure of a query whose object this client has deleted. A plugin's bundle has it too. */
+export const DELETED = "deleted";
 
 /** A moment, by the cache's logical clock and in milliseconds. */
 export interface Moment {

@@ -73,9 +73,9 @@ export function requestError(
   });
 }
 
-/** The HTTP status behind any error, or 0. */
+/** The HTTP status behind any error, or 0. Not by `instanceof`: a plugin's bundle has its own class. */
 export function statusOf(error: unknown): number {
-  return error instanceof DataSourceError ? error.status : 0;
+  return isRow(error) && error.fieldErrors ? error.status as number : 0;
 }
 
 /** Whether a server turned a request down, so that it changed nothing. */

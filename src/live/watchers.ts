@@ -24,7 +24,7 @@ export class Watchers {
   readonly #cache: Cache;
   readonly #context: ReadContext;
   readonly #options: RefreshOptions;
-  readonly #watches = new Map<Query, Watch>();
+  readonly watches: Map<Query, Watch> = new Map();
   readonly #due = new Set<Watch>();
   /** Objects that wait for a list which is about to bring them. */
   readonly #deferred = new Set<Watch>();
@@ -39,7 +39,7 @@ export class Watchers {
   /** Tells a watcher whenever its query is touched, until it is stopped. */
   watch(spec: Spec, watcher: Watcher): () => void {
     const query = findOrDeriveStale(this.#cache, spec, watcher.maxAge) ?? this.#cache.open(spec);
-    const watch = this.#watches.get(query) ?? this.#begin(query);
+    const watch = this.watches.get(query) ?? this.#begin(query);
     watch.watchers.add(watcher);
     watch.checkAge(this.#cache.ageOf(query), watcher.maxAge);
     watch.ageCause = "age";
@@ -54,7 +54,7 @@ export class Watchers {
 
   /** Whether a query's request is only a tick away, so that one snapshot can say both. */
   willLoad(query: Query): boolean {
-    const watch = this.#watches.get(query);
+    const watch = this.watches.get(query);
     if (!watch || !this.#due.has(watch) || !this.#isDue(watch) || this.#answeringList(query)) {
       return false;
     }
@@ -65,7 +65,7 @@ export class Watchers {
     const checks = new Set<() => void>();
     for (const query of touched) {
       if (!query.single) this.#wakeDeferred();
-      const watch = this.#watches.get(query);
+      const watch = this.watches.get(query);
       if (!watch) continue;
       this.#schedule(watch);
       for (const watcher of watch.watchers) {
@@ -79,7 +79,7 @@ export class Watchers {
   #begin(query: Query): Watch {
     const watch = new Watch(query);
     this.#stopListening ??= onPageReturn(() => this.#onPageReturn());
-    this.#watches.set(query, watch);
+    this.watches.set(query, watch);
     query.forgetFailure();
     query.setWatched(true);
     this.#cache.settle(query);
@@ -89,10 +89,10 @@ export class Watchers {
   #end(watch: Watch): void {
     const { query } = watch;
     watch.cancellation.cancel(abortError("Nobody watches the query"));
-    this.#watches.delete(query);
+    this.watches.delete(query);
     this.#deferred.delete(watch);
     if (!query.single) this.#wakeDeferred();
-    if (!this.#watches.size) {
+    if (!this.watches.size) {
       this.#stopListening?.();
       this.#stopListening = undefined;
     }
@@ -101,7 +101,7 @@ export class Watchers {
   }
 
   #onPageReturn(): void {
-    for (const watch of this.#watches.values()) {
+    for (const watch of this.watches.values()) {
       if (this.#options.refreshOnFocus !== false) {
         watch.query.allowRetry();
         watch.checkAge(this.#cache.ageOf(watch.query));
@@ -161,7 +161,7 @@ export class Watchers {
     }
     this.#deferred.add(watch);
     // Its timer may be a moment behind this one.
-    const listWatch = this.#watches.get(list);
+    const listWatch = this.watches.get(list);
     if (listWatch && !listWatch.isLoading) this.#schedule(listWatch);
   }
 
@@ -185,7 +185,7 @@ export class Watchers {
   }
 
   #isDue({ query, watchers, ageLimit }: Watch): boolean {
-    if (!watchers.size || query.hasFailed) return false;
+    if (!watchers.size || query.hasFailed || this.#context.isPaused?.(query)) return false;
     return !query.canAnswer || this.#cache.isStale(query, ageLimit);
   }
 
@@ -193,7 +193,7 @@ export class Watchers {
   #answeringList({ spec, staleTick }: Query): Query | undefined {
     return this.#cache.index.holders(spec.folder, spec.key).find((list) => {
       if (list.single || !hasWholeObjects(list, spec.shape)) return false;
-      const watch = this.#watches.get(list);
+      const watch = this.watches.get(list);
       const load = findLoad(this.#context, list, "read", watch?.timeout);
       if (load && load.tick > list.staleTick) return load.tick > staleTick;
       return !!watch && this.#isDue(watch);

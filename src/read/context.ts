@@ -1,5 +1,5 @@
 import type { Cause, OnProgress } from "../base/mod.ts";
-import type { CacheContext, ObjectSpec, Query } from "../cache/mod.ts";
+import type { CacheContext, ObjectSpec, Query, Spec } from "../cache/mod.ts";
 import type { Cancellation, Network, Request, SharedTask } from "../http/mod.ts";
 import type { ActiveWrites, Pages } from "../paging/mod.ts";
 import type { StableArrays } from "./stable_arrays.ts";
@@ -59,6 +59,10 @@ export interface ReadContext extends ReadNeeds {
   readonly checks: Map<string, Load>;
   /** How often a user has left. */
   departures: number;
+  /** For plugins: holds back the reload of a watched query. */
+  isPaused?(query: Query): boolean;
+  /** For plugins: may fill a query that is about to be read. */
+  beforeRead?(spec: Spec): void;
   /** For plugins: hears of a read that needs no request. */
   onHit?(query: Query): void;
 }

@@ -36,6 +36,7 @@ export function readCached(context: ReadContext, spec: Spec, options?: ReadOptio
   const { cache } = context;
   context.lifetime.throwIfCancelled();
   const maxAge = options?.maxAge ?? context.defaultMaxAge;
+  context.beforeRead?.(spec);
   const query = findOrDerive(cache, spec, maxAge);
   let value: unknown;
   if (query?.canAnswer && !waitsForCheck(context, query)) {

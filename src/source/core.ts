@@ -1,7 +1,7 @@
 import { Cache, FolderSchemas, pickOptions, ShapeRules, Specs } from "../cache/mod.ts";
 import type { EventEmitter } from "../emitter/event_emitter.ts";
 import { report } from "../emitter/report.ts";
-import { Lifetime, sendRequest, Transport } from "../http/mod.ts";
+import { DataSourceError, Lifetime, sendRequest, Transport } from "../http/mod.ts";
 import type { ReadNeeds } from "../read/mod.ts";
 import { URLs } from "../url/mod.ts";
 import type { ReadDialect } from "./dialect.ts";
@@ -16,7 +16,10 @@ import type { DataSourceOptions } from "./options.ts";
  */
 export interface Core extends ReadNeeds {
   readonly emitter: EventEmitter<DataSourceEvents>;
+  readonly options: DataSourceOptions;
   readonly optionNames: OptionNames;
+  /** For a plugin that is bundled apart, whose errors have to be of the class that the app has. */
+  readonly Error: typeof DataSourceError;
   announce(type: keyof DataSourceEvents, props?: object): void;
 }
 
@@ -49,6 +52,7 @@ export function createCore(
   });
   const core: Core = {
     emitter,
+    Error: DataSourceError,
     announce,
     onError: (error) => report(error, options.onListenerError),
     optionNames,

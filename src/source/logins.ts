@@ -8,11 +8,10 @@ import {
   type Logins,
   sendAsUser,
 } from "../auth/mod.ts";
+import { dropUserData } from "../cache/mod.ts";
 import type { WriteNeeds } from "../write/mod.ts";
 import type { Core } from "./core.ts";
 import { DataSourceEvent } from "./events.ts";
-
-const LOGIN = { cause: "login" } as const;
 
 /** Adds logins to a source, and connects them to its events and its cache. */
 export function addLogins<Parts extends Core>(
@@ -41,24 +40,16 @@ function promptForLogin({ emitter }: Core, url: string): LoginPrompt {
 }
 
 function authHostOf(
-  { cache, emitter, schemas, userLeftListeners }: Core,
+  core: Core,
 ): Omit<AuthHost, keyof Core> {
+  const { cache, emitter, schemas } = core;
   return {
     decide: (type, props) => emitter.decide(new DataSourceEvent(type, emitter, props)),
-    dropData(scopes) {
-      if (!scopes.length) return;
-      // Another user may be served other fields.
-      schemas.samples.clear();
-      for (const listener of userLeftListeners) listener(scopes);
-      for (const query of cache.within(scopes)) {
-        cache.expire(query, LOGIN);
-        cache.clear(query);
-      }
-    },
+    dropData: (scopes) => dropUserData(core, scopes),
     expireData(scopes) {
       // A user may be allowed the details that a visitor was refused.
       for (const samples of schemas.samples.values()) samples.failedCheck = undefined;
-      for (const query of cache.within(scopes)) cache.expire(query, LOGIN);
+      for (const query of cache.within(scopes)) cache.expire(query, { cause: "login" });
     },
     publish(isAnnounced) {
       cache.setChanged(isAnnounced);

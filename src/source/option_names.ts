@@ -56,7 +56,7 @@ const READ_NAMES = {
 
 /** The same for a source that also logs in and writes. A write goes by its method. */
 export function fullOptionNames(): OptionTable {
-  const write = [...SEND, "onProgress", "optimistic"];
+  const write = [...SEND, "onProgress", "optimistic", "queue"];
   return {
     source: ["authorizationKeyword", "userURL"],
     POST: write,

@@ -127,6 +127,11 @@ export interface RawRequestOptions
 export interface InsertOptions extends SendOptions, ProgressOptions {
   /** Shows the change to watchers at once, and takes it back on failure. */
   optimistic?: boolean;
+  /**
+   * Stores the write in the outbox of `keepOffline`, which sends it when it can. The call resolves
+   * with the pending row, in which an insert has a temporary string as its `id`.
+   */
+  queue?: boolean;
 }
 
 /** Options of an update, patch or delete. */

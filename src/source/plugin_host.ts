@@ -2,6 +2,7 @@
 
 import type { SessionChange } from "../auth/mod.ts";
 import { badArgument } from "../base/mod.ts";
+import type { Query } from "../cache/mod.ts";
 import type { Cancellation } from "../http/mod.ts";
 import type { WriteReport, WriteSummary } from "../write/mod.ts";
 import type { DataSourceEvents } from "./events.ts";
@@ -26,6 +27,8 @@ export interface Records {
 /** The steps that a plugin may wrap, one plugin each. */
 type Wrappers = Pick<SourceParts, "wrapRenewal">;
 
+type Method = (...args: never) => unknown;
+
 /** A reader has only some of a source's parts. */
 type HostedParts = ReaderParts & Partial<SourceParts> & {
   pluginListeners?: Record<string, Set<(record: never) => void>>;
@@ -39,6 +42,8 @@ export interface PluginHost {
   readonly baseURL: string | undefined;
   /** Reports an error that no caller can catch. */
   onError(error: unknown): void;
+  /** The source's own `DataSourceError`, which a plugin's bundle has only a copy of. */
+  readonly Error: ReaderParts["Error"];
   readonly [PARTS]: HostedParts;
 }
 
@@ -58,21 +63,32 @@ export function attachPlugin(source: AnySource, onlyOnce?: string): PluginHost {
     names.add(onlyOnce);
     lifetime.onCancel(() => names.delete(onlyOnce));
   }
-  return { lifetime, baseURL: parts.urls.base, onError: parts.onError, [PARTS]: parts };
+  const { Error, onError, urls } = parts;
+  return { lifetime, baseURL: urls.base, Error, onError, [PARTS]: parts };
 }
 
 export function subscribe<Type extends keyof Records>(
-  { lifetime, [PARTS]: parts }: PluginHost,
+  host: PluginHost,
   type: Type,
   listener: (record: Records[Type]) => void,
+): void {
+  subscribeBy(host, type, REPORTERS[type], listener);
+}
+
+/** The same for a type of record whose reporter is bundled only with the plugin that needs it. */
+export function subscribeBy<Item>(
+  { lifetime, [PARTS]: parts }: PluginHost,
+  type: string,
+  reporter: Reporter<Item>,
+  listener: (record: Item) => void,
 ): void {
   const listeners: Set<(record: never) => void> = (parts.pluginListeners ??= {})[type] ??=
     new Set();
   listeners.add(listener);
-  REPORTERS[type](parts, (record) => listeners.forEach((each) => each(record as never)));
+  reporter(parts, (record) => listeners.forEach((each) => each(record as never)));
   lifetime.onCancel(() => {
     listeners.delete(listener);
-    if (!listeners.size) REPORTERS[type](parts, undefined);
+    if (!listeners.size) reporter(parts, undefined);
   });
 }
 
@@ -86,15 +102,41 @@ export function wrap<Step extends keyof Wrappers>(
   lifetime.onCancel(() => wrappers[step] = undefined);
 }
 
+/** Puts a wrapper around a method of one of a source's parts, until `scope` is cancelled. */
+export function wrapMethod<Part extends object, Name extends keyof Part>(
+  scope: Cancellation,
+  part: Part,
+  name: Name,
+  wrapper: (
+    inner: Part[Name],
+    ...args: Parameters<Extract<Part[Name], Method>>
+  ) => ReturnType<Extract<Part[Name], Method>>,
+): void {
+  const before = part[name];
+  const inner = (before as Method | undefined)?.bind(part) as Part[Name];
+  part[name] = ((...args: never) => wrapper(inner, ...args)) as Part[Name];
+  scope.onCancel(() => part[name] = before);
+}
+
+/** Hears which queries each operation has touched, until `scope` is cancelled. */
+export function onFlush(
+  { [PARTS]: { cache: { flushListeners } } }: PluginHost,
+  scope: Cancellation,
+  listener: (touched: Set<Query>) => void,
+): void {
+  flushListeners.push(listener);
+  scope.onCancel(() => flushListeners.splice(flushListeners.indexOf(listener), 1));
+}
+
 /** The parts of a source that can log in and write, or nothing for a reader. */
 export function fullPartsOf({ [PARTS]: parts }: PluginHost): SourceParts | undefined {
   return parts.writes && parts as SourceParts;
 }
 
-/** Each has a source report one type of record, or with no function stop that. */
-const REPORTERS: {
-  [Type in keyof Records]: (parts: HostedParts, report?: (record: Records[Type]) => void) => void;
-} = {
+/** Has a source report one type of record, or with no function stop that. */
+export type Reporter<Item> = (parts: HostedParts, report?: (record: Item) => void) => void;
+
+const REPORTERS: { [Type in keyof Records]: Reporter<Records[Type]> } = {
   activity: (parts, report) => parts.lifetime.onCalls = report,
   session: (parts, report) => parts.onSession = report,
   write: (parts, report) =>

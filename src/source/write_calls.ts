@@ -48,6 +48,7 @@ function run(
 ): Promise<PromiseSettledResult<unknown>[]> {
   const { options } = call;
   parts.optionNames.check(call.method, options);
+  if (options.queue && !parts.runWrites) throw new TypeError("Cannot queue without keepOffline");
   const planned = objects.map((object) => planWrite(parts, call, object));
   const onSettled = counter(planned.length, guarded(options.onProgress, parts.onError));
   const effects = sideEffectsOf(parts, options.invalidates);

@@ -1,4 +1,5 @@
-import { KeyedQueue, startIdleTimer } from "../base/mod.ts";
+import { KeyedQueue } from "../base/mod.ts";
+import { openChannel } from "../source/plugin_channel.ts";
 import { type AnySource, attachPlugin, subscribe, wrap } from "../source/plugin_host.ts";
 import { whenActive } from "../source/plugin_sessions.ts";
 import { recordRemoteWrites } from "../source/plugin_writes.ts";
@@ -33,15 +34,14 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
   if (lifetime.cancelled) return stop;
 
   const name = JSON.stringify(["abeyance", options?.name ?? "", host.baseURL]);
-  const channel = new BroadcastChannel(name);
-  const post = (message: Message): void =>
-    lifetime.cancelled ? undefined : channel.postMessage(message);
+  const post = openChannel(name, lifetime, receive);
   const lock = new RenewalLock(name, post);
   const logins = new SharedLogins(host, post);
 
   // In order, though an app may postpone the event of each.
   const inbox = new KeyedQueue();
-  channel.onmessage = ({ data: message }: MessageEvent<Message>) => {
+
+  function receive(message: Message): void {
     if (message.type === "writes") return recordRemoteWrites(host, message);
     inbox.run(async () => {
       if (!lifetime.cancelled) {
@@ -49,8 +49,7 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
       }
       lock.receive(message);
     });
-  };
-  (channel as { unref?(): void }).unref?.();
+  }
   subscribe(host, "session", (change) => logins.send(change));
   subscribe(host, "write", (report) => post({ type: "writes", ...report }));
   // A source that is not active must not hold the lock.
@@ -59,11 +58,6 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
     "wrapRenewal",
     (renew, isNeeded) => whenActive(host).then(() => lock.run(renew, isNeeded)),
   );
-  lifetime.onCancel(() => {
-    channel.onmessage = null;
-    // In Deno, a channel that is opened just as the last one closes cannot post.
-    startIdleTimer(() => channel.close(), 0);
-  });
   logins.greet("hello");
   return stop;
 }

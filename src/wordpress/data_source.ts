@@ -16,9 +16,9 @@ import type { DataSourceEvents } from "../source/events.ts";
 import type {
   AuthorizeOptions,
   CallOptions,
+  InsertOptions,
   MultipleOptions,
   OneOptions,
-  SendOptions,
   WatchOptions,
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
@@ -171,7 +171,7 @@ export class WordpressDataSource<
   async upload<T = WordpressMedia>(
     file: File,
     fields: Record<string, unknown> = {},
-    options?: SendOptions,
+    options?: InsertOptions,
   ): Promise<T> {
     if (!(file instanceof Blob && file.name)) {
       throw badArgument("file", file, "a File with a name, as in new File([bytes], name)");

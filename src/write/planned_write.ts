@@ -50,6 +50,7 @@ export interface WriteCall {
     url?: string;
     params?: Params;
     optimistic?: boolean;
+    queue?: boolean;
     invalidates?: readonly string[];
     headers?: RequestInit["headers"];
     timeout?: number;

@@ -80,7 +80,7 @@ function senderFor(
 }
 
 /** The queues that a write waits in. One that takes a new key must not overtake others to that key. */
-function queueKeysOf({ folder, key, alias, newKey }: PlannedWrite): string[] {
+export function queueKeysOf({ folder, key, alias, newKey }: PlannedWrite): string[] {
   return [key, alias, newKey].filter((name) => name !== undefined).map((name) =>
     `${folder} ${name}`
   );

@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
 import { serveExamples } from "../../examples/server.ts";
-import { WordpressDataSource } from "../../mod.ts";
+import { DjangoDataSource, WordpressDataSource } from "../../mod.ts";
 import { startDjango } from "../servers/django.js";
 import { freePort } from "../servers/process.js";
 import { MARKUP, PASSWORD, wordpress } from "../servers/seed.js";
@@ -10,6 +10,16 @@ import { startWordpress } from "../servers/wordpress.js";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { until } from "../support/client.js";
 import { deferred } from "../support/helpers.js";
+
+/** It runs in the page. */
+function isListStored() {
+  return new Promise((resolve) => {
+    indexedDB.open("abeyance").onsuccess = ({ target: { result: database } }) => {
+      const request = database.transaction("entries").objectStore("entries").getAllKeys();
+      request.onsuccess = () => resolve(request.result.some((key) => key.includes("my-todos")));
+    };
+  });
+}
 
 describe("in Chromium", () => {
   const port = freePort();
@@ -32,7 +42,7 @@ describe("in Chromium", () => {
     await Promise.all([server?.shutdown(), django?.stop(), site?.stop()]);
   });
 
-  const visit = async (path) => page = await openPage(browser, origin + path);
+  const visit = async (path, options) => page = await openPage(browser, origin + path, options);
   const sees = (selector, text) =>
     page.locator(selector).filter({ hasText: text }).first().waitFor();
   const screenshot = (name) => {
@@ -66,15 +76,18 @@ describe("in Chromium", () => {
     await sees("#count", "of 45");
     await add("");
     await sees("[data-field=title]", "may not be blank");
-    await screenshot("todo");
+    await screenshot("refused");
+    await page.getByText("Discard mine").click();
+    await page.locator("#conflict").waitFor({ state: "detached" });
     await add(MARKUP);
+    await sees("li", MARKUP);
     await sees("#count", "of 46");
     await page.locator("li.pending").waitFor({ state: "detached" });
     assertEquals(await page.locator("li span").first().textContent(), MARKUP);
     assertEquals([
       await page.locator("li img, li b").count(),
-      await page.textContent("[data-field=title]"),
-    ], [0, ""]);
+      await page.locator("#conflict").count(),
+    ], [0, 0]);
 
     await page.click("#sign-out");
     await page.locator("dialog[open]").waitFor();
@@ -98,12 +111,12 @@ describe("in Chromium", () => {
     assertEquals(new Set(await page.locator("li span").allTextContents()).size, 44);
   });
 
-  it("the to-do app ticks at once, and takes a refused tick back", async () => {
+  it("the to-do app ticks at once, and takes back a refused tick that is discarded", async () => {
     await visit("/todo/");
     await signIn();
     const boxes = page.locator("li input");
     const saved = page.waitForResponse((it) => it.request().method() === "PATCH");
-    await boxes.nth(0).check();
+    await boxes.nth(0).click();
     assertEquals((await (await saved).json()).done, true);
 
     const gate = deferred();
@@ -111,14 +124,17 @@ describe("in Chromium", () => {
       "**/my-todos/102/",
       (route) => gate.promise.then(() => route.continue({ postData: '{"title":""}' })),
     );
-    await boxes.nth(1).check();
+    await boxes.nth(1).click();
+    await sees("#unsent", "1 unsent");
     // Another write draws the whole list anew, which must keep the tick.
     await add("Meanwhile");
     await sees("li", "Meanwhile");
     await screenshot("pending");
     assertEquals(await boxes.nth(2).isChecked(), true);
     gate.resolve();
-    await sees("#problem", "400");
+    await sees("#conflict", "may not be blank");
+    await page.getByText("Discard mine").click();
+    await page.locator("#unsent").waitFor({ state: "detached" });
     assertEquals([await boxes.nth(1).isChecked(), await boxes.nth(2).isChecked()], [true, false]);
   });
 
@@ -138,9 +154,9 @@ describe("in Chromium", () => {
     await add("Hoped");
     const item = await page.locator("li.pending").elementHandle();
     gate.resolve();
-    await item.waitForSelector("input:enabled");
+    await item.waitForSelector("small", { state: "hidden" });
     assertEquals([await item.textContent(), await item.getAttribute("class") || ""], [
-      "Hoped×",
+      "Hoped×✎",
       "",
     ]);
   });
@@ -152,12 +168,150 @@ describe("in Chromium", () => {
     await other.locator("dialog[open]").waitFor();
     await signIn();
     await other.locator("li").first().waitFor();
-    await page.locator("li input").first().check();
+    await page.locator("li input").first().click();
     await other.locator("li:first-child input:checked").waitFor();
     await other.click("#sign-out");
     await page.locator("dialog[open]").waitFor();
     assertEquals([await page.locator("li").count(), other.problems], [0, []]);
     await other.close();
+  });
+
+  it("the to-do app works offline, and settles a conflict in a dialog", async () => {
+    await visit("/todo/", { serviceWorkers: "allow" });
+    await signIn();
+    // Nothing is stored until the server has named the user.
+    await until(() => page.evaluate(isListStored));
+    await sees("#count", "of 45");
+    await until(() =>
+      page.evaluate(async () => !!(await navigator.serviceWorker.getRegistration())?.active)
+    );
+    const rename = async (item, text) => {
+      await page.evaluate((text) => void (globalThis.prompt = () => text), text);
+      await item.getByLabel("Rename").click();
+    };
+    await page.context().setOffline(true);
+    await rename(page.locator("li").first(), "Label the hostas");
+    await add("Sow the peas");
+    await page.locator("li", { hasText: "Sow the peas" }).locator("input").click();
+    await sees("#unsent", "3 unsent");
+
+    await page.reload();
+    await sees("#offline", "No network");
+    assertEquals(await page.locator("li.pending span").allTextContents(), [
+      "Sow the peas",
+      "Label the hostas",
+    ]);
+    await screenshot("offline");
+    using other = new DjangoDataSource({ baseURL: django.baseURL, active: true });
+    await other.authenticate("/auth/token/", { username: "demo", password: PASSWORD });
+    await other.patchOne("/my-todos/", { id: 101, title: "Label the tall ferns" });
+    await page.context().setOffline(false);
+    await sees("#conflict", "Label the tall ferns");
+    // The writes behind it go on.
+    await sees("#unsent", "1 unsent");
+    await screenshot("conflict");
+    await page.keyboard.press("Escape");
+    await page.click("#unsent");
+    await page.fill("#conflict input", "Label the ferns and hostas");
+    await page.getByText("Send mine").click();
+    await page.locator("#unsent").waitFor({ state: "detached" });
+    const [added] = (await other.get("/my-todos/?search=Sow")).results;
+    assertEquals([added.done, (await other.get("/my-todos/101/")).title], [
+      true,
+      "Label the ferns and hostas",
+    ]);
+  });
+
+  for (const colorScheme of ["light", "dark"]) {
+    it(`the inspector works by keyboard in the to-do app, in ${colorScheme}`, async () => {
+      await visit("/todo/?inspect", { colorScheme });
+      await signIn();
+      await sees("#count", "of 45");
+      await page.fill("#search", "fig");
+      await sees("#count", "5 of 5");
+      await page.fill("#search", "");
+      await add(MARKUP);
+      await sees("#count", "of 46");
+      await page.locator("#unsent").waitFor({ state: "detached" });
+      const panel = page.locator("abeyance-inspector");
+      const shows = (selector, text) =>
+        panel.locator(selector).filter({ hasText: text, visible: true }).first().waitFor();
+      const press = async (...keys) => {
+        for (const key of keys) await page.keyboard.press(key);
+      };
+      await panel.getByText("Inspector", { exact: true }).focus();
+      await press("Enter");
+      await shows("footer", "in all");
+      // Past three tabs, the filter and the list, to the watched query.
+      await press(...Array(6).fill("Tab"), "Enter");
+      await shows("pre", MARKUP);
+      await screenshot(`inspector-queries-${colorScheme}`);
+      const reload = page.waitForResponse(/my-todos/);
+      await press("Tab", "Tab", "Enter");
+      await reload;
+      assertEquals(
+        await panel.evaluate(({ shadowRoot }) => shadowRoot.activeElement.textContent),
+        "Invalidate",
+      );
+
+      await panel.getByText("Records").click();
+      await shows(".record", "(invalidate)");
+      await screenshot(`inspector-${colorScheme}`);
+      await panel.getByLabel("Filter by URL").fill("FIG");
+      await shows("footer", /^\d in all/);
+      assert(
+        (await panel.locator(".record span").allTextContents()).every((text) =>
+          text.includes("fig")
+        ),
+      );
+      await panel.getByLabel("Filter by URL").fill("");
+
+      await page.context().setOffline(true);
+      await add("Unsent");
+      await panel.getByText("Outbox", { exact: true }).click();
+      await shows("summary", "POST /my-todos/");
+      const token = await page.evaluate(() => localStorage.token);
+      const [text, background] = await panel.evaluate(({ shadowRoot }) => [
+        shadowRoot.textContent,
+        getComputedStyle(shadowRoot.querySelector("section")).backgroundColor,
+      ]);
+      assertEquals([
+        text.includes(token),
+        await panel.locator("img").count(),
+        background === "rgb(255, 255, 255)",
+      ], [false, 0, colorScheme === "light"]);
+      await press("Escape");
+      await panel.locator("section").waitFor({ state: "hidden" });
+    });
+  }
+
+  it("the inspector shows a bounded part of 10,000 queries and their records, and no password", async () => {
+    await visit("/");
+    await page.evaluate(async () => {
+      const [{ DjangoDataSource }, { showInspector }] = await Promise.all([
+        import("/abeyance.js"),
+        import("/inspect.js"),
+      ]);
+      const fetchFunc = () =>
+        Response.json({ name: "Shown", password: "hunter22", link: "/?password=hunter22" });
+      const api = new DjangoDataSource({ active: true, fetchFunc });
+      globalThis.stop = showInspector(api);
+      document.querySelector("abeyance-inspector").shadowRoot.querySelector("button").click();
+      for (let id = 1; id <= 10_000; id++) await api.fetchOne(`/rows/${id}/?password=hunter22`);
+    });
+    const panel = page.locator("abeyance-inspector");
+    await sees("footer", "100 of 10000");
+    assertEquals(await panel.locator("li").count(), 100);
+    await panel.getByLabel("Filter by URL").fill("/9999/");
+    await panel.locator("summary").click();
+    await sees("pre", "Shown");
+    await panel.getByLabel("Filter by URL").fill("");
+    const queries = await panel.locator("section").textContent();
+    await panel.getByText("Records").click();
+    await sees("footer", "100 of 1000:");
+    assert(!(queries + await panel.locator("section").textContent()).includes("hunter22"));
+    await page.evaluate(() => stop());
+    assertEquals(await panel.count(), 0);
   });
 
   it("the reader shows ten posts with authors and categories in three requests", async () => {

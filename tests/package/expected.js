@@ -5,6 +5,8 @@ import { toolPath } from "../support/tools.js";
 /** What consumer/job.js gives on a fresh site. */
 export const JOB_RESULT = [20, true, "Saved", "change", 5];
 
+export const PLUGIN_RESULT = ["number", true, "201 outbox", "400 outbox"];
+
 /** The Node on PATH, which is 20 in CI, and Node 22. */
 export const NODES = {
   [`Node ${(await outputOf("node", ["-v"])).trim()}`]: "node",

@@ -5,7 +5,7 @@ import { startDjango } from "../servers/django.js";
 import { outputOf } from "../../scripts/command.ts";
 import { makeAppFolder, runTool } from "../support/app_folder.js";
 import { projectPath } from "../support/tools.js";
-import { BUN, JOB_RESULT, NODES } from "./expected.js";
+import { BUN, JOB_RESULT, NODES, PLUGIN_RESULT } from "./expected.js";
 
 const DEFAULTS = {
   emitter: "EventEmitter",
@@ -54,7 +54,11 @@ describe("the npm package", () => {
           await django.reset();
           const options = { cwd: `${folder}/${install}`, signal: AbortSignal.timeout(30_000) };
           const output = await outputOf(command, ["main.js", way, django.baseURL], options);
-          assertEquals(JSON.parse(output), { job: JOB_RESULT, defaults: DEFAULTS });
+          assertEquals(JSON.parse(output), {
+            job: JOB_RESULT,
+            plugins: PLUGIN_RESULT,
+            defaults: DEFAULTS,
+          });
         });
       }
     }

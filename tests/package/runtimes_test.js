@@ -5,7 +5,7 @@ import { startDjango } from "../servers/django.js";
 import { outputOf } from "../../scripts/command.ts";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { projectPath } from "../support/tools.js";
-import { JOB_RESULT, NODES } from "./expected.js";
+import { JOB_RESULT, NODES, PLUGIN_RESULT } from "./expected.js";
 
 const TYPES = { js: "text/javascript", ts: "application/typescript" };
 
@@ -76,6 +76,14 @@ describe("other runtimes", () => {
     ]);
   });
 
+  it("the bundles of the sources have no code of the plugins", async () => {
+    const marks = /indexedDB|tmp-id-|attachShadow/;
+    const hasCode = async (path) =>
+      marks.test(await Deno.readTextFile(projectPath(`dist/${path}.js`)));
+    const paths = ["browser/abeyance", "cjs/mod", "browser/offline", "browser/inspect"];
+    assertEquals(await Promise.all(paths.map(hasCode)), [false, false, true, true]);
+  });
+
   it("Deno imports mod.ts over HTTP", async () => {
     await django.reset();
     await Deno.writeTextFile(
@@ -102,6 +110,14 @@ describe("other runtimes", () => {
         return mainJob(await import(`/dist/browser/${name}.js`), baseURL);
       }, [name, django.baseURL]);
       assertEquals(result, JOB_RESULT);
+      const withPlugins = await page.evaluate(async ([name, baseURL]) => {
+        const { pluginJob } = await import("/tests/package/consumer/plugin_job.js");
+        const bundles = await Promise.all(
+          [name, "offline", "inspect"].map((it) => import(`/dist/browser/${it}.js`)),
+        );
+        return pluginJob(Object.assign({}, ...bundles), baseURL);
+      }, [name, django.baseURL]);
+      assertEquals(withPlugins, PLUGIN_RESULT);
     }
     for (const name of ["emitter", "wordpress", "sequential-event", "events-async", "abettor"]) {
       const url = `/dist/browser/${name}.js`;

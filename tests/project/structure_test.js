@@ -23,6 +23,8 @@ const BELOW = {
   react: ["live"],
   vue: ["base", "live"],
   tabs: [...PARTS, "source"],
+  inspect: ["base", "url", "source", "live"],
+  offline: [...PARTS, "source", "emitter", "live"],
   django: [...PARTS, "source", "live", "tabs"],
   wordpress: [...PARTS, "source", "live", "tabs"],
 };
@@ -112,6 +114,8 @@ it("each entry exports what it has promised, and no more", async () => {
     "./django": `${shared} DjangoDataSource DjangoReader default shareAcrossTabs typed watchStatus`,
     "./wordpress":
       `${shared} WordpressDataSource WordpressReader default shareAcrossTabs watchStatus`,
+    "./offline": "keepOffline",
+    "./inspect": "inspect showInspector",
     "./sequential-event": "SequentialEvent default",
     "./events-async": "EventsAsync default",
     "./abettor": "Abettor default",

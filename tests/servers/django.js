@@ -32,6 +32,8 @@ export async function startDjango(origins = []) {
       });
       if (status !== 204) throw new Error(`Cannot control Django: ${status}`);
     },
+    /** Reads an uploaded file, by the path of its URL. */
+    readFile: (path) => Deno.readFile(folder + path),
     async stop() {
       await site.kill();
       await Deno.remove(folder, { recursive: true });

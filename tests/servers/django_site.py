@@ -258,9 +258,16 @@ def reset(request):
     return Response(status=204)
 
 
+@api_view(["POST"])
+def bulk(request):
+    """Fills the public list up to 10,000 rows."""
+    Todo.objects.bulk_create(Todo(title=f"Job {n} ".ljust(85, "x")) for n in range(10_000 - len(SEED["todos"])))
+    return Response(status=204)
+
+
 schema = path("schema/", SpectacularJSONAPIView.as_view())
 
-urlpatterns = [path("reset/", reset), schema, *django_logins.outer_urlpatterns, path("api/", include([
+urlpatterns = [path("reset/", reset), path("bulk/", bulk), schema, *django_logins.outer_urlpatterns, path("api/", include([
     path("orders/", orders),
     path("throttled/", throttled),
     path("crash/", crash),

@@ -92,10 +92,14 @@ export class Model {
     this.tables = { a: rowsOf("a"), b: rowsOf("b") };
   }
 
+  /** Every exchange so far. */
+  seen = [];
+
   fetch = (url, init) =>
     new Promise((resolve, reject) => {
       const exchange = { url: new URL(url), init, resolve, reject };
       this.exchanges.push(exchange);
+      this.seen.push(exchange);
       // A write that its sender gave up on has arrived by now, or never will.
       init.signal.addEventListener("abort", () => {
         if (this.exchanges.indexOf(exchange) % 2) this.arrive(exchange);
@@ -114,6 +118,7 @@ export class Model {
 
   deliver(exchange, { status = 200, body, headers = {} } = exchange.reply) {
     this.#end(exchange, status >= 300);
+    if (!exchange.init.signal.aborted) exchange.status = status;
     if (body?.refresh) this.delivered.add(body.refresh);
     // Not a Response, whose streams would make a run depend on the event loop.
     const bytes = new TextEncoder().encode(JSON.stringify(body) ?? "");

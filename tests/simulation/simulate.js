@@ -1,6 +1,7 @@
 // Runs one seeded program against the model server, and checks the cache's rules.
 import { FakeTime } from "@std/testing/time";
 import { DataSourceError, DjangoDataSource, WordpressDataSource } from "../../mod.ts";
+import { inspect } from "../../src/inspect/mod.ts";
 import { range, seeded } from "../support/helpers.js";
 import { BACKENDS, Model, PAGE_SIZE, refusal, SHAPING } from "./model.js";
 
@@ -63,7 +64,28 @@ class Run {
     this.sample = { ...this.model.tables.a[0] };
     this.source.addEventListener("authentication", () => {});
     this.source.addEventListener("authorization", ({ token }) => void (this.token = token));
+    // Most runs are inspected, and the others show that nothing depends on that.
+    if (seed % 3) inspect(this.source, (record) => (this.records ??= []).push(record));
     this.logIn("a");
+  }
+
+  /** The inspector has reported just the requests that the server saw, and no credential. */
+  checkRecords() {
+    if (!this.records) return;
+    const seen = this.model.seen.map(({ init, url, status = 0 }) =>
+      `${init.method} ${url} ${status}`
+    ).sort();
+    const told = this.records.filter(({ type }) => type === "request")
+      .map(({ method, url, status }) => `${method} ${url} ${status}`).sort();
+    const at = seen.findIndex((line, at) => line !== told[at]);
+    this.expect(
+      at < 0 && told.length === seen.length,
+      `the inspector told of ${told.at(at)}, but the server saw ${seen.at(at)}`,
+    );
+    this.expect(
+      !/(token|refresh)-\d/.test(JSON.stringify(this.records)),
+      "the inspector shows a token",
+    );
   }
 
   expect(holds, fault) {
@@ -572,6 +594,7 @@ export async function simulate(seed) {
       run.model.isTimingOut = false;
     }
     if (!run.faults.length) await run.finish();
+    if (!run.faults.length) run.checkRecords();
   } finally {
     run.source.dispose();
     // Rejections are reported when the event loop turns.

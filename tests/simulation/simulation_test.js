@@ -35,6 +35,16 @@ const SABOTAGE = {
     function (...args) {
       return send.apply(this, args).catch(() => send.apply(this, args));
     }, /applied twice/],
+  "requests that the inspector does not hear of": [
+    Transport,
+    "send",
+    (send) =>
+      function (request, ...rest) {
+        if (request.method) this.onRequest = undefined;
+        return send.call(this, request, ...rest);
+      },
+    /the inspector told/,
+  ],
   "lists that change in place": [Cache, "set", (set) =>
     function (query, ...rest) {
       if (Array.isArray(query.value)) query.value.pop();

@@ -105,8 +105,9 @@ async function handle(state, request) {
 
   const usesSessions = route === "session-todos";
   const user = state.accounts.userOf(request, usesSessions);
+  if (route === "me" && user) return reply({ username: user });
   const isTodos = /^(\w+-)?todos$/.test(route);
-  const isPrivate = usesSessions || route === "my-todos";
+  const isPrivate = usesSessions || route === "my-todos" || route === "me";
   if (!user && (isPrivate || isTodos && method !== "GET")) {
     return reply(
       { detail: "Authentication credentials were not provided." },

@@ -161,12 +161,13 @@ export class Api {
     const slugs = [...params.getAll("slug[]"), ...params.get("slug")?.split(/[, ]/) ?? []].filter(
       Boolean,
     ).map(slugify);
+    const status = params.get("status") ?? "publish";
     const rows = this.#tables[name].filter((row) =>
-      (!isDated || row.status === (params.get("status") ?? "publish")) &&
+      (!isDated || row.status === status || status === "any" && row.status !== "trash") &&
       (!ids.length || ids.includes(row.id)) && (!slugs.length || slugs.includes(row.slug)) &&
       (!params.has("categories") || row.categories.includes(+params.get("categories")))
     );
-    if (isDated && params.get("order") !== "asc") rows.reverse();
+    if (params.get("order") ? params.get("order") === "desc" : isDated) rows.reverse();
     const pages = Math.ceil(rows.length / size);
     if (isDated && rows.length && page > pages) {
       return failure(

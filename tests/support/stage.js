@@ -87,6 +87,7 @@ export function stage(backend, { guest, ...options } = {}) {
     /** Another client of the same site, whose requests are not counted. */
     other,
     open,
+    fetchFunc,
     requests,
     changes: record(source, "change"),
     /** How many requests were made since the last call. */

@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import process from "node:process";
 import { mainJob } from "./job.js";
+import { pluginJob } from "./plugin_job.js";
 
 const [way, baseURL] = process.argv.slice(2);
 const load = way === "import" ? (name) => import(name) : createRequire(import.meta.url);
@@ -25,4 +26,8 @@ for (const peer of ["react", "vue"]) {
     throw new Error(`abeyance/${peer} gave ${error.message}`);
   }
 }
-console.log(JSON.stringify({ job: await mainJob(root, baseURL), defaults }));
+const job = await mainJob(root, baseURL);
+const plugins = { ...await load("abeyance/offline"), ...await load("abeyance/inspect") };
+console.log(
+  JSON.stringify({ job, plugins: await pluginJob({ ...root, ...plugins }, baseURL), defaults }),
+);

@@ -158,6 +158,7 @@ add_action('rest_api_init', fn() => register_rest_route('tests', '/reset', [
     'permission_callback' => '__return_true',
     'callback' => function () {
         global $wpdb;
+        $wpdb->query("DELETE FROM $wpdb->posts WHERE post_name LIKE 'bulk-%'");
         foreach ($wpdb->get_col("SELECT ID FROM $wpdb->posts WHERE ID > 1231") as $id) {
             wp_delete_post($id, true);
         }
@@ -171,4 +172,16 @@ add_action('rest_api_init', fn() => register_rest_route('tests', '/reset', [
         array_map('delete_option', ['product_1', 'product_2']);
         return true;
     },
+]));
+
+// Fills the site up to 10,000 posts.
+add_action('rest_api_init', fn() => register_rest_route('tests', '/bulk', [
+    'methods' => 'POST',
+    'permission_callback' => '__return_true',
+    'callback' => fn() => $GLOBALS['wpdb']->query(
+        "INSERT INTO {$GLOBALS['wpdb']->posts} (post_author, post_date, post_date_gmt, post_title, post_name,
+            post_content, post_excerpt, to_ping, pinged, post_content_filtered)
+        SELECT 1, '2020-01-01', '2020-01-01', RPAD(CONCAT('Post ', seq, ' '), 85, 'x'), CONCAT('bulk-', seq), '', '', '', '', ''
+        FROM seq_1_to_9769"
+    ),
 ]));

@@ -1,0 +1,30 @@
+// One client's stored cache, in a Chromium of its own: stored_cache.js CLIENT ROWS. It needs Deno.
+import { buildSync } from "esbuild";
+import { launchBrowser } from "../tests/support/browser.js";
+
+const [name, count] = [Deno.args[0], +Deno.args[1]];
+const { outputFiles: [bundle] } = buildSync({
+  entryPoints: ["stored_cache_page.js"],
+  define: { "process.env.NODE_ENV": '"production"' },
+  bundle: true,
+  write: false,
+});
+const server = Deno.serve(
+  { hostname: "127.0.0.1", port: 0, onListen() {} },
+  () =>
+    new Response(`<script>${bundle.text}</script>`, { headers: { "content-type": "text/html" } }),
+);
+const profile = await Deno.makeTempDir();
+const browser = await launchBrowser(profile);
+const page = await browser.newPage();
+await page.goto(`http://127.0.0.1:${server.addr.port}/`);
+const cost = await page.evaluate((args) => fill(...args), [name, count]);
+const times = [];
+for (let round = 0; round < 7; round++) {
+  await page.reload();
+  times.push(await page.evaluate((args) => start(...args), [name, count]));
+}
+await browser.close();
+await Deno.remove(profile, { recursive: true });
+console.log(JSON.stringify({ ...cost, time: times.sort((a, b) => a - b)[3] }));
+Deno.exit();

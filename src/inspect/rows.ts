@@ -1,0 +1,119 @@
+// The rows of the panel's three lists.
+import { shorten } from "../base/mod.ts";
+import type { QueryInfo } from "../source/plugin_inspection.ts";
+import { button, element, type RowView, setText } from "./dom.ts";
+import { type InspectionRecord, lineOf } from "./records.ts";
+import type { Secrets } from "./secrets.ts";
+
+const MAX_ROWS = 20;
+const MAX_CHARACTERS = 20_000;
+
+/** What the panel shows of a queued write. */
+export interface ShownWrite {
+  /** Stays the same. */
+  readonly id: string;
+  /** What it does. */
+  readonly method: string;
+  /** Where it goes. */
+  readonly url: string;
+  /** How far it is. */
+  readonly state: string;
+  /** Why it is held. */
+  readonly reason?: string;
+  /** What it sends. */
+  readonly fields: unknown;
+  /** What someone else has changed. */
+  readonly conflicts?: unknown;
+  /** What the server said. */
+  readonly error?: Error;
+}
+
+/** How a row turns what it is given into text. */
+export interface Wording {
+  secrets: Secrets;
+  /** Leaves out the source's `baseURL`. */
+  shortened(text: string): string;
+}
+
+export function queryRow({ secrets, shortened }: Wording): RowView<QueryInfo> {
+  let query: QueryInfo;
+  const actions = element(
+    "p",
+    {},
+    button("Refresh", () => query.refresh()),
+    button("Invalidate", () => query.invalidate()),
+  );
+  const row = detailsRow(actions, () => {
+    const { data, error, variant } = query;
+    const isLong = Array.isArray(data) && data.length > MAX_ROWS;
+    const note = isLong ? `, the first ${MAX_ROWS} of ${data.length} rows` : "";
+    const problem = error ? `\n${secrets.hideIn(`${Object(error).message ?? error}`)}` : "";
+    return `${variant}${note}${problem}\n${
+      secrets.toJSON(isLong ? data.slice(0, MAX_ROWS) : data)
+    }`;
+  });
+  return {
+    element: row.element,
+    update(next): void {
+      const { state, url, age, watchers } = query = next;
+      const facts = [watchers ? `${watchers} watching` : "", age === undefined ? "" : ageText(age)];
+      row.show(state, shortened(secrets.hideIn(url)), facts.filter(Boolean).join(" · "));
+    },
+  };
+}
+
+export function writeRow({ secrets, shortened }: Wording): RowView<ShownWrite> {
+  let write: ShownWrite;
+  const row = detailsRow("", () => {
+    const { fields, conflicts, error } = write;
+    return secrets.toJSON({ fields, conflicts, error: error?.message });
+  });
+  return {
+    element: row.element,
+    update(next): void {
+      const { state, method, url, reason = "" } = write = next;
+      row.show(state, `${method} ${shortened(secrets.hideIn(url))}`, reason);
+    },
+  };
+}
+
+export function recordRow({ shortened }: Wording): RowView<InspectionRecord> {
+  const [time, text] = [element("small"), element("span")];
+  return {
+    element: element("li", { className: "record" }, time, text),
+    update(record): void {
+      setText(time, new Date(record.time).toLocaleTimeString());
+      setText(text, shortened(lineOf(record)));
+    },
+  };
+}
+
+/** A row that opens. Its text is made only while it is open. */
+function detailsRow(
+  actions: Node | string,
+  textOf: () => string,
+): { element: HTMLElement; show(state: string, title: string, facts: string): void } {
+  const [badge, name, note] = [element("b"), element("span"), element("small")];
+  // Focusable, so that keys can scroll it.
+  const data = element("pre", { tabIndex: 0 });
+  const showData = (): void => setText(data, details.open ? shorten(textOf(), MAX_CHARACTERS) : "");
+  const summary = element("summary", {}, badge, name, note);
+  const details = element("details", { ontoggle: showData }, summary, actions, data);
+  return {
+    element: element("li", {}, details),
+    show(state, title, facts): void {
+      setText(badge, badge.className = state);
+      setText(name, title);
+      setText(note, facts);
+      showData();
+    },
+  };
+}
+
+function ageText(milliseconds: number): string {
+  const seconds = Math.floor(milliseconds / 1000);
+  if (seconds < 120) return `${seconds} s old`;
+  return seconds < 7200
+    ? `${Math.floor(seconds / 60)} min old`
+    : `${Math.floor(seconds / 3600)} h old`;
+}

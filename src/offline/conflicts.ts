@@ -1,0 +1,88 @@
+// Decides what becomes of an update or a delete, given the row as the server has it now.
+import { isRow, mapValues, type Row } from "../base/mod.ts";
+import { isStoredFile } from "./bodies.ts";
+import { isSavedAs, isUnchanged, plainValueOf } from "./compare.ts";
+import { type Baseline, editsOf, type Entry, type FieldConflict, type Hold } from "./entry.ts";
+
+/** What a look at the server has shown: that a write is there, is to be held, or may go. */
+export type Verdict =
+  | { done: Row }
+  | { hold: Hold }
+  | { send: Row; before?: Row; baseline?: Baseline };
+
+export function judgeDelete(entry: Entry, theirs: Row): Verdict {
+  const base = baseOf(entry);
+  const changed = Object.keys(base).filter((name) =>
+    name in theirs && !name.startsWith("_") && !isUnchanged(base[name], theirs[name])
+  );
+  return changed.length ? conflictOf(changed, base, {}, theirs) : { send: entry.fields };
+}
+
+/** With `mergesMembers`, the server saves the members of a field such as `meta` one by one. */
+export function judgeUpdate(entry: Entry, theirs: Row, mergesMembers: boolean): Verdict {
+  const { fields, edited, isTried } = entry;
+  const base = baseOf(entry);
+  const found: Record<FieldState, string[]> = {
+    same: [],
+    done: [],
+    open: [],
+    blind: [],
+    clash: [],
+  };
+  for (const [name, mine] of Object.entries(editsOf(entry))) {
+    const written = (value: unknown): unknown =>
+      mergesMembers && isRow(mine) && isRow(value) && !("rendered" in value)
+        ? mapValues(mine, (_, member) => value[member])
+        : value;
+    found[stateOfField(mine, written(base[name]), written(theirs[name]), isTried)].push(name);
+  }
+
+  const { done, open, blind, clash } = found;
+  // Of a whole body with no base, only a single difference is sure to be the caller's.
+  if (edited && blind.length + open.length > 1) clash.push(...blind);
+  if (clash.length) return conflictOf(clash, base, fields, theirs);
+  if (!open.length && !blind.length && (done.length || isTried)) return { done: theirs };
+  return { send: edited ? withTheirs(entry, theirs) : fields, before: theirs };
+}
+
+/**
+ * `same`: nobody changes it. `done`: it has our value already. `open`: only we change it. `blind`:
+ * we change it, from a value that is not known. `clash`: someone else has changed it too.
+ */
+type FieldState = "same" | "done" | "open" | "blind" | "clash";
+
+function stateOfField(mine: unknown, base: unknown, theirs: unknown, isTried = false): FieldState {
+  // The server does not show this field.
+  if (theirs === undefined) return "open";
+  if (base !== undefined && isUnchanged(base, theirs)) {
+    return isUnchanged(mine, theirs) ? "same" : "open";
+  }
+  // A name says little of a file's bytes, and an object may have lost members on purpose.
+  const isAlike = isTried || typeof mine !== "object" && base !== undefined
+    ? isSavedAs
+    : isUnchanged;
+  if (isAlike(mine, theirs)) return base === undefined ? "same" : "done";
+  return base !== undefined ? "clash" : isStoredFile(mine) ? "open" : "blind";
+}
+
+/** A whole body, in which the fields that the caller has left alone are as the server has them. */
+function withTheirs({ fields, edited = [] }: Entry, theirs: Row): Row {
+  return mapValues(fields, (mine, name) => {
+    const value = theirs[name];
+    if (edited.includes(name) || value === undefined || isUnchanged(mine, value)) return mine;
+    const isByKey = [mine].flat().some((item) => item !== null && !isRow(item));
+    return isByKey ? plainValueOf(value) : value;
+  });
+}
+
+function baseOf({ base, rebased }: Entry): Row {
+  return { ...base, ...rebased };
+}
+
+function conflictOf(names: string[], base: Row, mine: Row, theirs: Row): Verdict {
+  const conflicts = names.map((name): [string, FieldConflict] => [
+    name,
+    { base: base[name], mine: mine[name], theirs: theirs[name] },
+  ]);
+  return { hold: { reason: "changed", conflicts: Object.fromEntries(conflicts) } };
+}

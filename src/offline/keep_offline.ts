@@ -1,0 +1,135 @@
+import { badArgument, isRow, KeyedQueue, startTimer } from "../base/mod.ts";
+import { EventEmitter } from "../emitter/event_emitter.ts";
+import { abortError, ignore } from "../http/mod.ts";
+import { localLiveQuery, onPageReturn } from "../live/mod.ts";
+import { DataSourceEvent } from "../source/events.ts";
+import { answerFromRestored } from "../source/plugin_cache.ts";
+import { openChannel } from "../source/plugin_channel.ts";
+import { type AnySource, attachPlugin } from "../source/plugin_host.ts";
+import type { OfflineContext } from "./context.ts";
+import { prefixOf, rootOf } from "./keys.ts";
+import type { Offline, OfflineEvents } from "./offline.ts";
+import type { OfflineOptions } from "./options.ts";
+import type { OutboxListeners } from "./outbox.ts";
+import type { QueuedWrite } from "./queued_write.ts";
+import { routeWrites } from "./route_writes.ts";
+import { openStore } from "./storage.ts";
+import { within } from "./time_limit.ts";
+import { UserData } from "./user_data.ts";
+import { Users } from "./users.ts";
+
+/** An app's start waits no longer for the store and the server. */
+const START_LIMIT = 4500;
+const NO_WRITES: readonly QueuedWrite[] = [];
+
+/**
+ * Stores a source's cache, and lets its writes be queued. It resolves once what was stored is in
+ * place. Call it after `authorize`.
+ *
+ * ```ts
+ * import { DjangoDataSource } from "@abeyance/abeyance/django";
+ * import { keepOffline } from "@abeyance/abeyance/offline";
+ *
+ * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
+ * const offline = await keepOffline(api);
+ * const note = await api.insertOne("/notes/", { title: "Sow peas" }, { queue: true });
+ * console.log(note.id, (await offline.saved(note)).id);
+ * await offline.stop();
+ * ```
+ */
+export async function keepOffline(
+  source: AnySource,
+  options: OfflineOptions = {},
+): Promise<Offline> {
+  checkOptions(options);
+  const store = openStore(options.storage);
+  const host = attachPlugin(source, "keep a source offline");
+  const { baseURL, lifetime } = host;
+  if (!baseURL) lifetime.cancel(new TypeError("Cannot keep a source offline without a baseURL"));
+  lifetime.throwIfCancelled();
+
+  const emitter = new EventEmitter<OfflineEvents>({ onListenerError: host.onError });
+  // Events wait until the caller has had the chance to listen.
+  let letEventsGo!: () => void;
+  const started = new Promise<void>((resolve) => letEventsGo = resolve);
+  const outboxListeners = new Set<() => void>();
+  const listeners: OutboxListeners = {
+    onChange: () => outboxListeners.forEach((listener) => listener()),
+    onHeld: (writeOf) =>
+      started.then(() => {
+        const write = writeOf();
+        return write && emitter.decide(new DataSourceEvent("conflict", emitter, { write }));
+      }).catch(host.onError),
+  };
+
+  const context: OfflineContext = {
+    host,
+    baseURL: baseURL!,
+    options,
+    store,
+    cacheQueue: new KeyedQueue(),
+    report: (error) =>
+      void started.then(() => {
+        const event = new DataSourceEvent("error", emitter, { error: error as Error });
+        if (!emitter.triggerEvent(event)) console.warn(`Abeyance: ${Object(error).message}`);
+      }),
+    post: openChannel(rootOf(baseURL!), lifetime, (message) => users.data?.receive(message)),
+  };
+  // Before any user's scope, which ends with the same cancellation.
+  let lastFlush: Promise<void> | undefined;
+  lifetime.onCancel(() => lastFlush = users.data?.cache.flush());
+  const users: Users<UserData> = new Users(context, {
+    open: (context, since, previous) => new UserData(context, since, listeners, previous),
+    onLogout(user): Promise<unknown> {
+      context.post({ type: "logout", user });
+      return context.cacheQueue.run(() => store.remove(prefixOf(context.baseURL, "cache", user)));
+    },
+    onChange(): void {
+      listeners.onChange();
+      users.data?.resume();
+    },
+  });
+  const calls = routeWrites(context, users);
+  answerFromRestored(host);
+
+  async function sync(): Promise<void> {
+    await calls.run(ignore);
+    await users.check(!users.isConfirmed);
+    for (let data; data !== users.data;) await (data = users.data)?.sync();
+  }
+  lifetime.onCancel(onPageReturn(sync));
+
+  await within(START_LIMIT, users.check().then(() => users.data?.restored));
+  startTimer(letEventsGo, 0);
+
+  const readOutbox = (): readonly QueuedWrite[] =>
+    !lifetime.cancelled && users.data?.outbox.writes || NO_WRITES;
+  return Object.assign(emitter, {
+    outbox: localLiveQuery(host, "outbox", readOutbox, (onChange, subscription) => {
+      outboxListeners.add(onChange);
+      subscription.onCancel(() => outboxListeners.delete(onChange));
+    }),
+    async saved<T extends object>(row: T): Promise<T> {
+      await calls.run(() => lifetime.throwIfCancelled());
+      return await users.data?.outbox.waits.saved(row) as T ?? row;
+    },
+    sync,
+    async clear(): Promise<void> {
+      const empty = (): Promise<unknown> =>
+        context.cacheQueue.run(() => store.remove(rootOf(context.baseURL)));
+      await calls.run(() => users.data?.forget(empty) ?? empty());
+      context.post({ type: "clear" });
+    },
+    async stop(): Promise<void> {
+      lifetime.cancel(abortError("keepOffline is stopped"));
+      await lastFlush;
+    },
+  });
+}
+
+function checkOptions(options: OfflineOptions): void {
+  if (!isRow(options)) throw badArgument("options", options, "an object");
+  const { user, include } = options;
+  if (isRow(user)) throw badArgument("user", user, "an id, or a function that gives it");
+  if (include && typeof include !== "function") throw badArgument("include", include, "a function");
+}

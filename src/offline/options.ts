@@ -1,0 +1,33 @@
+/** Texts by key. `undefined` stands for no entry. */
+export type StoredValues = ReadonlyMap<string, string | undefined>;
+
+/** A store of texts. Tabs or processes that share one rely on each `write` being atomic. */
+export interface OfflineStorage {
+  /** Gives the entries whose keys begin with `prefix`, in any order. */
+  read(
+    prefix: string,
+  ): Iterable<readonly [string, string]> | Promise<Iterable<readonly [string, string]>>;
+  /**
+   * If every key in `expected` has that value, makes all the changes durably and gives `true`.
+   * Otherwise it makes none, and gives `false`. If it throws, it has made none either.
+   */
+  write(changes: StoredValues, expected: StoredValues): boolean | Promise<boolean>;
+}
+
+/** What names a user. With nothing, the default rules apply. */
+export type UserId = string | number | null | undefined;
+
+/** Options of `keepOffline`. */
+export interface OfflineOptions {
+  /**
+   * The user's id, or a function that gives the id of whoever is logged in. By default, a JWT's
+   * `user_id` or `sub`, or else the key in the reply of the source's `userURL`.
+   */
+  user?: UserId | (() => UserId | Promise<UserId>);
+  /** The app's own version. A change discards the stored cache, and never the outbox. */
+  version?: string | number;
+  /** Says whether to store the query of an absolute URL. By default, all are stored. */
+  include?(url: string): boolean;
+  /** IndexedDB by default, or else `localStorage`. */
+  storage?: OfflineStorage | Storage;
+}

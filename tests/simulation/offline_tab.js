@@ -1,0 +1,131 @@
+// One tab of the offline simulation. Each step of its storage, its network and its channel waits in
+// the world's `steps`, so that anything can happen in between.
+import { DjangoDataSource } from "../../mod.ts";
+import { keepOffline } from "../../src/offline/mod.ts";
+import { tokenOf } from "./offline_model.js";
+
+const TIMEOUT = 10_000;
+
+const replyOf = (status, body) => {
+  const text = typeof body === "string" ? body : JSON.stringify(body) ?? "";
+  return { status, ok: status < 300, headers: new Headers(), text: () => Promise.resolve(text) };
+};
+
+export class Tab {
+  isClosed = false;
+  /** Nothing reaches it until this is unset. */
+  isFrozen = false;
+  /** The pending rows that its inserts have given, as a form or a route would keep them. */
+  drafts = [];
+
+  constructor(world, name, user) {
+    Object.assign(this, { world, name });
+    this.api = new DjangoDataSource({
+      baseURL: "http://127.0.0.1",
+      active: true,
+      timeout: TIMEOUT,
+      retry: 0,
+      abbreviatedFolderContents: false,
+      defaults: world.hooks,
+      fetchFunc: (url, init) => this.#fetch(url, init),
+      onListenerError: (error) => world.faults.push(error.stack),
+    });
+    this.api.addEventListener("authentication", () => {});
+    this.#start(user).catch((error) => this.isClosed || world.faults.push(error.stack));
+  }
+
+  async #start(user) {
+    await this.logIn(user);
+    const { world } = this;
+    const storage = {
+      read: (prefix) => this.#later("read", () => world.storage.read(prefix)),
+      write: (changes, expected) =>
+        this.#later("write", () => world.storage.write(changes, expected)),
+    };
+    world.opening = this;
+    const offline = await keepOffline(this.api, { storage, ...world.options });
+    offline.addEventListener("error", ({ error }) => {
+      // A logout in another tab deletes the cache, perhaps before this one hears of it.
+      if (!/does not answer|being filled again/.test(error.message)) world.faults.push(error.stack);
+    });
+    this.lists = Object.fromEntries(["lists", "items"].map((folder) => {
+      const live = this.api.watchList(`/${folder}/`, { minimum: "100%" });
+      live.subscribe(({ data }) => world.inspect(this, data));
+      return [folder, live];
+    }));
+    this.offline = offline;
+  }
+
+  logIn(user) {
+    const token = tokenOf(this.user = user, ++this.world.serial);
+    this.world.model.tokens.set(token, user);
+    return this.api.authorize(token);
+  }
+
+  logOut() {
+    this.user = undefined;
+    this.api.revokeAuthorization();
+  }
+
+  /** What it had begun may still happen, but it learns nothing more, and can begin nothing. */
+  crash() {
+    this.isClosed = true;
+    this.api.dispose();
+  }
+
+  get writes() {
+    return this.offline?.outbox.getSnapshot().data ?? [];
+  }
+
+  /** A step that happens elsewhere, and another in which this tab hears of it. */
+  #later(kind, task) {
+    return new Promise((resolve, reject) => {
+      if (this.isClosed) return;
+      const run = () => {
+        const value = task();
+        const hear = () => value instanceof Error ? reject(value) : resolve(value);
+        if (value !== undefined) this.world.steps.push({ tab: this, kind: "hear", run: hear });
+      };
+      this.world.steps.push({ tab: this, kind, run });
+    });
+  }
+
+  #fetch(url, init) {
+    const { world } = this;
+    return this.#later("request", () => {
+      const mishap = world.mishap();
+      world.trace.push(`  ${this.name} ${init.method} ${url} ${init.body ?? ""} ${mishap ?? ""}`);
+      if (mishap === "down") return new TypeError("Failed to fetch");
+      if (mishap === "portal") return replyOf(200, "<html>Sign in to the Wi-Fi</html>");
+      if (mishap === "busy") return replyOf(world.random.pick([429, 500, 503]), {});
+      const [status, body] = world.model.handle(this.name, url, init);
+      world.trace.push(
+        `    ${status} ${init.method === "GET" && body.results ? "" : JSON.stringify(body)}`,
+      );
+      if (mishap === "lost") return new TypeError("Failed to fetch");
+      if (mishap === "silent") return;
+      return mishap === "crashed" ? replyOf(500, "<h1>Server Error</h1>") : replyOf(status, body);
+    });
+  }
+}
+
+/** A `BroadcastChannel` whose messages are steps too. Each tab gets its own in order. */
+export function channelClassOf(world) {
+  const channels = [];
+  return class {
+    tab = world.opening;
+
+    constructor() {
+      channels.push(this);
+    }
+
+    postMessage(data) {
+      for (const other of this.tab.isClosed ? [] : channels.filter((it) => it !== this)) {
+        const run = () => other.onmessage({ data: structuredClone(data) });
+        if (!other.tab.isClosed) world.steps.push({ tab: other.tab, kind: "message", run });
+      }
+    }
+
+    close() {}
+  };
+}
