@@ -13,6 +13,8 @@ interface Operation<Body, Reply> {
   responses: { 200: Json<Reply> };
 }
 
+type ById<Body, Reply> = Operation<Body, Reply> & { parameters: { path: { id: number } } };
+
 /** A field with a default is required in every body, as openapi-typescript writes it. */
 interface Rack {
   readonly id: number;
@@ -30,10 +32,10 @@ interface Paths {
     patch: Operation<Rack[], Rack[]>;
   };
   "/racks/{id}/": {
-    get: Operation<never, Rack> & { parameters: { path: { id: number } } };
-    delete: Operation<never, null>;
-    put: Operation<Rack, Rack>;
-    patch: Operation<Rack, Rack>;
+    get: ById<never, Rack>;
+    delete: ById<never, null>;
+    put: ById<Rack, Rack>;
+    patch: ById<Rack, Rack>;
   };
   "/me/": {
     get: Operation<never, { name: string }>;
