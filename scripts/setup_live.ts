@@ -8,6 +8,7 @@ const PACKAGES = [
   "python3-djangorestframework-spectacular",
   "python3-djoser",
   "python3-django-cors-headers",
+  "python3-django-oauth-toolkit",
   "wordpress",
   "php-cli",
   "php-mysql",

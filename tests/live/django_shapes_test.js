@@ -6,6 +6,8 @@ import { useSite } from "../contract/site.js";
 import { startDjango } from "../servers/django.js";
 import { until } from "../support/client.js";
 import { ids, range } from "../support/helpers.js";
+import { filesOf } from "../support/snippets.js";
+import { projectPath } from "../support/tools.js";
 
 const FRESH = { allowStale: false };
 const [BOOKS, SPLIT, SLUGS] = ["/books/", "/split-books/", "/slug-books/"];
@@ -260,6 +262,24 @@ describe("awkward routes of the real Django", () => {
     assert(api.isCached(nested, true));
     await api.post("/books/1/finish/", {}, { invalidates: [nested] });
     assertEquals((await api.fetchList(nested, FRESH))[0].done, true);
+  });
+
+  it("calls actions as the docs do", async () => {
+    const code = filesOf(await Deno.readTextFile(projectPath("docs/django.md")))["actions.js"];
+    const api = open();
+    await api.fetchList(BOOKS);
+    const run = new Function(
+      "api",
+      `return (async () => {${code} return [recent, reply, found] })()`,
+    );
+    const [recent, reply, found] = await run(api);
+    assertEquals([ids(recent), reply.detail, ids(found)], [[25, 24, 23], "Finished.", [
+      25,
+      24,
+      23,
+    ]]);
+    const [first, second] = await api.fetchList(BOOKS, FRESH);
+    assertEquals([first.done, second.id], [true, 4]);
   });
 
   it("sends a body, or refuses it", async () => {

@@ -1,4 +1,4 @@
-// Runs the login recipes of docs/django.md as they are written, in Chromium on the real Django.
+// Runs the login recipes of the docs as they are written, in Chromium on the real Django.
 import { assert, assertEquals } from "@std/assert";
 import { delay } from "@std/async";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, it } from "@std/testing/bdd";
@@ -43,7 +43,7 @@ describe("logins in Chromium", () => {
   async function handle(request) {
     const { pathname } = new URL(request.url);
     const reply = (body, type) => new Response(body, { headers: { "content-type": type } });
-    if (/^\/(api|auth)\//.test(pathname)) {
+    if (/^\/(api|auth|api-auth|o)\//.test(pathname)) {
       const body = await request.clone().text();
       requests.push({
         pathname,
@@ -58,7 +58,9 @@ describe("logins in Chromium", () => {
   }
 
   beforeAll(async () => {
-    Object.assign(files, filesOf(await Deno.readTextFile(projectPath("docs/django.md"))));
+    for (const page of ["django", "troubleshooting"]) {
+      Object.assign(files, filesOf(await Deno.readTextFile(projectPath(`docs/${page}.md`))));
+    }
     files["abeyance.js"] = await Deno.readTextFile(projectPath("dist/browser/abeyance.js"));
     django = await startDjango();
     server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, handle);
@@ -142,6 +144,56 @@ describe("logins in Chromium", () => {
       assertEquals(replay.status, refused, await replay.text());
     });
   }
+
+  it("login_page: goes to DRF's own login view, and comes back logged in", async () => {
+    const page = await openTab("login_page");
+    const address = page.url();
+    await page.evaluate(() => void outcomeOf("/session/me/"));
+    await page.fill("[name=username]", DEMO.username);
+    await page.fill("[name=password]", DEMO.password);
+    await page.click("[type=submit]");
+    await page.waitForURL(address).then(() => ready(page));
+    assertEquals(await probe(page, "/session/me/"), ["demo", 0]);
+  });
+
+  it("oauth: renews an opaque token, and asks for a login once that fails", async () => {
+    const page = await openTab("oauth");
+    assertEquals(await logIn(page, { ...DEMO, password: "wrong" }), false);
+    await logIn(page);
+    assertEquals(await probe(page, "/oauth/me/"), ["demo", 0]);
+    await outlive();
+    assertEquals(await probe(page, "/oauth/me/"), ["demo", 0]);
+    assertEquals(requests.filter(({ body }) => body.includes("refresh_token")).length, 1);
+    await django.control();
+    assertEquals(await probe(page, "/oauth/me/"), [401, 1]);
+  });
+
+  /** Puts a source with other options in the place of the recipe's. */
+  const openWith = async (options) => {
+    const page = await openTab("token");
+    await page.evaluate((options) => {
+      globalThis.api = new api.constructor({ baseURL: "/api", active: true, ...options });
+      api.addEventListener("authentication", (event) => (prompts++, event.preventDefault()));
+    }, options);
+    return page;
+  };
+
+  it("a revoked token's 403 asks for a login only with userURL", async () => {
+    for (const [options, prompts] of [[{}, 0], [{ userURL: "/auth/user/" }, 1]]) {
+      const page = await openWith(options);
+      await page.evaluate((it) => api.authenticate("/auth/token/", it), DEMO);
+      assertEquals(await probe(page, "/session/me/"), ["demo", 0]);
+      await django.control();
+      assertEquals(await probe(page, "/session/me/"), [403, prompts]);
+    }
+  });
+
+  it("a JWT goes with the keyword that is set", async () => {
+    const page = await openWith({ authorizationKeyword: "JWT" });
+    await page.evaluate((it) => api.authenticate("/auth/jwt/", it), DEMO);
+    assertEquals(await probe(page, "/me/"), ["demo", 0]);
+    assert(requests.at(-1).headers.get("authorization").startsWith("JWT ey"));
+  });
 
   async function threeTabs(recipe) {
     const first = await openTab(recipe);

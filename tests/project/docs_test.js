@@ -51,10 +51,13 @@ describe("the examples", () => {
   }
 });
 
-it("the links between the docs lead somewhere", () => {
+it("the links between the docs lead to a file, and to a heading in it", () => {
+  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
   for (const { path, text } of pages) {
-    for (const [, target] of text.matchAll(/\]\((?!http)([^)#]+)/g)) {
-      assert(Deno.statSync(projectPath(path.replace(/[^/]+$/, target))), `${path}: ${target}`);
+    for (const [link, file, anchor] of text.matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
+      const target = Deno.readTextFileSync(projectPath(file ? path.replace(/[^/]+$/, file) : path));
+      const headings = [...target.matchAll(/^#+ (.+)/gm)].map(([, heading]) => anchorOf(heading));
+      assert(!anchor || headings.includes(anchor), `${path}: ${link}`);
     }
   }
 });

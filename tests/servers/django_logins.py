@@ -1,11 +1,14 @@
-"""Logins of the Django site that answer as packages do which Debian does not have."""
+"""Logins of the Django site. Some answer as packages do which Debian does not have."""
 
 import secrets
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session
-from django.urls import path
+from django.urls import include, path
 from django.utils import timezone
+from oauth2_provider import models as oauth
+from oauth2_provider.contrib.rest_framework import OAuth2Authentication
+from oauth2_provider.views import TokenView
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.authtoken.models import Token
 from rest_framework.authtoken.serializers import AuthTokenSerializer
@@ -127,6 +130,10 @@ def knox_logout(request):
     return Response(status=204)
 
 
+def add_oauth_client():
+    oauth.Application.objects.create(client_id="todos", client_type="public", authorization_grant_type="password")
+
+
 def set_lifetime(seconds):
     AccessToken.lifetime = SlidingToken.lifetime = timedelta(seconds=seconds)
 
@@ -140,6 +147,8 @@ def control(request):
         KNOX_USERS.clear()
         Token.objects.all().delete()
         Session.objects.all().delete()
+        oauth.RefreshToken.objects.all().delete()
+        oauth.AccessToken.objects.all().delete()
         for jti in REFRESH_IDS:
             token, _ = OutstandingToken.objects.get_or_create(jti=jti, defaults={"expires_at": timezone.now()})
             BlacklistedToken.objects.get_or_create(token=token)
@@ -157,8 +166,14 @@ me, admins = guarded(BY_TOKEN)
 session_me, session_admins = guarded(BY_SESSION)
 
 # These lie outside /api/, as they often do.
-outer_urlpatterns = [path("auth/logout/", cookie_logout), path("control/", control)]
+outer_urlpatterns = [
+    path("auth/logout/", cookie_logout),
+    path("api-auth/", include("rest_framework.urls")),
+    path("o/token/", TokenView.as_view()),
+    path("control/", control),
+]
 urlpatterns = [
+    path("oauth/me/", view("GET", [OAuth2Authentication], permissions.IsAuthenticated)(user)),
     path("me/", me),
     path("admins/", admins),
     path("session/me/", session_me),

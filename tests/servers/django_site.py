@@ -36,7 +36,7 @@ settings.configure(
     INSTALLED_APPS=[
         "django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions",
         "corsheaders", "django_filters", "djoser", "rest_framework", "rest_framework.authtoken",
-        "rest_framework_simplejwt.token_blacklist",
+        "rest_framework_simplejwt.token_blacklist", "oauth2_provider",
     ],
     MIDDLEWARE=[
         "corsheaders.middleware.CorsMiddleware",
@@ -52,7 +52,9 @@ settings.configure(
     CSRF_TRUSTED_ORIGINS=SEED.get("origins", []),
     # Lets a test play a proxy that hides the public host.
     USE_X_FORWARDED_HOST=True,
+    OAUTH2_PROVIDER={"ACCESS_TOKEN_EXPIRE_SECONDS": 3},
     SIMPLE_JWT={
+        "AUTH_HEADER_TYPES": ("Bearer", "JWT"),
         "ROTATE_REFRESH_TOKENS": True,
         "BLACKLIST_AFTER_ROTATION": True,
         "AUTH_TOKEN_CLASSES": [f"rest_framework_simplejwt.tokens.{kind}Token" for kind in ("Access", "Sliding")],
@@ -304,6 +306,7 @@ if not os.path.exists(settings.DATABASES["default"]["NAME"]):
             editor.create_model(model)
     for name in SEED["users"]:
         User.objects.create_user(name, password=SEED["password"])
+    django_logins.add_oauth_client()
     seed()
 
 server = make_server("127.0.0.1", PORT, get_wsgi_application(), Server, QuietHandler)
