@@ -100,8 +100,10 @@ async function send(
   { send: fields, before, baseline }: Extract<Verdict, { send: Row }>,
 ): Promise<void> {
   const claims = (entry.claims ?? 0) + 1;
+  // A field that was not cached gets its base now, so that a second try can notice another's edit.
+  const base = before ? { ...pick(before, (name) => name in fields), ...entry.base } : entry.base;
   const isClaimed = await run.store.update((state) => {
-    const change = { claim: claimOf(run, entry), claims, isTried: true, baseline };
+    const change = { claim: claimOf(run, entry), claims, isTried: true, base, baseline };
     return state.next() === entry ? amend(state, entry, change) : undefined;
   });
   if (!isClaimed) return;

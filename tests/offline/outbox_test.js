@@ -404,6 +404,21 @@ describeBoth("the outbox", (backend) => {
     });
   });
 
+  it("does not repeat an update of an uncached row over what came after its lost reply", async () => {
+    using it = await offlinePage();
+    await it.close();
+    it.isOffline = false;
+    const { api, offline, outbox } = await it.open({ version: 2 });
+    it.script(pass, (forward) => (it.isOffline = true, lose(forward)));
+    await (api.patchOne ?? api.updateOne).call(api, folder, { id: id(1), title: "Mine" }, QUEUE);
+    await offline.sync();
+    assertEquals(titleOf(await it.onServer(id(1))), "Mine");
+    await it.setAsOther(1, { title: "Theirs" });
+    it.isOffline = false;
+    await offline.sync();
+    assertEquals([states(outbox()), titleOf(await it.onServer(id(1)))], [["changed"], "Theirs"]);
+  });
+
   it("takes over from a tab that hangs, after the timeout of its request", async () => {
     using it = device(backend);
     const source = { timeout: 60 };
