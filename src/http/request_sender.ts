@@ -23,7 +23,7 @@ export interface Network {
   readonly transport: Transport;
   /** Cancelled when the source is disposed. */
   readonly lifetime: Lifetime;
-  readonly options: Pick<RequestInit, "headers" | "credentials">;
+  readonly options: { headers?: RequestInit["headers"]; credentials?: RequestInit["credentials"] };
   /** Headers for a write that cookies may authenticate. */
   cookieHeaders?(): Record<string, string>;
   /** Sends a request as the user. A write names its `author`, and is never sent as anyone else. */

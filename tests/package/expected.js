@@ -3,7 +3,7 @@ import { outputOf } from "../../scripts/command.ts";
 import { toolPath } from "../support/tools.js";
 
 /** What consumer/job.js gives on a fresh site. */
-export const JOB_RESULT = [20, true, "Saved", "change", 5];
+export const JOB_RESULT = [20, true, "Saved", "change", 6];
 
 export const PLUGIN_RESULT = ["number", true, "201 outbox", "400 outbox"];
 
