@@ -12,6 +12,7 @@ import type { Offline, OfflineEvents } from "./offline.ts";
 import type { OfflineOptions } from "./options.ts";
 import type { OutboxListeners } from "./outbox.ts";
 import type { QueuedWrite } from "./queued_write.ts";
+import type { Message } from "./messages.ts";
 import { routeWrites } from "./route_writes.ts";
 import { openStore } from "./storage.ts";
 import { within } from "./time_limit.ts";
@@ -62,6 +63,11 @@ export async function keepOffline(
       }).catch(host.onError),
   };
 
+  const post = openChannel<Message>(
+    rootOf(baseURL!),
+    lifetime,
+    (message) => users.data?.receive(message),
+  );
   const context: OfflineContext = {
     host,
     baseURL: baseURL!,
@@ -73,7 +79,14 @@ export async function keepOffline(
         const event = new DataSourceEvent("error", emitter, { error: error as Error });
         if (!emitter.triggerEvent(event)) console.warn(`Abeyance: ${Object(error).message}`);
       }),
-    post: openChannel(rootOf(baseURL!), lifetime, (message) => users.data?.receive(message)),
+    post(message): void {
+      try {
+        post(message);
+      } catch (error) {
+        // What it tells of is stored already, and other tabs also read the store.
+        context.report(error);
+      }
+    },
   };
   // Before any user's scope, which ends with the same cancellation.
   let lastFlush: Promise<void> | undefined;

@@ -18,7 +18,12 @@ export function openChannel<Message>(
   const ref = Object.getOwnPropertySymbols(BroadcastChannel.prototype)
     .find(({ description }) => description === "refBroadcastChannel");
   methods[ref ?? "unref"]?.(false);
-  // In Deno, a channel that is opened just as the last one closes cannot post.
+  // Deno disconnects a channel that is opened just after the last one closes, until another opens.
+  // Closing late makes that rare, and opening one before each post repairs it.
   lifetime.onCancel(() => startIdleTimer(() => channel.close(), 0));
-  return (message) => lifetime.cancelled ? undefined : channel.postMessage(message);
+  return (message) => {
+    if (lifetime.cancelled) return;
+    if (ref) new BroadcastChannel(name).close();
+    channel.postMessage(message);
+  };
 }

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
+import { FakeTime } from "@std/testing/time";
 import { delay } from "@std/async";
 import { DataSourceError } from "../../mod.ts";
 import { until } from "../support/client.js";
@@ -420,16 +421,39 @@ describeBoth("the outbox", (backend) => {
   });
 
   it("takes over from a tab that hangs, after the timeout of its request", async () => {
+    using time = new FakeTime();
     using it = device(backend);
-    const source = { timeout: 60 };
-    const hanging = await it.open({ source });
-    it.script(pass, () => (hanging.api.dispose(), new Promise(() => {})));
+    const tick = async (milliseconds) => (time.tick(milliseconds), await quiet());
+    const hanging = await it.open({ source: { timeout: 10_000 } });
+    const sent = deferred();
+    it.script(pass, () => (hanging.api.dispose(), sent.resolve(), new Promise(() => {})));
     await hanging.api.updateOne(folder, { id: id(1), title: "Mine" }, QUEUE);
-    await until(() => it.writes().length);
-    const { offline, outbox } = await it.open({ source });
-    assertEquals(states(outbox()), ["sending"]);
-    await offline.sync();
-    assertEquals([outbox(), titleOf(await it.other.fetchOne(...one(1)))], [[], "Mine"]);
+    await sent.promise;
+    const { offline, outbox } = await it.open();
+    const syncing = offline.sync();
+    await quiet();
+    await tick(9999);
+    assertEquals([states(outbox()), it.writes().length], [["sending"], 1]);
+    await tick(1);
+    await syncing;
+    const [{ url }] = it.writes();
+    assertEquals([outbox(), titleOf(await it.other.get(url))], [[], "Mine"]);
+  });
+
+  it("accepts and sends a write of which it cannot tell other tabs", async () => {
+    using it = await offlinePage();
+    const { postMessage } = BroadcastChannel.prototype;
+    BroadcastChannel.prototype.postMessage = () => {
+      throw new Error("No channel");
+    };
+    try {
+      await it.api.insertOne(folder, make("New"), QUEUE);
+      await it.reconnect();
+    } finally {
+      BroadcastChannel.prototype.postMessage = postMessage;
+    }
+    assertEquals([it.outbox(), await it.count("New")], [[], 1]);
+    assertEquals(it.errors[0].error.message, "No channel");
   });
 
   it("keeps an ordinary write in order with queued ones", async () => {
@@ -455,12 +479,14 @@ describeBoth("the outbox", (backend) => {
   });
 
   it("sends again by itself when the page is online", async () => {
+    // The clock stands still, so that no retry can do the event's work.
+    using _time = new FakeTime();
     using it = await offlinePage();
     await it.set(1, { title: "Mine" });
     await it.offline.sync();
     it.isOffline = false;
     dispatchEvent(new Event("online"));
-    await delay(50);
+    for (let turn = 0; turn < 100 && it.outbox().length; turn++) await quiet();
     assertEquals(it.outbox(), []);
   });
 
