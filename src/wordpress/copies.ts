@@ -7,6 +7,8 @@ const MIN_SHARE = 0.8;
 const MIN_FIELDS = 3;
 /** Fields whose members are saved one by one. WordPress may refuse one that is unchanged. */
 const PARTLY_SAVED = ["meta", "acf"];
+/** Such as `_fields` and `_embed`. They choose a record's fields, and change no value. */
+const CORE_PARAM = /^_|^context/;
 
 /** A record as it arrived. */
 export interface Version {
@@ -49,7 +51,12 @@ export function hasFieldsOf(object: Row, original: Row, share: number = MIN_SHAR
  * The edits in a copy of one of some versions, newest first. Gives nothing if it is a copy of none,
  * and throws if they cannot be told from someone else's.
  */
-export function editsOfCopy(object: Row, versions: Version[], isPresent: boolean): Row | undefined {
+export function editsOfCopy(
+  object: Row,
+  versions: Version[],
+  url: string,
+  isPresent: boolean,
+): Row | undefined {
   const times = timesOf(object);
   const originals = versions.filter(({ fields }) => {
     // A copy with many more fields was read in another shape.
@@ -60,6 +67,10 @@ export function editsOfCopy(object: Row, versions: Version[], isPresent: boolean
     // An object with no links and only some of the fields may be written by hand.
     return hasFieldsOf(object, fields, object._links || timesOf(fields).length ? MIN_SHARE : 1);
   });
+  // The copy may be of the plain record, and then what the shape has changed would pass for edits.
+  if (!isPresent && looksLikeCopy(object) && originals.every((it) => isInOtherShape(it, url))) {
+    return;
+  }
   const original = closestTo(object, originals);
   if (!original) {
     // A copy that differs in its time alone has no edits, whoever has saved the record since.
@@ -93,6 +104,11 @@ export function differences(object: Row, bases: Row[], isTop = true): Row {
     return members && !Object.keys(members).length ? [] : [[name, members || value]];
   });
   return Object.fromEntries(changed);
+}
+
+/** Whether a version was read with a plugin's parameter, such as a language, that a save's URL lacks. */
+function isInOtherShape({ shape = "" }: Version, url: string): boolean {
+  return shape.split("&").some((param) => !CORE_PARAM.test(param) && !url.includes(param));
 }
 
 /** Of the newest version in each shape, the one that an object differs least from. */

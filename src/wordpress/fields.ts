@@ -8,25 +8,25 @@ import type { Originals } from "./originals.ts";
 
 /** Finds what to send for an object: of a fetched record, only what has changed. */
 export function editFinderOf(originals: Originals): EditFinder {
-  const bodyOf = (object: Row, changes: Row, copies: unknown[] = []): Row =>
-    withoutRendered(object, changes, (name) => originals.fieldsLike(object, name, copies));
   return {
     remember: (row, old) => originals.remember(row, old),
     forget: () => originals.forget(),
     find(context, target, object): Row | undefined {
       const copies = cachedCopiesOf(context, target);
-      const changes = copies && originals.changesOf(object, copies);
+      const changes = copies && originals.changesOf(object, copies, target.url);
       if (changes || !copies || !looksLikeCopy(object)) {
-        return bodyOf(object, changes ?? object, copies);
+        return withoutRendered(originals, object, changes ?? object, copies);
       }
     },
     async findAtServer(context, write, send): Promise<void> {
       const [object, copies] = [write.sent ?? {}, cachedCopiesOf(context, write) ?? []];
       // An earlier save of this copy may have read its original meanwhile.
-      const changes = originals.changesOf(object, copies) ??
-        await readPresent(write.url, send).then(() => originals.changesOf(object, copies, true));
+      const changes = originals.changesOf(object, copies, write.url) ??
+        await readPresent(write.url, send).then(() =>
+          originals.changesOf(object, copies, write.url, true)
+        );
       if (!changes) throw unclearEdits(object);
-      setBody(write, bodyOf(object, changes, copies));
+      setBody(write, withoutRendered(originals, object, changes, copies));
     },
   };
 }
@@ -53,10 +53,15 @@ async function readPresent(url: string, send: Send): Promise<void> {
  * Throws if an edit would be lost, since WordPress ignores a `rendered` value in silence, and saving
  * that as `raw` would destroy block markup.
  */
-function withoutRendered(object: Row, changes: Row, knownValuesOf: (name: string) => Row[]): Row {
+function withoutRendered(
+  originals: Originals,
+  object: Row,
+  changes: Row,
+  copies: unknown[] = [],
+): Row {
   const body = Object.fromEntries(Object.entries(changes).filter(([name]) => !isServerOnly(name)));
   for (const [name, field] of renderedFields(body)) {
-    const known = knownValuesOf(name);
+    const known = originals.fieldsLike(object, name, copies);
     const hasRaw = "raw" in field;
     const hasNewRaw = hasRaw && !known.some(({ raw }) => raw === field.raw);
     const isEdited = known.length > 0 && !known.some(({ rendered }) => rendered === field.rendered);

@@ -50,12 +50,12 @@ export class Originals {
    * The fields in which an object differs from the record that it was made from, if that is at
    * hand. `isPresent` says that the server's present record has just been read.
    */
-  changesOf(object: Row, copies: unknown[], isPresent = false): Row | undefined {
+  changesOf(object: Row, copies: unknown[], url: string, isPresent = false): Row | undefined {
     const versions = this.#versionsOf(object, copies);
     const original = this.#sharedOriginalOf(object);
     const edits = original
       ? differences(object, [original])
-      : editsOfCopy(object, versions, isPresent);
+      : editsOfCopy(object, versions, url, isPresent);
     if (!edits) return;
     const sentBefore = this.#sent.get(object);
     this.#sent.set(object, clone(object));

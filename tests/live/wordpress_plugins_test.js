@@ -52,6 +52,26 @@ describe("copies and plugins on the real WordPress", () => {
     });
   }
 
+  it("a copy is not compared only with its record in another language", async () => {
+    const [wp, other] = [await admin(), await admin()];
+    const { id } = await oldPost(other);
+    const copy = structuredClone(await other.fetchOne(POSTS, id));
+    const french = structuredClone(await wp.fetchOne(`${POSTS}?lang=fr`, id));
+    await wp.updateOne(POSTS, { ...copy, sticky: true });
+    assertEquals(lastBody(), { sticky: true });
+    await wp.updateOne(POSTS, { ...french, slug: "vieux" });
+    assertEquals(lastBody(), { slug: "vieux" });
+  });
+
+  it("a copy is saved with no read where its parameters are those of the save", async () => {
+    const [wp, folder] = [await admin(), `${POSTS}?lang=fr`];
+    const { id } = await oldPost(await admin());
+    const copy = structuredClone(await wp.fetchOne(`${folder}&_embed`, id));
+    const before = client.requests.length;
+    await wp.updateOne(folder, { ...copy, sticky: true });
+    assertEquals([client.requests.length - before, lastBody()], [1, { sticky: true }]);
+  });
+
   it("a copy of a term, which has no time of edit, is saved or refused", async () => {
     const [wp, other] = [await admin(), await admin()];
     const { id } = await other.insertOne(TAGS, { name: "Peas" });
