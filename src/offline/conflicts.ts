@@ -12,10 +12,21 @@ export type Verdict =
 
 export function judgeDelete(entry: Entry, theirs: Row): Verdict {
   const base = baseOf(entry);
-  const changed = Object.keys(base).filter((name) =>
-    name in theirs && !name.startsWith("_") && !isUnchanged(base[name], theirs[name])
-  );
+  const changed = changedSince(base, theirs);
   return changed.length ? conflictOf(changed, base, {}, theirs) : { send: entry.fields };
+}
+
+/**
+ * For a copy whose edits are not known yet. If the row has been saved since the copy was read, each
+ * field that differs may be someone else's.
+ */
+export function judgeCopy({ fields, rebased }: Entry, theirs: Row): Verdict {
+  const isTime = (name: string): boolean => /modified/i.test(name);
+  const changed = changedSince({ ...fields, ...rebased }, theirs);
+  const clash = changed.filter((name) => !isTime(name) && !isUnchanged(fields[name], theirs[name]));
+  return changed.some(isTime) && clash.length
+    ? conflictOf(clash, {}, fields, theirs)
+    : { send: fields, before: theirs };
 }
 
 /** With `mergesMembers`, the server saves the members of a field such as `meta` one by one. */
@@ -73,6 +84,12 @@ function withTheirs({ fields, edited = [] }: Entry, theirs: Row): Row {
     const isByKey = [mine].flat().some((item) => item !== null && !isRow(item));
     return isByKey ? plainValueOf(value) : value;
   });
+}
+
+function changedSince(base: Row, theirs: Row): string[] {
+  return Object.keys(base).filter((name) =>
+    name in theirs && !name.startsWith("_") && !isUnchanged(base[name], theirs[name])
+  );
 }
 
 function baseOf({ base, rebased }: Entry): Row {

@@ -5,7 +5,7 @@ import type { Page } from "../paging/mod.ts";
 import type { Rows } from "../source/plugin_rows.ts";
 import { withParam } from "../url/mod.ts";
 import { hasFields } from "./compare.ts";
-import { judgeDelete, judgeUpdate, type Verdict } from "./conflicts.ts";
+import { judgeCopy, judgeDelete, judgeUpdate, type Verdict } from "./conflicts.ts";
 import type { Baseline, Entry } from "./entry.ts";
 import { directionOf, judgeInsert } from "./inserts.ts";
 
@@ -73,7 +73,8 @@ async function examineRow({ rows, send }: Reading, entry: Entry): Promise<Verdic
   const restores = "status" in fields && (isRetried || !base.status);
   if (isTrashed && !isDelete && !restores) return { hold: { reason: "gone" } };
   if (isDelete) return judgeDelete(entry, theirs);
-  if (entry.needsOriginal || isTrashed) return { send: fields, before: theirs };
+  if (isTrashed) return { send: fields, before: theirs };
+  if (entry.needsOriginal) return judgeCopy(entry, theirs);
   return judgeUpdate(entry, theirs, rows.sendsEditsOnly);
 }
 

@@ -196,6 +196,25 @@ describe("the outbox, on real WordPress", () => {
     assertEquals([saved.title.raw, saved.status, saved.content.raw], ["Mine", "draft", content]);
   });
 
+  it("holds a copy whose original is found only after someone else's edit", async () => {
+    const page = await open();
+    const { api, other, offline, sync } = page;
+    const old = { title: "Old", status: "publish", date: "2020-01-01T00:00:00" };
+    const { id } = await other.insertOne(POSTS, old);
+    const copy = structuredClone(await other.get(`${POSTS}/${id}`));
+    await api.updateOne(POSTS, { ...copy, title: "Mine" }, QUEUE);
+    page.lose = "request";
+    assertEquals(await sync(), ["waiting"]);
+    await other.updateOne(POSTS, { id, title: "Theirs", sticky: true });
+    assertEquals(await sync(), ["changed"]);
+    const [write] = offline.outbox.getSnapshot().data;
+    assertEquals(write.conflicts.title.theirs.raw, "Theirs");
+    await write.retry();
+    assertEquals(await sync(), []);
+    const { title, sticky } = await other.get(`${POSTS}/${id}`);
+    assertEquals([title.rendered, sticky], ["Mine", true]);
+  });
+
   it("holds an edit of a trashed post as gone, and a delete that needs force as refused", async () => {
     const { api, other, rows: post, sync } = await open({ read: readPost });
     const tag = await other.insertOne("/wp/v2/tags", { name: "Old" });
