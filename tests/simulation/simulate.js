@@ -33,6 +33,7 @@ class Run {
   /** By stamp: the user who inserted it. */
   drafts = new Map();
   stamp = 0;
+  deactivations = 0;
 
   constructor(seed, time) {
     this.random = seeded(seed);
@@ -206,7 +207,7 @@ class Run {
     this.trace.push(`  ${kind} ${JSON.stringify([args, options, allowStale])}`);
     const [session, floor] = [this.confirmed, new Map(this.confirmed)];
     const revealedIn = this.views.size === 2 && this.views;
-    const { wasInactive } = this;
+    const { isInactive, deactivations } = this;
     this.track(
       this.source[`fetch${kind}`](...args, { ...options, allowStale, signal: this.signal() }),
       (value) => {
@@ -216,7 +217,8 @@ class Run {
           isEager === true || !allowStale || isEager,
         );
         // A list's row may answer only if its check has failed, or could not be sent.
-        const isUnchecked = this.model.hasFailedDetail || wasInactive || this.wasInactive;
+        const isUnchecked = this.model.hasFailedDetail || isInactive ||
+          deactivations !== this.deactivations;
         this.inspectShape(value, kind, args, isUnchecked && revealedIn !== this.views);
         if (value?.more) this.lists.push([value, isEager]);
       },
@@ -377,9 +379,11 @@ class Run {
   }
 
   toggle() {
-    this.wasInactive = !this.random(3);
-    if (!this.wasInactive) this.source.activate();
-    else this.source.deactivate();
+    this.isInactive = !this.random(3);
+    this.trace.push(this.isInactive ? "  off" : "  on");
+    if (!this.isInactive) return this.source.activate();
+    this.deactivations++;
+    this.source.deactivate();
   }
 
   wait() {
