@@ -36,7 +36,7 @@ export function planWrite(context: WriteContext, call: WriteCall, given: unknown
     setBody(write, fields ?? given);
     write.needsOriginal = !fields;
     const asked = keys.keyOf(object, folder);
-    if (asked !== key && asked !== keys.idOf?.(object, folder)) write.newKey = asked;
+    if (asked !== key) write.newKey = asked;
   }
   // A form has no preview.
   if (call.options.optimistic && typeof write.body !== "object") addPreview(context, write);

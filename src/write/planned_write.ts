@@ -32,7 +32,7 @@ export interface PlannedWrite extends WriteSummary {
   body?: Body;
   /** The fields of its body. */
   sent?: Row;
-  /** A key other than its id that it asks for, such as a new slug. */
+  /** Another key that it asks for, such as a new slug. */
   newKey?: Key;
   /** Only the server's record can tell which of the fields the caller has edited. */
   needsOriginal?: boolean;

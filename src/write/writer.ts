@@ -15,7 +15,7 @@ export async function runWrites(
 ): Promise<PromiseSettledResult<unknown>[]> {
   const { previews } = context;
   const names = writes.flatMap(queueKeysOf);
-  if (new Set(names).size < names.length) {
+  if (writes.length > 1 && new Set(names).size < names.length) {
     // One object comes twice, so each write takes its own place in the queue.
     return (await Promise.all(writes.map((write) => runWrites(context, call, [write])))).flat();
   }

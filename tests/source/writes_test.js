@@ -139,27 +139,30 @@ describe("evidence", () => {
   });
 });
 
-it("a write that waits for its turn does not land on an object that takes over its slug", async () => {
-  const rows = new Map([["peas", { id: 1, slug: "peas" }], ["beans", { id: 2, slug: "beans" }]]);
-  const source = new DjangoDataSource({
-    baseURL: "http://127.0.0.1",
-    active: true,
-    async fetchFunc(url, { method, body }) {
-      const slug = new URL(url).pathname.split("/")[2];
-      const row = { ...rows.get(slug), ...JSON.parse(body ?? "{}") };
-      if (method !== "GET") rows.delete(slug);
-      if (method === "PATCH") rows.set(row.slug, row);
-      // The rename is done long before its reply is back.
-      if (method === "PATCH") await quiet();
-      return method === "DELETE" ? new Response(null, { status: 204 }) : Response.json(row);
-    },
+// The second is also the id of the object that takes it.
+for (const taken of ["peas", "2"]) {
+  it(`a write that waits for its turn does not land on an object that takes over its slug ${taken}`, async () => {
+    const rows = new Map([[taken, { id: 1, slug: taken }], ["beans", { id: 2, slug: "beans" }]]);
+    const source = new DjangoDataSource({
+      baseURL: "http://127.0.0.1",
+      active: true,
+      async fetchFunc(url, { method, body }) {
+        const slug = new URL(url).pathname.split("/")[2];
+        const row = { ...rows.get(slug), ...JSON.parse(body ?? "{}") };
+        if (method !== "GET") rows.delete(slug);
+        if (method === "PATCH") rows.set(row.slug, row);
+        // The rename is done long before its reply is back.
+        if (method === "PATCH") await quiet();
+        return method === "DELETE" ? new Response(null, { status: 204 }) : Response.json(row);
+      },
+    });
+    await source.fetchMultiple([`/books/${taken}/`, "/books/beans/"]);
+    const outcomes = await Promise.allSettled([
+      source.deleteOne("/books/", { id: 1 }),
+      source.patchOne("/books/", { id: 2, slug: taken }),
+      source.deleteOne("/books/", { id: 1 }),
+    ]);
+    assertEquals([...rows.values()], [{ id: 2, slug: taken }]);
+    assertEquals(outcomes.map(({ reason }) => reason?.name), [undefined, undefined, "TypeError"]);
   });
-  await source.fetchMultiple(["/books/peas/", "/books/beans/"]);
-  const outcomes = await Promise.allSettled([
-    source.deleteOne("/books/", { id: 1 }),
-    source.patchOne("/books/", { id: 2, slug: "peas" }),
-    source.deleteOne("/books/", { id: 1 }),
-  ]);
-  assertEquals([...rows.values()], [{ id: 2, slug: "peas" }]);
-  assertEquals(outcomes.map(({ reason }) => reason?.name), [undefined, undefined, "TypeError"]);
-});
+}
