@@ -1,5 +1,11 @@
 import type { Key, Row } from "../base/mod.ts";
-import type { PlannedWrite, SideEffects, Target, WriteMethod } from "../write/mod.ts";
+import {
+  HOOKS,
+  type PlannedWrite,
+  type SideEffects,
+  type Target,
+  type WriteMethod,
+} from "../write/mod.ts";
 
 /** A field that both this write and someone else have changed. */
 export interface FieldConflict {
@@ -102,11 +108,6 @@ export function pick(row: Row, isKept: (name: string) => unknown): Row {
 /** An entry as the source knows writes. */
 export function plannedOf(entry: Entry): PlannedWrite {
   const { method, target, fields, needsOriginal } = entry;
-  const hook = method === "POST"
-    ? "afterInsert"
-    : method === "DELETE"
-    ? "afterDelete"
-    : "afterUpdate";
   const sent = method === "DELETE" ? undefined : editsOf(entry);
-  return { ...target, method, hook, object: fields, sent, needsOriginal };
+  return { ...target, method, hook: HOOKS[method], object: fields, sent, needsOriginal };
 }

@@ -1,6 +1,6 @@
 // Reads from the server what has to be known before a write is sent. It writes nothing.
 import { isRow, type Key, type Row, toKey } from "../base/mod.ts";
-import { type DataSourceError, requestError, type Send, statusOf } from "../http/mod.ts";
+import { type DataSourceError, isRefusal, requestError, type Send, statusOf } from "../http/mod.ts";
 import type { Page } from "../paging/mod.ts";
 import type { Rows } from "../source/plugin_rows.ts";
 import { withParam } from "../url/mod.ts";
@@ -39,8 +39,8 @@ export function isFinal(error: unknown): boolean {
   const isFromAPI = method !== "GET" || typeof body !== "string" || status === 404 ||
     status === 405;
   // WordPress answers 501 to a delete that needs `force`.
-  const isRefusal = status >= 400 && status < 500 || status === 501;
-  return isUseless || isRefusal && status !== 408 && status !== 429 && isFromAPI;
+  const isRefused = isRefusal(error) || status === 501;
+  return isUseless || isRefused && status !== 408 && status !== 429 && isFromAPI;
 }
 
 export function isMissing(error: unknown): boolean {

@@ -1,7 +1,7 @@
 // Finds out whose data a source has, from the cheapest evidence to the dearest.
 import { claimsOf } from "../auth/mod.ts";
 import { isRow, type Row, toKey } from "../base/mod.ts";
-import { type DataSourceError, statusOf } from "../http/mod.ts";
+import { type DataSourceError, isRefusal, statusOf } from "../http/mod.ts";
 import { type BaseLogin, settingsOf, type UserSender } from "../source/plugin_requests.ts";
 import type { OfflineContext } from "./context.ts";
 
@@ -68,7 +68,7 @@ export async function askServer(
     if (userURL && status === 404 && isRow(error.body)) {
       return { user: undefined, isConfirmed: true };
     }
-    const isAnswer = userURL ? status === 401 || status === 403 : status >= 400 && status < 500;
+    const isAnswer = userURL ? status === 401 || status === 403 : isRefusal(error);
     if (!isAnswer) return { ...unconfirmed, error };
   }
   // A login that runs out leaves its user's data open, as it leaves the cache.

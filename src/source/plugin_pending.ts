@@ -8,6 +8,7 @@ import {
   type PlannedWrite,
   recordElsewhere,
   type SideEffects,
+  withDrafts,
   type WriteReport,
 } from "../write/mod.ts";
 import { PARTS, type SourceParts } from "./parts.ts";
@@ -161,19 +162,8 @@ function showNewRows(
 
 function placed(parts: SourceParts, query: Query, list: unknown[], added: AddedRows): unknown[] {
   const { saved, drafts } = added;
-  const hook = query.spec.options.afterInsert;
-  if (showsAtEnd(query)) {
-    return list.concat(query.isExpired ? saved : [], drafts);
-  }
-  if (hook === "push") return list.concat(drafts);
-  if (hook === "unshift") return ([...drafts] as unknown[]).reverse().concat(list);
-  try {
-    const outcome = typeof hook === "function" && drafts.length && hook([...list], [...drafts]);
-    if (Array.isArray(outcome)) return [...outcome];
-  } catch (error) {
-    parts.onError(error);
-  }
-  return list;
+  if (showsAtEnd(query)) return list.concat(query.isExpired ? saved : [], drafts);
+  return drafts.length ? withDrafts(query, list, drafts, parts.onError) : list;
 }
 
 /** A new row must belong in such a list, though only the server knows where. */

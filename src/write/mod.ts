@@ -6,5 +6,6 @@ export * from "./receive.ts";
 export * from "./feature.ts";
 export * from "./plan.ts";
 export * from "./planned_write.ts";
+export * from "./previews.ts";
 export * from "./writer.ts";
 export * from "./writes.ts";

@@ -7,7 +7,8 @@ import { locate } from "./addressing.ts";
 import type { WriteContext } from "./context.ts";
 import type { PlannedWrite, Target, WriteCall, WriteMethod } from "./planned_write.ts";
 
-const HOOKS: Record<WriteMethod, HookName> = {
+/** The hook that each method of writing runs. */
+export const HOOKS: Record<WriteMethod, HookName> = {
   POST: "afterInsert",
   PUT: "afterUpdate",
   PATCH: "afterUpdate",

@@ -96,7 +96,7 @@ export class Previews {
     if (!overlay) this.#overlays.set(query, overlay = new Overlay());
     return overlay.over(query, pending, {
       preview: (row) => pending ? this.#preview(pending, query, row) : row,
-      place: (list, draft) => this.#place(query, list, draft),
+      place: (list, draft) => withDrafts(query, list, [draft], this.#onError),
       present: (list, pageInfo) => this.#cache.present(query, list, pageInfo) as unknown[],
     });
   }
@@ -116,20 +116,6 @@ export class Previews {
     this.#last.set(row, shown);
     this.#folderByRow.set(shown, spec.folder);
     return shown;
-  }
-
-  /** Puts a new row where the list's hook would. */
-  #place({ spec }: Query, list: unknown[], draft: unknown): unknown[] {
-    const hook = spec.options.afterInsert;
-    if (hook === "push") return [...list, draft];
-    if (hook === "unshift") return [draft, ...list];
-    try {
-      const outcome = typeof hook === "function" && hook([...list], [draft]);
-      if (Array.isArray(outcome)) return [...outcome];
-    } catch (error) {
-      this.#onError(error);
-    }
-    return list;
   }
 
   #writesTo(pending: PendingWrites, row: object, folder: string, askedKey?: Key): PlannedWrite[] {
@@ -155,4 +141,23 @@ export class Previews {
       : [];
     for (const query of queries) this.#cache.touch(query);
   }
+}
+
+/** Puts new rows, oldest first, where a list's hook would. */
+export function withDrafts(
+  { spec }: Query,
+  list: unknown[],
+  drafts: readonly unknown[],
+  onError: (error: unknown) => void,
+): unknown[] {
+  const hook = spec.options.afterInsert;
+  if (hook === "push") return list.concat(drafts);
+  if (hook === "unshift") return [...drafts].reverse().concat(list);
+  try {
+    const outcome = typeof hook === "function" && hook([...list], [...drafts]);
+    if (Array.isArray(outcome)) return [...outcome];
+  } catch (error) {
+    onError(error);
+  }
+  return list;
 }
