@@ -1,11 +1,8 @@
-import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { OutboxState } from "../../src/offline/outbox_state.ts";
 import { memoryStorage } from "../support/memory_storage.js";
+import { assertNoticed, itBreaksNoRule } from "./seeds.js";
 import { simulateOffline } from "./simulate_offline.js";
-
-const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
-const SEEDS = +(Deno.env.get("SEEDS") ?? 300);
 
 /** Makes the outbox change each entry that it takes in. */
 const changing = (change) => ({
@@ -84,30 +81,12 @@ const SABOTAGE = {
 };
 
 describe("the offline simulation", () => {
-  it(`breaks no rule in ${SEEDS} seeds`, async () => {
-    const faults = [];
-    for (let seed = FIRST; seed < FIRST + SEEDS && faults.length < 3; seed++) {
-      await simulateOffline(seed).catch((error) => faults.push(error.message));
-    }
-    assertEquals(faults.length, 0, faults.join("\n\n"));
-  });
+  itBreaksNoRule(simulateOffline, 300);
 
-  for (const [name, [expected, { method = "set", wrap, flaws }]] of Object.entries(SABOTAGE)) {
-    it(`notices ${name}`, async () => {
-      const { prototype } = OutboxState;
-      const real = prototype[method];
-      prototype[method] = wrap?.(real) ?? real;
-      let fault = "";
-      try {
-        for (let seed = 1; seed < 300 && !expected.test(fault); seed++) {
-          await simulateOffline(seed, flaws?.()).catch((error) =>
-            fault = error.message.split("\n")[0]
-          );
-        }
-      } finally {
-        prototype[method] = real;
-      }
-      assert(expected.test(fault), `Expected ${expected}, but the last fault was "${fault}"`);
-    });
+  for (const [name, [expected, sabotage]] of Object.entries(SABOTAGE)) {
+    const { method = "set", wrap = (real) => real, flaws } = sabotage;
+    const simulate = (seed) => simulateOffline(seed, flaws?.());
+    it(`notices ${name}`, () =>
+      assertNoticed(simulate, 300, [OutboxState, method, wrap, expected]));
   }
 });

@@ -66,7 +66,10 @@ class Run {
     this.source.addEventListener("authentication", () => {});
     this.source.addEventListener("authorization", ({ token }) => void (this.token = token));
     // Most runs are inspected, and the others show that nothing depends on that.
-    if (seed % 3) inspect(this.source, (record) => (this.records ??= []).push(record));
+    if (seed % 3) {
+      this.records = [];
+      inspect(this.source, (record) => this.records.push(record));
+    }
     this.logIn("a");
   }
 

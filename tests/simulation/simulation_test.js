@@ -1,4 +1,3 @@
-import { assert, assertEquals } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { Cache } from "../../src/cache/cache.ts";
 import { Change, ChangeLog } from "../../src/cache/change_log.ts";
@@ -12,10 +11,8 @@ import { Originals } from "../../src/wordpress/originals.ts";
 import { DjangoKeys } from "../../src/django/keys.ts";
 import { DjangoRenames } from "../../src/django/renames.ts";
 import { DjangoDataSource } from "../../mod.ts";
+import { assertNoticed, itBreaksNoRule } from "./seeds.js";
 import { simulate } from "./simulate.js";
-
-const FIRST = +(Deno.env.get("FIRST_SEED") ?? 1);
-const SEEDS = +(Deno.env.get("SEEDS") ?? 600);
 
 /** Each breaks one rule: the class, its method, a broken version, and the fault to expect. */
 const SABOTAGE = {
@@ -95,27 +92,9 @@ const SABOTAGE = {
 };
 
 describe("the simulation", () => {
-  it(`breaks no rule in ${SEEDS} seeds`, async () => {
-    const faults = [];
-    for (let seed = FIRST; seed < FIRST + SEEDS && faults.length < 3; seed++) {
-      await simulate(seed).catch((error) => faults.push(error.message));
-    }
-    assertEquals(faults.length, 0, faults.join("\n\n"));
-  });
+  itBreaksNoRule(simulate, 600);
 
-  for (const [name, [{ prototype }, method, sabotage, expected]] of Object.entries(SABOTAGE)) {
-    it(`notices ${name}`, async () => {
-      const real = prototype[method];
-      prototype[method] = sabotage(real);
-      let fault = "";
-      try {
-        for (let seed = 1; seed < 1000 && !expected.test(fault); seed++) {
-          await simulate(seed).catch((error) => fault = error.message.split("\n")[0]);
-        }
-      } finally {
-        prototype[method] = real;
-      }
-      assert(expected.test(fault), `Expected ${expected}, but the last fault was "${fault}"`);
-    });
+  for (const [name, sabotage] of Object.entries(SABOTAGE)) {
+    it(`notices ${name}`, () => assertNoticed(simulate, 1000, sabotage));
   }
 });
