@@ -9,6 +9,7 @@ import {
   mapValues,
   parseJSON,
   type Row,
+  type RowSet,
 } from "../base/mod.ts";
 import type { PageInfo, Position } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
@@ -99,7 +100,9 @@ export function hydrate(context: SavedStateContext, state: DehydratedState): voi
     const known = findOrDerive(cache, spec);
     const time = cutoff.admit(saved.time, spec.folder);
     if (time === undefined || known?.canAnswer && time <= known.time) continue;
-    restoreQuery(context, spec, saved, time);
+    const rows = cache.newRows(spec);
+    rows.addReply(saved.rows);
+    restoreQuery(context, spec, saved, time, rows);
   }
   cache.flush();
 }
@@ -140,9 +143,8 @@ export function restoreQuery(
   spec: Spec,
   saved: SavedQuery,
   time: number,
+  rows: RowSet,
 ): Query {
-  let rows = cache.newRows(spec);
-  rows.addReply(saved.rows);
   const { rekeyedTick } = cache;
   if (!saved.lent) cache.keys.learn?.(cache, spec, rows);
   const query = cache.open(spec);

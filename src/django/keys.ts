@@ -72,7 +72,7 @@ export class DjangoKeys implements Keys {
     if (!isRow(row)) return;
     const linkKey = toKey(this.#routes.linkKeyOf(row, folder));
     // A field that several rows share addresses none: `/orders/current/` only happened to match it.
-    const isDisproved = rows.sharesKeys && this.#learned.has(folder);
+    const isDisproved = this.#learned.has(folder) && rows.sharesKeys;
     const linksToId = linkKey !== undefined && linkKey === this.idOf(row, folder);
     if (isDisproved || linksToId) this.#settle(cache, folder);
     // A link with another key shows that the route takes two names, of which the link's counts.

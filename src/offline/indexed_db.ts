@@ -1,9 +1,11 @@
-import type { OfflineStorage } from "./options.ts";
+import type { Adapter, Visit } from "./adapter.ts";
 
 const DATABASE = "abeyance";
 const STORE = "entries";
+/** One `getAll` of a large cache takes twice as long in Chromium, and a `get` of each key longer. */
+const MAX_REQUESTS = 100;
 
-export function indexedDBStorage(): OfflineStorage {
+export function indexedDBAdapter(): Adapter {
   let connection: Promise<IDBDatabase> | undefined;
 
   const connect = (): Promise<IDBDatabase> =>
@@ -19,10 +21,10 @@ export function indexedDBStorage(): OfflineStorage {
       };
     });
 
-  /** `start` makes the requests, and gives what reads their result. */
+  /** Rejects if the transaction aborts before `start` has called `resolve`. */
   async function transact<Value>(
     mode: IDBTransactionMode,
-    start: (store: IDBObjectStore) => () => Value,
+    start: (store: IDBObjectStore, resolve: (value: Value) => void) => void,
   ): Promise<Value> {
     const begin = (database: IDBDatabase): IDBTransaction =>
       database.transaction(STORE, mode, { durability: "strict" });
@@ -30,25 +32,19 @@ export function indexedDBStorage(): OfflineStorage {
     const transaction = await (connection ?? connect()).then(begin)
       .catch(() => connect().then(begin));
     return new Promise((resolve, reject) => {
-      const result = start(transaction.objectStore(STORE));
-      // Over quota, a put succeeds and its transaction then aborts.
-      transaction.oncomplete = () => resolve(result());
       transaction.onabort = () => reject(transaction.error);
+      start(transaction.objectStore(STORE), resolve);
     });
   }
 
   return {
-    read: (prefix) =>
-      transact("readonly", (store) => {
-        const range = IDBKeyRange.bound(prefix, `${prefix}\uffff`);
-        const keys = store.getAllKeys(range);
-        let values: IDBRequest[];
-        // In Chromium, getAll() takes twice as long over a large cache.
-        keys.onsuccess = () => values = keys.result.map((key) => store.get(key));
-        return () => values.map(({ result }, at) => [keys.result[at] as string, result] as const);
+    scan: (prefix, visit) =>
+      transact<void>("readonly", (store, resolve) => {
+        const request = store.getAllKeys(IDBKeyRange.bound(prefix, `${prefix}\uffff`));
+        request.onsuccess = () => readValues(store, request.result as string[], visit, resolve);
       }),
     write: (changes, expected) =>
-      transact("readwrite", (store) => {
+      transact("readwrite", (store, resolve) => {
         const checks = [...expected].map(([key, value]) => ({ request: store.get(key), value }));
         const holds = (): boolean => checks.every(({ request, value }) => request.result === value);
         // Requests succeed in order, so this one comes after the checks.
@@ -58,7 +54,27 @@ export function indexedDBStorage(): OfflineStorage {
             else store.put(value, key);
           }
         };
-        return holds;
+        // Over quota, a put succeeds and its transaction then aborts.
+        store.transaction.oncomplete = () => resolve(holds());
       }),
   };
+}
+
+/** Reads the values of neighbouring keys, in batches. */
+function readValues(store: IDBObjectStore, keys: string[], visit: Visit, onEnd: () => void): void {
+  const size = Math.ceil(keys.length / MAX_REQUESTS);
+  if (!size) return onEnd();
+  for (let start = 0; start < keys.length; start += size) {
+    const batch = keys.slice(start, start + size);
+    const isSingle = batch.length === 1;
+    const request = isSingle
+      ? store.get(batch[0]!)
+      : store.getAll(IDBKeyRange.bound(batch[0], batch.at(-1)));
+    request.onsuccess = () => {
+      // The request outlives this call. Emptying its result lets the texts be collected young.
+      const texts: string[] = isSingle ? [request.result] : request.result.splice(0);
+      batch.forEach((key, at) => visit(key, texts[at]!));
+      if (start + size >= keys.length) onEnd();
+    };
+  }
 }

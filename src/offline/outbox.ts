@@ -61,10 +61,9 @@ export class Outbox {
     return this.#snapshot ??= [...this.#list];
   }
 
-  /** Comes after the cache is restored, which following its rows would slow down. */
-  load(): Promise<void> {
-    this.#history.follow(this.#context.scope);
-    return this.store.refresh();
+  load(cacheRestored: Promise<unknown>): Promise<void> {
+    // Following the rows would slow their restoring down.
+    return this.store.load(cacheRestored.then(() => this.#history.follow(this.#context.scope)));
   }
 
   /** What the app can see of a write's row. */

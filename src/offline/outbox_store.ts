@@ -54,6 +54,14 @@ export class OutboxStore {
     return this.#texts.get(`${this.#prefix}file ${id}`);
   }
 
+  /** Reads the store now, and takes in what it has once `ready` resolves. */
+  load(ready: Promise<unknown>): Promise<void> {
+    return this.#queue.run(async () => {
+      const [present] = await Promise.all([this.#context.store.read(this.#prefix), ready]);
+      this.#replaceAll(present);
+    });
+  }
+
   /** Catches up with the store. */
   refresh(): Promise<void> {
     return this.#queue.run(async () => {
@@ -200,6 +208,10 @@ export class OutboxStore {
       }
       for (const entry of lost) present.set(...entry);
     }
+    this.#replaceAll(present, outcomes);
+  }
+
+  #replaceAll(present: Map<string, string>, outcomes?: Step["outcomes"]): void {
     const changes = deletionsOf([...this.#texts.keys()].filter((key) => !present.has(key)));
     for (const [key, text] of present) if (text !== this.#texts.get(key)) changes.set(key, text);
     this.#take(changes, false, outcomes);

@@ -1,5 +1,6 @@
 import { badArgument, namedError } from "../base/mod.ts";
-import { indexedDBStorage } from "./indexed_db.ts";
+import { type Adapter, adapterOf } from "./adapter.ts";
+import { indexedDBAdapter } from "./indexed_db.ts";
 import type { OfflineStorage, StoredValues } from "./options.ts";
 import { within } from "./time_limit.ts";
 import { webStorage } from "./web_storage.ts";
@@ -11,7 +12,13 @@ const CHARACTERS_PER_MILLISECOND = 1000;
 
 /** An `OfflineStorage` whose calls always end, and fail with a message that says why. */
 export interface Store {
-  read(prefix: string, timeLimit?: number): Promise<Map<string, string>>;
+  read(prefix: string): Promise<Map<string, string>>;
+  /** Reads entries that may be many, and converts each as it arrives. `convert` must not throw. */
+  scan<Value>(
+    prefix: string,
+    convert: (text: string, key: string) => Value,
+    timeLimit: number,
+  ): Promise<Map<string, Value>>;
   write(changes: StoredValues, expected?: StoredValues): Promise<boolean>;
   /** Deletes the entries whose keys begin so. */
   remove(prefix: string): Promise<unknown>;
@@ -21,19 +28,19 @@ export function openStore(given: OfflineStorage | Storage | undefined): Store {
   if (given != null && !("getItem" in Object(given) || "read" in Object(given))) {
     throw badArgument("storage", given, "a Storage, or an object with read and write");
   }
-  let opened: OfflineStorage | undefined;
+  let opened: Adapter | undefined;
   let timedOutAt = -Infinity;
 
   async function use<Value>(
     action: string,
     timeLimit: number,
-    task: (storage: OfflineStorage) => Value | Promise<Value>,
+    task: (adapter: Adapter) => Value | Promise<Value>,
   ): Promise<Value> {
     try {
       // Or each call in a row would wait for the whole limit.
       if (Math.abs(Date.now() - timedOutAt) > TIME_LIMIT) {
         // A browser that forbids storage throws as soon as it is named.
-        const call = Promise.resolve(task(opened ??= adapterOf(given)));
+        const call = Promise.resolve(task(opened ??= chooseAdapter(given)));
         // A tab that was frozen gets its timers before its answers.
         const answer = await within(timeLimit, call) ?? await within(GRACE, call);
         if (answer !== undefined) return answer;
@@ -49,8 +56,13 @@ export function openStore(given: OfflineStorage | Storage | undefined): Store {
   }
 
   const store: Store = {
-    read: (prefix, timeLimit = TIME_LIMIT) =>
-      use("read", timeLimit, async (storage) => new Map(await storage.read(prefix))),
+    read: (prefix) => store.scan(prefix, (text) => text, TIME_LIMIT),
+    scan: (prefix, convert, timeLimit) =>
+      use("read", timeLimit, async (adapter) => {
+        const entries = new Map();
+        await adapter.scan(prefix, (key, text) => entries.set(key, convert(text, key)));
+        return entries;
+      }),
     write(changes, expected = new Map()): Promise<boolean> {
       let size = 0;
       for (const value of changes.values()) size += value?.length ?? 0;
@@ -58,7 +70,7 @@ export function openStore(given: OfflineStorage | Storage | undefined): Store {
       return use(
         "write to",
         timeLimit,
-        async (storage) => await storage.write(changes, expected) !== false,
+        async (adapter) => await adapter.write(changes, expected) !== false,
       );
     },
     remove: async (prefix) => store.write(deletionsOf((await store.read(prefix)).keys())),
@@ -70,9 +82,9 @@ export function deletionsOf(keys: Iterable<string>): Map<string, string | undefi
   return new Map([...keys].map((key) => [key, undefined]));
 }
 
-function adapterOf(given: OfflineStorage | Storage | undefined): OfflineStorage {
-  if (!given && globalThis.indexedDB) return indexedDBStorage();
+function chooseAdapter(given: OfflineStorage | Storage | undefined): Adapter {
+  if (!given && globalThis.indexedDB) return indexedDBAdapter();
   const storage = given ?? globalThis.localStorage;
   if (!storage) throw new TypeError("there is no IndexedDB or localStorage, so set storage");
-  return "getItem" in storage ? webStorage(storage) : storage;
+  return adapterOf("getItem" in storage ? webStorage(storage) : storage);
 }

@@ -9,6 +9,8 @@ import {
   changesOf,
   groupByQuery,
   keyOfQuery,
+  type ParsedEntries,
+  parseEntry,
   parseQuery,
   type StoredQuery,
   storedQueryOf,
@@ -47,16 +49,14 @@ export class StoredCache {
     this.#context = context;
     this.#prefix = prefixOf(baseURL, "cache", user);
     this.#version = JSON.stringify(version);
-    this.#follower = followCache(host, scope, since, include, () => {
-      this.#timer ??= startTimer(() => this.flush(), DELAY);
-    });
+    this.#follower = followCache(host, scope, since, include, () => this.flushSoon());
     scope.onCancel(() => clearTimeout(this.#timer));
   }
 
   restore(): Promise<void> {
     return this.#inTurn(async () => {
       const { store, scope, report } = this.#context;
-      const entries = await store.read(this.#prefix, RESTORE_TIME_LIMIT);
+      const entries = await store.scan(this.#prefix, parseEntry, RESTORE_TIME_LIMIT);
       if (scope.cancelled) return;
       const isUsable = entries.get(this.#prefix) === this.#version;
       if (isUsable) this.#marker = this.#version;
@@ -67,6 +67,10 @@ export class StoredCache {
       if (unused.length) await store.write(deletionsOf(unused));
       this.#follower.markAll();
     });
+  }
+
+  flushSoon(): void {
+    if (!this.#context.scope.cancelled) this.#timer ??= startTimer(() => this.flush(), DELAY);
   }
 
   /** Stores what has changed. It takes that from the cache at once. */
@@ -106,10 +110,10 @@ export class StoredCache {
   }
 
   /** Gives the keys of the damaged entries. */
-  #restoreAll(entries: Map<string, string>): string[] {
+  #restoreAll(entries: ParsedEntries): string[] {
     entries.delete(this.#prefix);
     const damaged: string[] = [];
-    const attempt = <Value>(own: Map<string, string>, task: () => Value): Value[] => {
+    const attempt = <Value>(own: ParsedEntries, task: () => Value): Value[] => {
       try {
         return [task()];
       } catch {

@@ -41,9 +41,21 @@ export function changesOf(key: string, old?: StoredQuery, next?: StoredQuery): S
   return old?.header === next?.header ? changes : changes.set(key, next?.header);
 }
 
+/** Entries as `parseEntry` gives them, by key. */
+export type ParsedEntries = Map<string, unknown>;
+
+/** Gives a chunk as its rows, or `undefined` if it is damaged. Any other entry stays a text. */
+export function parseEntry(text: string, key: string): unknown {
+  try {
+    return /\d$/.test(key) ? JSON.parse(text) : text;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Groups entries by the key of their query. */
-export function groupByQuery(entries: Map<string, string>): Map<string, Map<string, string>> {
-  const groups = new Map<string, Map<string, string>>();
+export function groupByQuery(entries: ParsedEntries): Map<string, ParsedEntries> {
+  const groups = new Map<string, ParsedEntries>();
   for (const [key, value] of entries) {
     const own = key.slice(0, key.lastIndexOf('"') + 1);
     groups.set(own, (groups.get(own) ?? new Map()).set(key, value));
@@ -54,17 +66,17 @@ export function groupByQuery(entries: Map<string, string>): Map<string, Map<stri
 /** Throws if the entries are damaged. */
 export function parseQuery(
   key: string,
-  entries: Map<string, string>,
+  entries: ParsedEntries,
 ): { saved: SavedQuery; stored: StoredQuery } {
-  const header = entries.get(key)!;
+  const header = entries.get(key) as string;
   const saved = JSON.parse(header);
   const chunks = [...entries].filter(([name]) => name !== key)
-    .map(([name, text]) => ({ order: +name.slice(key.length), rows: JSON.parse(text) }))
+    .map(([name, rows]) => ({ order: +name.slice(key.length), rows: rows as unknown[] }))
     .sort((a, b) => a.order - b.order);
+  if (!chunks.every(({ rows }) => Array.isArray(rows))) throw new Error("a chunk is no array");
   if (!Array.isArray(saved.rows)) {
     const rows = ([] as unknown[]).concat(...chunks.map((chunk) => chunk.rows));
-    const isSound = rows.length === saved.rows && chunks.every((it) => Array.isArray(it.rows));
-    if (!isSound) throw new Error("some rows are missing");
+    if (rows.length !== saved.rows) throw new Error("some rows are missing");
     saved.rows = rows;
   }
   return { saved, stored: { header, chunks, revision: saved.revision } };

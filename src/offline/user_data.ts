@@ -52,17 +52,17 @@ export class UserData {
         previous.outbox.runner.needsUser
       ? previous.outbox.store
       : undefined;
-    // The cache goes first, as its rows show what a new row looks like.
-    this.restored = within(CACHE_LIMIT, this.cache.restore()).then(async () => {
-      await this.outbox.load();
+    // Both are read at once. The cache shows first, as its rows say what a new row looks like.
+    const cacheRestored = within(CACHE_LIMIT, this.cache.restore());
+    this.restored = this.outbox.load(cacheRestored).then(async () => {
       if (inherited) await this.outbox.store.takeOver(inherited);
-    }).catch(report);
+    }).catch(report).then(() => cacheRestored);
   }
 
   /** The network or the login may be back. */
   resume(): void {
     this.restored.then(() => {
-      this.cache.flush();
+      this.cache.flushSoon();
       this.outbox.runner.run();
     });
   }

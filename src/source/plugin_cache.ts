@@ -1,4 +1,5 @@
 // A plugin's commands for keeping a copy of the cache.
+import { LazyRowSet } from "../base/mod.ts";
 import {
   dropUserData,
   findOrDeriveStale,
@@ -74,7 +75,8 @@ export function followCache(
       const spec = specOfSaved(parts, saved);
       const known = cache.find(spec);
       if (known?.canAnswer && known.time >= saved.time) return;
-      const query = restoreQuery(parts, spec, saved, saved.time);
+      const rows = new LazyRowSet(cache.keys, spec.folder, saved.rows);
+      const query = restoreQuery(parts, spec, saved, saved.time, rows);
       // With the lowest tick that makes it stale, so that a read which is under way counts.
       query.expire(Math.max(query.staleTick, query.readTick + 1), "age");
       followed.add(query);

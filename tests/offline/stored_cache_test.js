@@ -131,6 +131,39 @@ describeBoth("the stored cache", (backend) => {
     });
   }
 
+  it("drops an object that has a stray part", async () => {
+    using it = device(backend);
+    const first = await it.open();
+    await first.api.fetchOne(...one(30));
+    await first.close();
+    const [key] = it.storage.read("").find(([key]) => key.endsWith('"'));
+    it.storage.entries.set(`${key}1`, "[");
+    const { api, errors } = await it.open();
+    await until(() => errors.length);
+    assertEquals([api.dehydrate().queries, it.storage.read(key)], [[], []]);
+  });
+
+  it("is read together with the outbox, and shows first", async () => {
+    using it = await warm();
+    it.isOffline = true;
+    const first = await it.open();
+    await first.api.insertOne(folder, { title: "Typed" }, QUEUE);
+    const before = [...(await first.watch())()];
+    await first.close();
+    const outboxRead = Promise.withResolvers();
+    const { api, errors } = await it.open({
+      storage: {
+        async read(prefix) {
+          if (prefix.includes(" outbox ")) setTimeout(outboxRead.resolve);
+          if (prefix.includes(" cache ")) await outboxRead.promise;
+          return it.storage.read(prefix);
+        },
+        write: (...args) => it.storage.write(...args),
+      },
+    });
+    assertEquals([[...api.watchList(folder).getSnapshot().data], errors], [before, []]);
+  });
+
   it("reports a full store, and goes on from memory", async () => {
     using it = device(backend);
     it.storage.quota = 100;
@@ -187,6 +220,24 @@ describe("keepOffline", () => {
       }
     }
     assert(written.every((size) => size > 1000 && size < 35_000), `${written}`);
+  });
+
+  it("shows a stored list before it has indexed the rows, and then finds each", async () => {
+    const rows = range(1000).map((id) => ({ id }));
+    const storage = memoryStorage();
+    let calls = 0;
+    const keyOf = ({ id }) => (calls++, id);
+    using first = sourceOn(() => rows, { keyOf });
+    const offline = await keepOffline(first, { storage });
+    await first.fetchList("/rows/");
+    await offline.stop();
+
+    calls = 0;
+    using api = sourceOn(() => rows, { keyOf, active: false });
+    await keepOffline(api, { storage });
+    assertEquals([...api.watchList("/rows/").getSnapshot().data], rows);
+    assert(calls < 10, `${calls}`);
+    assertEquals(api.watchOne("/rows/700/").getSnapshot().data, { id: 700 });
   });
 
   it("keeps chunks in order, few and whole through any edits", () => {

@@ -1,6 +1,7 @@
 // Each scenario gets a scene: see offline_test.js. Functions that go to `evaluate` run in the page.
 import { assert, assertEquals } from "@std/assert";
 import { until } from "../../support/client.js";
+import { range } from "../../support/helpers.js";
 
 const reasons = (tab) => tab.evaluate(() => outbox().map(({ state, reason }) => reason ?? state));
 const sync = (tab) => tab.evaluate(() => offline.sync());
@@ -338,6 +339,20 @@ export const SCENARIOS = [
       network.state = "down";
       await tab.reload();
       assertEquals((await titles(tab))[5000], "Edited");
+    },
+  },
+  {
+    name: "hundreds of queued writes come back whole and in order",
+    isMain: true,
+    async play({ openOffline, rows: [{ id }] }) {
+      const tab = await openOffline();
+      const typed = range(250).map((at) => ({ id, title: `Title ${at}` }));
+      await tab.evaluate((typed) => Promise.all(typed.map((fields) => edit(fields))), typed);
+      await tab.reload();
+      assertEquals(
+        await tab.evaluate(() => [outbox().map(({ fields }) => fields.title), errors]),
+        [typed.map(({ title }) => title), []],
+      );
     },
   },
   {
