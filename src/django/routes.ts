@@ -52,7 +52,7 @@ export class DjangoRoutes implements Routes {
   }
 
   canonicalize(url: URL): void {
-    url.pathname = url.pathname.replace(/\.json$/, "");
+    if (url.pathname.endsWith(".json")) url.pathname = url.pathname.slice(0, -".json".length);
     if (url.searchParams.get("format") === "json") url.searchParams.delete("format");
   }
 

@@ -90,7 +90,7 @@ export async function keepOffline(
   };
   // Before any user's scope, which ends with the same cancellation.
   let lastFlush: Promise<void> | undefined;
-  lifetime.onCancel(() => lastFlush = users.data?.cache.flush());
+  lifetime.onCancel(() => lastFlush = users.data?.cache.flushLast());
   const users: Users<UserData> = new Users(context, {
     open: (context, since, previous) => new UserData(context, since, listeners, previous),
     onLogout(user): Promise<unknown> {

@@ -20,6 +20,8 @@ import {
 const DELAY = 50;
 /** How many queries go into one write, so that no write holds up the page for long. */
 const BATCH_SIZE = 100;
+/** Queries that turn out unchanged wait for no write, so a long run of them needs a break too. */
+const MAX_PER_DELAY = 1000;
 const RESTORE_TIME_LIMIT = 30_000;
 /** A shorter token may be in any text by chance. */
 const MIN_TOKEN_LENGTH = 12;
@@ -70,17 +72,27 @@ export class StoredCache {
   }
 
   flushSoon(): void {
-    if (!this.#context.scope.cancelled) this.#timer ??= startTimer(() => this.flush(), DELAY);
+    if (this.#context.scope.cancelled) return;
+    this.#timer ??= startTimer(() => this.flush(MAX_PER_DELAY), DELAY);
   }
 
-  /** Stores what has changed. It takes that from the cache at once. */
-  flush(): Promise<void> {
+  /** Stores what has changed, a batch at a time. What is over the limit follows soon. */
+  flush(limit = Infinity): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    const { scope, mayStore } = this.#context;
-    const changes = this.#isOff || scope.cancelled || !mayStore()
-      ? []
-      : [...this.#follower.takeChanges()];
+    return this.#inTurn(async () => {
+      const count = this.#follower.countChanges();
+      for (let left = Math.min(count, limit); left > 0; left -= BATCH_SIZE) {
+        if (!this.#mayStore()) return;
+        await this.#store([...this.#follower.takeChanges(BATCH_SIZE)]);
+      }
+      if (count > limit) this.flushSoon();
+    });
+  }
+
+  /** Takes all the changes at once, as the cache is about to go, and stores them. */
+  flushLast(): Promise<void> {
+    const changes = this.#mayStore() ? [...this.#follower.takeChanges()] : [];
     return this.#inTurn(async () => {
       while (changes.length) await this.#store(changes.splice(0, BATCH_SIZE));
     });
@@ -102,6 +114,11 @@ export class StoredCache {
   discard(): void {
     this.#follower.takeChanges();
     this.#inTurn(() => Promise.resolve(this.forget()));
+  }
+
+  #mayStore(): boolean {
+    const { scope, mayStore } = this.#context;
+    return !this.#isOff && !scope.cancelled && mayStore();
   }
 
   #inTurn(task: () => Promise<unknown>): Promise<void> {

@@ -11,7 +11,8 @@ export function newTempId(): string {
 
 /** The temporary ids anywhere in a JSON value. */
 export function tempIdsIn(value: unknown): string[] {
-  return [...new Set(Array.from(JSON.stringify(value).matchAll(TEMP_ID), (match) => match[2]!))];
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  return [...new Set(text.match(TEMP_ID)?.map((found) => found.replace("/", "")))];
 }
 
 /** A JSON value with the real ids for those temporary ones that have one. */

@@ -17,9 +17,11 @@ import { onFlush, type PluginHost, wrapMethod } from "./plugin_host.ts";
 
 /** The cache as saved queries, each under a name. */
 export interface CacheFollower {
-  /** The queries that may have changed since the last call. One that has gone is `undefined`. */
-  takeChanges(): Map<string, SavedQuery | undefined>;
-  /** Has the next call of `takeChanges` give every query. */
+  /** How many queries may have changed since they were last taken. */
+  countChanges(): number;
+  /** Takes so many of those, oldest first. One that has gone is `undefined`. */
+  takeChanges(limit?: number): Map<string, SavedQuery | undefined>;
+  /** Counts every query as changed. */
   markAll(): void;
   /** Puts a query into the cache as stale, unless that has a newer one. Throws if it is damaged. */
   restore(saved: SavedQuery): void;
@@ -52,13 +54,20 @@ export function followCache(
     onChange();
   };
   onFlush(host, scope, listener);
+  // A flush does not tell of the queries that it evicts.
+  wrapMethod(scope, cache.index, "remove", (remove, query) => {
+    remove(query);
+    if (followed.has(query)) listener([query]);
+  });
   const isCached = (query: Query): boolean => cache.at(query.spec.id).includes(query);
 
   return {
-    takeChanges(): Map<string, SavedQuery | undefined> {
+    countChanges: () => touched.size,
+    takeChanges(limit = Infinity): Map<string, SavedQuery | undefined> {
       const changes = new Map<string, SavedQuery | undefined>();
-      // Nothing tells of an eviction.
-      for (const query of [...[...followed].filter((it) => !isCached(it)), ...touched]) {
+      for (const query of touched) {
+        if (!limit--) break;
+        touched.delete(query);
         const name = keyOfSpec(query.spec);
         const wasFollowed = followed.delete(query);
         const isOwn = wasFollowed || query.readTick >= since;
@@ -67,7 +76,6 @@ export function followCache(
           changes.set(name, saveQuery(parts, query));
         } else if (wasFollowed) changes.set(name, undefined);
       }
-      touched.clear();
       return changes;
     },
     markAll: () => listener(followed),

@@ -92,7 +92,7 @@ export class URLs {
       const { href } = resolved;
       this.conventions.canonicalize?.(resolved);
       const { origin, pathname, searchParams } = resolved;
-      searchParams.sort();
+      if (resolved.search) searchParams.sort();
       const path = origin + trim(pathname);
       const search = `${searchParams}`;
       const cut = this.conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
@@ -173,7 +173,8 @@ function trim(path: string): string {
 function parse(url: string, base?: string): URL {
   try {
     const parsed = new URL(url, base);
-    parsed.hash = "";
+    // Each setter parses the URL again.
+    if (url.includes("#")) parsed.hash = "";
     const { protocol, username, password } = parsed;
     if (/^https?:/.test(protocol) && !username && !password) return parsed;
   } catch {

@@ -240,6 +240,23 @@ describe("keepOffline", () => {
     assertEquals(api.watchOne("/rows/700/").getSnapshot().data, { id: 700 });
   });
 
+  it("stores many queries a few at a time, by itself or when it is stopped", async () => {
+    for (const isStopped of [false, true]) {
+      using time = new FakeTime();
+      const storage = memoryStorage();
+      const countStored = () => storage.read("").filter(([key]) => key.endsWith('"')).length;
+      let [included, longestRun] = [0, 0];
+      const include = () => longestRun = Math.max(longestRun, ++included);
+      const write = (...args) => (included = 0, storage.write(...args));
+      using api = sourceOn(({ pathname }) => ({ id: +pathname.split("/").at(-2) }));
+      const offline = await keepOffline(api, { storage: { ...storage, write }, include });
+      await Promise.all(range(1250).map((id) => api.fetchOne(`/rows/${id}/`)));
+      if (isStopped) await offline.stop();
+      else for (const _ of range(3)) time.tick(50), await settle();
+      assertEquals([countStored(), longestRun], [1250, isStopped ? 1250 : 100]);
+    }
+  });
+
   it("keeps chunks in order, few and whole through any edits", () => {
     for (const seed of range(20)) {
       const random = seeded(seed);
