@@ -153,7 +153,8 @@ export class DjangoDataSource<
         const request = {
           ...this.#post(loginURL, basic ? others : credentials, options),
           headers: basic ? { authorization: `Basic ${basic}` } : undefined,
-          secrets: [password, basic],
+          // A form has it as an entry.
+          secrets: [password ?? Object(credentials).get?.("password"), basic],
         };
         const { body: reply } = await sendRequest(this[PARTS], request, call);
         const tokens = tokensIn(reply);

@@ -198,3 +198,14 @@ it("a tab that restores a spent token is given the new one, and one that has sto
   ]);
   for (const { source } of [first, late]) source.dispose();
 });
+
+it("a password that the server echoes stays out of the message, in any kind of body", async () => {
+  const fields = { username: "demo", password: "open-sesame-1234" };
+  const form = new FormData();
+  for (const entry of Object.entries(fields)) form.set(...entry);
+  const detail = `${fields.password} is wrong`;
+  using source = sourceOn(() => Response.json({ detail }, { status: 400 }));
+  for (const credentials of [fields, form, new URLSearchParams(fields)]) {
+    await assertRejects(() => source.authenticate("/login/", credentials), Error, "400 … is wrong");
+  }
+});
