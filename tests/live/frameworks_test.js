@@ -316,6 +316,14 @@ describe("the frameworks", () => {
     assertEquals(requests, []);
   });
 
+  it("a page that is over a minute old hydrates in Vue with no mismatch, and refreshes once", async () => {
+    await visit("/vue-rendered?aged");
+    await until(() => requests.length);
+    await page.waitForLoadState("networkidle");
+    assertEquals(requests.toSorted(), ["/api/todos/", "/api/todos/11/"]);
+    assertEquals(await page.textContent("h1"), "45, then 11");
+  });
+
   it("Vue renders nothing for an equal selection, and runs no getter of a view that is leaving", async () => {
     await visit("/vue-rendered");
     await page.waitForFunction(() => globalThis.selected);
