@@ -125,15 +125,15 @@ const SUITES = {
       "Start to first data",
       "Longest block while storing",
     );
-    for (const count of [10_000, 100_000]) {
+    for (const [shape, count] of [["list", 10_000], ["list", 100_000], ["objects", 10_000]]) {
       const cases = ["abeyance", "tanstack"].map((
         name,
-      ) => [...WITH_STD, "stored_cache.js", name, `${count}`]);
+      ) => [...WITH_STD, "stored_cache.js", `${name} ${shape}`, `${count}`]);
       const both = await race(on, cases, ({ time }) => time);
       const pair = (format) => both.map(format).join(" / ");
       row(
-        count.toLocaleString("en"),
-        pair((it) => `${(it.bytes / 1000).toFixed(0)} kB`),
+        `${count.toLocaleString("en")} ${shape === "list" ? "in one list" : "in a query each"}`,
+        pair((it) => `${(it.bytes / 1000).toFixed(1)} kB`),
         pair((it) => show(it.time * 1e6)),
         pair((it) => show(it.block * 1e6)),
       );

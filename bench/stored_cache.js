@@ -20,11 +20,11 @@ const page = await browser.newPage();
 await page.goto(`http://127.0.0.1:${server.addr.port}/`);
 const cost = await page.evaluate((args) => fill(...args), [name, count]);
 const times = [];
-for (let round = 0; round < 7; round++) {
+for (let round = 0; round < 21; round++) {
   await page.reload();
   times.push(await page.evaluate((args) => start(...args), [name, count]));
 }
 await browser.close();
 await Deno.remove(profile, { recursive: true });
-console.log(JSON.stringify({ ...cost, time: times.sort((a, b) => a - b)[3] }));
+console.log(JSON.stringify({ ...cost, time: times.sort((a, b) => a - b)[10] }));
 Deno.exit();

@@ -1,5 +1,10 @@
-// The page of the stored cache's benchmark. Each client keeps one list, in rows of 120 bytes.
-import { persistQueryClient } from "@tanstack/query-persist-client-core";
+// The page of the stored cache's benchmark. Each client keeps rows of 120 bytes: in one list, or
+// in a query each.
+import {
+  persistQueryClient,
+  persistQueryClientRestore,
+  persistQueryClientSave,
+} from "@tanstack/query-persist-client-core";
 import { QueryClient } from "@tanstack/query-core";
 import { del, get, set } from "idb-keyval";
 import { DjangoDataSource } from "../dist/esm/mod.js";
@@ -12,44 +17,77 @@ const rowsOf = (count) =>
     (_, at) => ({ id: at + 1, title: `Row ${at} `.padEnd(85, "x"), done: false }),
   );
 
+async function openAbeyance(replyTo) {
+  const api = new DjangoDataSource({
+    active: true,
+    fetchFunc: (url, { body }) => new Response(body ?? JSON.stringify(replyTo(url))),
+    defaults: { afterUpdate: "replace" },
+  });
+  const offline = await keepOffline(api);
+  return { api, edit: (row) => api.updateOne("/rows/", row), stored: offline.sync };
+}
+
+/** With the IndexedDB persister of its docs. */
+function openTanStack() {
+  const queryClient = new QueryClient({ defaultOptions: { queries: { gcTime: Infinity } } });
+  let last;
+  const persister = {
+    persistClient: (client) => last = set("cache", client),
+    restoreClient: () => get("cache"),
+    removeClient: () => del("cache"),
+  };
+  return { queryClient, persister, stored: () => sleep(0).then(() => last) };
+}
+
 /** Each opens its store. `stored` resolves when all changes so far are there. */
 const CLIENTS = {
-  async abeyance() {
-    let reply;
-    const fetchFunc = (_, { body }) => new Response(body ?? reply);
-    const api = new DjangoDataSource({
-      active: true,
-      fetchFunc,
-      defaults: { afterUpdate: "replace" },
-    });
-    const offline = await keepOffline(api);
+  async "abeyance list"() {
+    let rows;
+    const { api, ...client } = await openAbeyance(() => rows);
     return {
-      rows: () => api.watchList("/rows/").getSnapshot().data,
-      load: (rows) => (reply = JSON.stringify(rows), api.fetchList("/rows/")),
-      edit: (row) => api.updateOne("/rows/", row),
-      stored: offline.sync,
+      ...client,
+      row: (id) => api.watchList("/rows/").getSnapshot().data[id - 1],
+      load: (given) => (rows = given, api.fetchList("/rows/")),
     };
   },
 
-  /** With the IndexedDB persister of its docs. */
-  async tanstack() {
-    const queryClient = new QueryClient({ defaultOptions: { queries: { gcTime: Infinity } } });
-    let last;
-    const persister = {
-      persistClient: (client) => last = set("cache", client),
-      restoreClient: () => get("cache"),
-      removeClient: () => del("cache"),
+  async "abeyance objects"() {
+    let rows;
+    const { api, ...client } = await openAbeyance((url) => rows[url.split("/").at(-2) - 1]);
+    return {
+      ...client,
+      row: (id) => api.watchOne(`/rows/${id}/`).getSnapshot().data,
+      load: (given) => Promise.all((rows = given).map(({ id }) => api.fetchOne(`/rows/${id}/`))),
     };
+  },
+
+  async "tanstack list"() {
+    const { queryClient, persister, stored } = openTanStack();
     await persistQueryClient({ queryClient, persister })[1];
     return {
-      rows: () => queryClient.getQueryData(["rows"]),
+      stored,
+      row: (id) => queryClient.getQueryData(["rows"])[id - 1],
       load: (rows) => queryClient.setQueryData(["rows"], rows),
       edit: (row) =>
         queryClient.setQueryData(
           ["rows"],
           (rows) => rows.map((old) => old.id === row.id ? row : old),
         ),
-      stored: () => sleep(0).then(() => last),
+    };
+  },
+
+  /** It saves once after a load. Subscribed, it would save the whole cache after each row. */
+  async "tanstack objects"() {
+    const { queryClient, persister, stored } = openTanStack();
+    await persistQueryClientRestore({ queryClient, persister });
+    const load = (rows) => {
+      for (const row of rows) queryClient.setQueryData(["rows", row.id], row);
+    };
+    return {
+      stored: () => persistQueryClientSave({ queryClient, persister }).then(stored),
+      row: (id) => queryClient.getQueryData(["rows", id]),
+      load,
+      edit: (row) => load([row]),
     };
   },
 };
@@ -70,11 +108,11 @@ async function longestBlock(task) {
   return longest;
 }
 
-/** Only storing is timed: TanStack Query does that as the data arrives, and we do it later. */
+/** Only storing is timed: a subscribed TanStack Query does that as the data arrives. */
 globalThis.fill = async (name, count) => {
   const client = await CLIENTS[name]();
   const rows = rowsOf(count);
-  const isLater = name === "abeyance";
+  const isLater = name !== "tanstack list";
   if (isLater) await client.load(rows);
   const block = await longestBlock(() => (isLater || client.load(rows), client.stored()));
 
@@ -91,8 +129,9 @@ globalThis.fill = async (name, count) => {
 
 globalThis.start = async (name, count) => {
   const start = performance.now();
-  const rows = (await CLIENTS[name]()).rows();
+  const client = await CLIENTS[name]();
+  const edited = client.row(count / 2 + 1);
   const time = performance.now() - start;
-  if (rows.length !== count || rows[count / 2].title !== "Edited") throw new Error("Not restored");
+  if (edited.title !== "Edited" || !client.row(count)) throw new Error("Not restored");
   return time;
 };
