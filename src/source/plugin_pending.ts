@@ -162,7 +162,8 @@ function showNewRows(
 
 function placed(parts: SourceParts, query: Query, list: unknown[], added: AddedRows): unknown[] {
   const { saved, drafts } = added;
-  if (showsAtEnd(query)) return list.concat(query.isExpired ? saved : [], drafts);
+  // V8 joins plain arrays much faster than one that has a list's members.
+  if (showsAtEnd(query)) return [...list].concat(query.isExpired ? saved : [], drafts);
   return drafts.length ? withDrafts(query, list, drafts, parts.onError) : list;
 }
 
