@@ -106,8 +106,11 @@ class World {
     this.trace.push(`${tab.name} queues ${name} ${values}`);
     call().then((row) => {
       const acceptedAt = ++this.serial;
-      const seen = write.seen + JSON.stringify(tab.api.dehydrate());
-      for (const record of records) Object.assign(record, { acceptedAt, seen, row });
+      const cached = JSON.stringify(tab.api.dehydrate());
+      // Another tab may have shown its conflict already, while this one was frozen.
+      for (const record of records) {
+        Object.assign(record, { acceptedAt, seen: record.seen + cached, row });
+      }
       if (more.isInsert) tab.drafts.push({ ...more, row, user: write.user });
       this.trace.push(`  accepted ${values} ${row.id}`);
     }, (error) => {
