@@ -8,7 +8,7 @@ import {
 } from "../auth/mod.ts";
 import { show } from "../base/mod.ts";
 import { invalidateSpecs } from "../cache/mod.ts";
-import { encodeBody, type Request, requestError, sendRequest } from "../http/mod.ts";
+import { encodeBody, fieldsOfForm, type Request, requestError, sendRequest } from "../http/mod.ts";
 import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
 import { read, readMultiple } from "../read/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
@@ -153,8 +153,7 @@ export class DjangoDataSource<
         const request = {
           ...this.#post(loginURL, basic ? others : credentials, options),
           headers: basic ? { authorization: `Basic ${basic}` } : undefined,
-          // A form has it as an entry.
-          secrets: [password ?? Object(credentials).get?.("password"), basic],
+          secrets: [password ?? fieldsOfForm(credentials)?.password, basic],
         };
         const { body: reply } = await sendRequest(this[PARTS], request, call);
         const tokens = tokensIn(reply);
