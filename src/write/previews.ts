@@ -151,8 +151,9 @@ export function withDrafts(
   onError: (error: unknown) => void,
 ): unknown[] {
   const hook = spec.options.afterInsert;
-  if (hook === "push") return list.concat(drafts);
-  if (hook === "unshift") return [...drafts].reverse().concat(list);
+  // In V8, `concat` is slow on an array that has a list's members.
+  if (hook === "push") return [...list, ...drafts];
+  if (hook === "unshift") return [...drafts].reverse().concat([...list]);
   try {
     const outcome = typeof hook === "function" && hook([...list], [...drafts]);
     if (Array.isArray(outcome)) return [...outcome];
