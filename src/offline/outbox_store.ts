@@ -54,11 +54,10 @@ export class OutboxStore {
     return this.#texts.get(`${this.#prefix}file ${id}`);
   }
 
-  /** Reads the store now, and takes in what it has once `ready` resolves. */
+  /** Reads the store now, but takes that in, or fails, only once `ready` resolves. */
   load(ready: Promise<unknown>): Promise<void> {
     return this.#queue.run(async () => {
-      const [present] = await Promise.all([this.#context.store.read(this.#prefix), ready]);
-      this.#replaceAll(present);
+      this.#replaceAll(await this.#context.store.read(this.#prefix).finally(() => ready));
     });
   }
 

@@ -67,7 +67,7 @@ export class StoredCache {
         report(new Error("Cannot restore all of the cache: it is damaged"));
       }
       if (unused.length) await store.write(deletionsOf(unused));
-      this.#follower.markAll();
+      this.flushSoon();
     });
   }
 

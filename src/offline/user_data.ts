@@ -56,7 +56,7 @@ export class UserData {
     const cacheRestored = within(CACHE_LIMIT, this.cache.restore());
     this.restored = this.outbox.load(cacheRestored).then(async () => {
       if (inherited) await this.outbox.store.takeOver(inherited);
-    }).catch(report).then(() => cacheRestored);
+    }).catch(report);
   }
 
   /** The network or the login may be back. */
