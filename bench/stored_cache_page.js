@@ -132,6 +132,7 @@ globalThis.start = async (name, count) => {
   const client = await CLIENTS[name]();
   const edited = client.row(count / 2 + 1);
   const time = performance.now() - start;
-  if (edited.title !== "Edited" || !client.row(count)) throw new Error("Not restored");
+  const isWhole = client.row(count)?.id === count && !client.row(count + 1);
+  if (edited.title !== "Edited" || !isWhole) throw new Error("Not restored");
   return time;
 };
