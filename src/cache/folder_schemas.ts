@@ -38,14 +38,16 @@ export class FolderSchemas {
   }
 
   /** Whether a query holds a list's row, and no detail has shown that such rows are whole. */
-  needsCheck({ origin, loaded, spec: { folder, shape }, readTick }: Query): boolean {
+  needsCheck({ origin, loaded, spec: { folder, shape, key }, readTick }: Query): boolean {
     if (origin !== "derived" || !loaded) return false;
     const { detail, failedCheck } = this.samplesOf(folder, shape);
     if (detail || this.#trusted.has(folder) || this.#routes.hasWholeRows(folder)) return false;
     if (!failedCheck) return true;
-    // A newer list is worth another try, unless it still has the row whose detail was refused.
-    return readTick > failedCheck.tick &&
-      this.#cache.index.holders(folder, failedCheck.key).every(({ single }) => single);
+    const isListed = (key?: Key): boolean =>
+      this.#cache.index.holders(folder, key).some((query) => !query.single);
+    // A refusal speaks for the other listed rows only while its own row is listed.
+    return !isListed(failedCheck.key) &&
+      (readTick > failedCheck.tick || failedCheck.key !== undefined && isListed(key));
   }
 
   noteFailedCheck({ folder, shape, key }: Spec, isLasting: boolean): void {
@@ -61,7 +63,7 @@ export class FolderSchemas {
     if (!isRow(first) || isOther && !isCheck || query.spec.options.abbreviated) return;
     const shape = shapeOf(query);
     const samples = this.samplesOf(query.spec.folder, shape);
-    if (query.single && query.origin === "own") samples.detail = first;
+    if (isDetail(query)) samples.detail = first;
     else samples.listed = first;
     const isShort = isOther || query.isAbbreviated;
     if (!samples.isAbbreviated && (isShort || this.#differs(query, shape, samples))) {

@@ -104,6 +104,35 @@ describe("the check of a list's rows", () => {
     assertEquals((await source.fetchOne("/rows/2/")).body, "Long");
   });
 
+  it("is made with another row if the refused one had left the list before", async () => {
+    const { source, rows, asked } = site((row) => row.id === 1 ? refuse(404) : long(row));
+    await source.fetchList("/rows/");
+    source.watchOne(urls[0]).getSnapshot();
+    rows.shift();
+    source.invalidate();
+    await source.fetchList("/rows/", FRESH);
+    const [gone, ...others] = urls.map((url) => source.fetchOne(url, FRESH));
+    assertEquals((await assertRejects(() => gone)).status, 404);
+    assertEquals([await Promise.all(others), asked[0]], [rows.map(long), 1]);
+  });
+
+  it("is made with another row as soon as the refused one is known to be deleted", async () => {
+    const { source, rows } = site((row) => row.id === 1 ? refuse(404) : long(row));
+    await source.fetchList("/rows/", { afterDelete: "remove" });
+    await source.fetchOne(urls[0]);
+    source.receive("/rows/", { deleted: [rows[0]] });
+    assertEquals(await source.fetchOne(urls[1]), long(rows[1]));
+  });
+
+  it("does not go back and forth between refused rows that no list has", async () => {
+    const { source, asked } = site(() => refuse(404));
+    await source.fetchList("/rows/", { afterInsert: "ignore" });
+    for (const id of [6, 7]) await source.insertOne("/rows/", { id });
+    for (const id of [6, 7, 1, 2]) source.watchOne(`/rows/${id}/`).subscribe(() => {});
+    await quiet();
+    assertEquals(asked, [6, 1]);
+  });
+
   it("is made again for a write's reply with more fields, once", async () => {
     const { source, asked } = site((row) => row.id === 1 ? row : long(row));
     await source.fetchList("/rows/", { afterUpdate: "ignore" });
