@@ -7,14 +7,22 @@ const NO_KEYS: Keying = { keyOf: () => undefined, aliasOf: () => undefined };
 export class LazyRowSet extends RowSet {
   readonly #keying: Keying;
   readonly #folder: string;
+  readonly #onKeyless: (cause: unknown) => void;
   /** The bare rows, until they are indexed. */
   #rows: readonly unknown[] | RowSet;
 
-  constructor(keying: Keying, folder: string, rows: readonly unknown[]) {
+  /** `onKeyless` is told why, if the rows turn out to have no usable keys. */
+  constructor(
+    keying: Keying,
+    folder: string,
+    rows: readonly unknown[],
+    onKeyless: (cause: unknown) => void,
+  ) {
     super(keying, folder);
     this.#keying = keying;
     this.#folder = folder;
     this.#rows = rows;
+    this.#onKeyless = onKeyless;
     keying.inspect?.(rows, folder);
   }
 
@@ -23,13 +31,13 @@ export class LazyRowSet extends RowSet {
     const rows = this.#rows;
     try {
       this.#rows = new RowSet(this.#keying, this.#folder);
-      if (this.#rows.addReply(rows).length === rows.length) return this.#rows;
-    } catch {
-      // The app's `keyOf` may be newer than these rows.
+      if (this.#rows.addReply(rows).length < rows.length) throw new Error("some are repeated");
+    } catch (cause) {
+      // The app's `keyOf` may be newer than these rows. They may be showing, so none is dropped.
+      this.#rows = new RowSet(NO_KEYS, this.#folder);
+      this.#rows.addReply(rows);
+      this.#onKeyless(cause);
     }
-    // They may be showing already, so none can be dropped. They go without keys instead.
-    this.#rows = new RowSet(NO_KEYS, this.#folder);
-    this.#rows.addReply(rows);
     return this.#rows;
   }
 

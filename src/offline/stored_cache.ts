@@ -143,7 +143,11 @@ export class StoredCache {
     // The oldest go first, so that they are the ones to be evicted.
     for (const { key, own, saved, stored } of queries.sort((a, b) => a.saved.time - b.saved.time)) {
       attempt(own, () => {
-        this.#follower.restore(saved);
+        const { url } = saved;
+        this.#follower.restore(saved, (cause) => {
+          const message = `Cannot find the keys of the stored rows of ${url}: ${cause}`;
+          this.#context.report(new Error(message, { cause }));
+        });
         this.#stored.set(key, stored);
       });
     }

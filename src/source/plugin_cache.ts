@@ -23,8 +23,11 @@ export interface CacheFollower {
   takeChanges(limit?: number): Map<string, SavedQuery | undefined>;
   /** Counts every query as changed. */
   markAll(): void;
-  /** Puts a query into the cache as stale, unless that has a newer one. Throws if it is damaged. */
-  restore(saved: SavedQuery): void;
+  /**
+   * Puts a query into the cache as stale, unless that has a newer one. Throws if it is damaged.
+   * Keys that fail may show only later, and go to `onKeyless`.
+   */
+  restore(saved: SavedQuery, onKeyless: (cause: unknown) => void): void;
   /** Tells watchers of what was restored. */
   flush(): void;
 }
@@ -79,11 +82,11 @@ export function followCache(
       return changes;
     },
     markAll: () => listener(followed),
-    restore(saved): void {
+    restore(saved, onKeyless): void {
       const spec = specOfSaved(parts, saved);
       const known = cache.find(spec);
       if (known?.canAnswer && known.time >= saved.time) return;
-      const rows = new LazyRowSet(cache.keys, spec.folder, saved.rows);
+      const rows = new LazyRowSet(cache.keys, spec.folder, saved.rows, onKeyless);
       const query = restoreQuery(parts, spec, saved, saved.time, rows);
       // With the lowest tick that makes it stale, so that a read which is under way counts.
       query.expire(Math.max(query.staleTick, query.readTick + 1), "age");

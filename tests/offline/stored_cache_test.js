@@ -240,6 +240,23 @@ describe("keepOffline", () => {
     assertEquals(api.watchOne("/rows/700/").getSnapshot().data, { id: 700 });
   });
 
+  it("shows a list whose rows a newer keyOf cannot read, and says why it has no keys", async () => {
+    const rows = [{ id: 1, owner: { id: 5 } }, { id: 2 }];
+    const storage = memoryStorage();
+    using first = sourceOn(() => rows);
+    const offline = await keepOffline(first, { storage });
+    await first.fetchList("/rows/");
+    await offline.stop();
+
+    using api = sourceOn(() => rows, { keyOf: (row) => row.owner.id, active: false });
+    const errors = record(await keepOffline(api, { storage }), "error");
+    assertEquals(api.watchOne("/rows/5/").getSnapshot().data, undefined);
+    assertEquals([...await api.fetchList("/rows/")], rows);
+    await until(() => errors.length);
+    assertEquals(errors.length, 1);
+    assert(/stored rows of \/rows\/: TypeError/.test(errors[0].error.message));
+  });
+
   it("stores many queries a few at a time, by itself or when it is stopped", async () => {
     for (const isStopped of [false, true]) {
       using time = new FakeTime();

@@ -37,7 +37,10 @@ it("a LazyRowSet behaves like a RowSet, whatever is asked first", () => {
       serial: serial++,
     });
     const rows = range(1 + random(5)).map(make);
-    const [eager, lazy] = [new RowSet(KEYING, "/rows"), new LazyRowSet(KEYING, "/rows", rows)];
+    const [eager, lazy] = [
+      new RowSet(KEYING, "/rows"),
+      new LazyRowSet(KEYING, "/rows", rows, () => {}),
+    ];
     eager.addReply(rows);
     for (const _ of range(6)) {
       const [name, use] = random.pick(Object.entries(USES));
@@ -51,7 +54,9 @@ it("a LazyRowSet keeps every row that it has shown, even if its keys fail", () =
   const refusing = { ...KEYING, keyOf: (row) => row.owner.id };
   for (const [keying, last] of [[KEYING, { id: 1, owner: {} }], [refusing, { id: 2 }]]) {
     const rows = [{ id: 1, owner: {} }, last];
-    const lazy = new LazyRowSet(keying, "/rows", rows);
+    const causes = [];
+    const lazy = new LazyRowSet(keying, "/rows", rows, (cause) => causes.push(cause));
     assertEquals([lazy.get(1), lazy.hasKeyless, lazy.items], [undefined, true, rows]);
+    assertEquals(causes.length, 1);
   }
 });
