@@ -9,10 +9,11 @@ const { outputFiles: [bundle] } = buildSync({
   bundle: true,
   write: false,
 });
+// With no icon, Chromium would ask for one, and take in the reply while a start is timed.
+const html = `<link rel="icon" href="data:,"><script>${bundle.text}</script>`;
 const server = Deno.serve(
   { hostname: "127.0.0.1", port: 0, onListen() {} },
-  () =>
-    new Response(`<script>${bundle.text}</script>`, { headers: { "content-type": "text/html" } }),
+  () => new Response(html, { headers: { "content-type": "text/html" } }),
 );
 const profile = await Deno.makeTempDir();
 const browser = await launchBrowser(profile);
