@@ -13,7 +13,6 @@ import {
   invalidateOwners,
 } from "../cache/mod.ts";
 import { isRefusal, statusOf } from "../http/mod.ts";
-import type { ActiveWrite } from "../paging/mod.ts";
 import { isWithin, parentOf } from "../url/mod.ts";
 import type { WriteContext } from "./context.ts";
 import { fitReply } from "./fit_reply.ts";
@@ -65,9 +64,7 @@ export function recordElsewhere(
   effects: SideEffects,
   cause: Cause,
 ): void {
-  const end = context.activeWrites.begin(
-    finished.map(({ write }) => activeWriteOf(context, write)),
-  );
+  const end = beginWrites(context, finished.map(({ write }) => write));
   end();
   recordWrites(context, finished, context.cache.checkpoint(), effects, cause);
 }
@@ -87,14 +84,15 @@ export function recordDirect(
   }
 }
 
-export function activeWriteOf(
-  { urls }: WriteContext,
-  { hook, url, folder, key, alias, isSingleton }: WriteSummary,
-): ActiveWrite {
-  return {
+/** Tells the lists that are being read that writes are going out. Returns what ends them. */
+export function beginWrites(
+  { activeWrites, urls }: WriteContext,
+  writes: WriteSummary[],
+): () => void {
+  return activeWrites.begin(writes.map(({ hook, url, folder, key, alias, isSingleton }) => ({
     path: isSingleton ? urls.address(url).path : folder,
     updates: hook === "afterUpdate" ? alias ?? key : undefined,
-  };
+  })));
 }
 
 export function mayHaveHappened(finished: Finished): boolean {

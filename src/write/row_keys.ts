@@ -31,16 +31,18 @@ export class RowKeys {
       const folder = this.#folderOf(row) ?? this.#lastFolder;
       const identity = identityOf(this.#cache.keys, row, folder);
       rowKey = identity === undefined
-        ? this.#freshKey(row)
+        ? this.assignRowKey(row)
         : this.#transferred.get(`${folder} ${identity}`) ?? `key:${identity}`;
       this.#rowKeys.set(row, rowKey);
     }
     return rowKey;
   }
 
-  /** Gives the row of an optimistic insert a key of its own, whatever fields it has. */
-  assignRowKey(draft: object): void {
-    this.#freshKey(draft);
+  /** Gives a row a key of its own, whatever fields it has, as an optimistic insert needs. */
+  assignRowKey(row: object): string {
+    const rowKey = `new:${++this.#count}`;
+    this.#rowKeys.set(row, rowKey);
+    return rowKey;
   }
 
   /** The server's row takes the place of a draft. */
@@ -48,12 +50,6 @@ export class RowKeys {
     const rowKey = this.rowKey(draft);
     this.#rowKeys.set(row, rowKey);
     this.#transferred.set(`${folder} ${identityOf(this.#cache.keys, row, folder)}`, rowKey);
-  }
-
-  #freshKey(row: object): string {
-    const rowKey = `new:${++this.#count}`;
-    this.#rowKeys.set(row, rowKey);
-    return rowKey;
   }
 
   #folderOf(row: object): string | undefined {

@@ -4,7 +4,7 @@ import type { Send } from "../http/mod.ts";
 import type { RunningCall, WriteContext } from "./context.ts";
 import { retarget } from "./plan.ts";
 import type { PlannedWrite } from "./planned_write.ts";
-import { activeWriteOf, mayHaveHappened, recordWrites } from "./record.ts";
+import { beginWrites, mayHaveHappened, recordWrites } from "./record.ts";
 import type { Answer } from "./writes.ts";
 
 /** Runs the writes of one call, and gives each one's outcome. */
@@ -22,9 +22,7 @@ export async function runWrites(
   const ticket = context.writeQueue.join(names);
   const start = context.cache.checkpoint();
   const { send, isSameUser } = senderFor(context, call, writes);
-  const endActivity = context.activeWrites.begin(
-    writes.map((write) => activeWriteOf(context, write)),
-  );
+  const endActivity = beginWrites(context, writes);
   for (const { draft } of writes) if (draft) context.rowKeys.assignRowKey(draft);
   previews.show(writes);
   try {
