@@ -76,14 +76,15 @@ export function invalidateOwners(
   path: string,
   root: string,
   reason: StaleReason,
+  writes: { isWriting(folder: string): boolean },
 ): string[] {
   const owners = [];
   for (; path.length > root.length; path = parentOf(path)) {
     const folder = parentOf(path);
     const key = toKey(decode(path.slice(folder.length + 1)));
     const isCached = cache.index.holders(folder, key).length > 0;
-    // A list that is on its way may bring the object as it was.
-    if (isCached || loadingLists(cache, folder).length) {
+    // A list, or the reply to an insert, that is on its way may bring the object as it was.
+    if (isCached || loadingLists(cache, folder).length || writes.isWriting(folder)) {
       invalidateObject(cache, folder, key, reason);
     }
     if (!isCached) continue;

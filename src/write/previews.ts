@@ -51,6 +51,11 @@ export class Previews {
     }
   }
 
+  /** Whether any write to a folder is pending, optimistic or not. */
+  isWriting(folder: string): boolean {
+    return this.#folders.has(folder);
+  }
+
   /** The folder of a row that is, or was, a preview. */
   folderOf(row: object): string | undefined {
     return this.#folderByRow.get(row);

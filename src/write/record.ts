@@ -204,11 +204,11 @@ function expireScopes({ cache }: WriteContext, scopes: string[], reason: StaleRe
 }
 
 function expireOwners(
-  { cache, cutoff, urls }: WriteContext,
+  { cache, cutoff, previews, urls }: WriteContext,
   path: string,
   reason: StaleReason,
 ): string[] {
-  const owners = invalidateOwners(cache, path, urls.rootOf(path), reason);
+  const owners = invalidateOwners(cache, path, urls.rootOf(path), reason, previews);
   for (const owner of owners) cutoff.advance(parentOf(owner));
   return owners;
 }

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { DjangoDataSource } from "../../mod.ts";
-import { ids, range, warnings } from "../support/helpers.js";
+import { deferred, ids, range, warnings } from "../support/helpers.js";
 import { describeBoth, quiet, sourceOn, stage } from "../support/stage.js";
 
 describeBoth("receive", (backend) => {
@@ -164,5 +164,26 @@ for (const taken of ["peas", "2"]) {
     ]);
     assertEquals([...rows.values()], [{ id: 2, slug: taken }]);
     assertEquals(outcomes.map(({ reason }) => reason?.name), [undefined, undefined, "TypeError"]);
+  });
+}
+
+for (
+  const [name, write] of Object.entries({
+    "an action": (source) => source.post("/rows/a1/like/"),
+    "a nested insert": (source) => source.insertOne("/rows/a1/likes/", {}),
+  })
+) {
+  it(`the late reply to an insert does not undo ${name} on its object`, async () => {
+    const [row, reply] = [{ id: "a1", likes: 0 }, deferred()];
+    const source = sourceOn(({ pathname }, { method }) => {
+      if (method === "GET") return pathname.endsWith("/a1/") ? row : { id: "a0", likes: 0 };
+      return pathname.endsWith("/rows/") ? reply.promise : { id: ++row.likes };
+    });
+    await source.fetchOne("/rows/a0/");
+    const insert = source.insertOne("/rows/", { id: "a1" });
+    await write(source);
+    reply.resolve({ id: "a1", likes: 0 });
+    await insert;
+    assertEquals((await source.fetchOne("/rows/a1/", { allowStale: false })).likes, 1);
   });
 }
