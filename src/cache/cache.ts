@@ -52,7 +52,7 @@ export class Cache {
   /** Each hears that a query has lost its value. */
   readonly clearListeners: ((query: Query) => void)[] = [];
   /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
-  onHold: ((row: unknown, old: unknown, folder: string) => void) | undefined;
+  onHold: ((row: unknown, old: unknown, spec: Spec) => void) | undefined;
   onStale: ((query: Query, reason: StaleReason) => void) | undefined;
   /** Gives the methods of a list that reads return. */
   listMethods: ((spec: Spec) => object) | undefined;
@@ -169,7 +169,7 @@ export class Cache {
       const { onHold } = this;
       if (onHold) {
         for (const row of rows.items) {
-          onHold(row, query.rows.get(rows.keyOf(row)), query.spec.folder);
+          onHold(row, query.rows.get(rows.keyOf(row)), query.spec);
         }
       }
       value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], pageInfo);

@@ -34,7 +34,7 @@ export function swapRows(cache: Cache, query: Query, replacements: Replacements)
     const at = swaps.places.get(old)!;
     swaps.places.set(row, at).delete(old);
     rows.replaceAt(at, row);
-    cache.onHold?.(row, old, query.spec.folder);
+    cache.onHold?.(row, old, query.spec);
     return at;
   });
   query.hold(cache.present(query, rows.items.slice(), pageInfo), rows, pageInfo);

@@ -88,7 +88,11 @@ export function displayOf(host: PluginHost, scope: Cancellation, own: PendingRow
       writes.edits?.remember(draft);
       return draft;
     },
-    withFields: (row, fields) => previews.apply({ sent: fields }, { ...fields, ...row })!,
+    withFields(row, fields): Row {
+      const shown = previews.apply({ sent: fields }, { ...fields, ...row })!;
+      writes.edits?.remember(shown);
+      return shown;
+    },
     keepRowKey: (draft, row, folder) => rowKeys.transferRowKey(draft, row, folder),
     setRow(folder, key, row): void {
       for (const query of cache.index.holders(folder, key).filter(({ single }) => single)) {

@@ -76,9 +76,9 @@ export function rowsOf(host: PluginHost): Rows {
       return turn;
     },
     onReplace: (scope, listener) =>
-      wrapMethod(scope, cache, "onHold", (inner, row, old, folder) => {
-        inner?.(row, old, folder);
-        if (row !== old && isRow(old)) listener(old, folder);
+      wrapMethod(scope, cache, "onHold", (inner, row, old, spec) => {
+        inner?.(row, old, spec);
+        if (row !== old && isRow(old)) listener(old, spec.folder);
       }),
   };
 }

@@ -13,7 +13,9 @@ const CORE_PARAM = /^_|^context/;
 /** A record as it arrived. */
 export interface Version {
   readonly fields: Row;
-  /** The parameters that shaped it, if it came in a reply. */
+  /** The parameters that shaped it. A preview or a restored record has those of its query. */
+  readonly params: string;
+  /** The same, but only if it came in a reply. Versions supersede those of their own shape. */
   readonly shape: string | undefined;
   /** Higher in a later one. */
   readonly serial: number;
@@ -107,8 +109,8 @@ export function differences(object: Row, bases: Row[], isTop = true): Row {
 }
 
 /** Whether a version was read with a plugin's parameter, such as a language, that a save's URL lacks. */
-function isInOtherShape({ shape = "" }: Version, url: string): boolean {
-  return shape.split("&").some((param) => !CORE_PARAM.test(param) && !url.includes(param));
+function isInOtherShape({ params }: Version, url: string): boolean {
+  return params.split("&").some((param) => !CORE_PARAM.test(param) && !url.includes(param));
 }
 
 /** Of the newest version in each shape, the one that an object differs least from. */

@@ -9,7 +9,7 @@ import type { Originals } from "./originals.ts";
 /** Finds what to send for an object: of a fetched record, only what has changed. */
 export function editFinderOf(originals: Originals): EditFinder {
   return {
-    remember: (row, old) => originals.remember(row, old),
+    remember: (row, old, spec) => originals.remember(row, old, spec?.shape),
     forget: () => originals.forget(),
     find(context, target, object): Row | undefined {
       const copies = cachedCopiesOf(context, target);

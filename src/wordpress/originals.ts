@@ -24,13 +24,13 @@ export class Originals {
 
   /** Takes in a record that a reply in this shape has brought. */
   receive(row: unknown, shape: string): void {
-    if (isRow(row)) this.#keep(this.#enter(row, shape));
+    if (isRow(row)) this.#keep(this.#enter(row, shape, shape));
   }
 
-  /** Takes in a record that users may get hold of, and the cached copy that it replaces. */
-  remember(row: unknown, old?: unknown): void {
+  /** Takes in a record that a query with these parameters has, and the copy that it replaces. */
+  remember(row: unknown, old?: unknown, params = ""): void {
     if (!isRow(row) || row === old) return;
-    if (!this.#byPart.has(row)) this.#enter(row);
+    if (!this.#byPart.has(row)) this.#enter(row, params);
     const replaced = this.#byPart.get(old as object);
     if (replaced) this.#keep(replaced);
   }
@@ -71,9 +71,9 @@ export class Originals {
     return changes;
   }
 
-  #enter(row: Row, shape?: string): Version {
+  #enter(row: Row, params: string, shape?: string): Version {
     const fields = mapValues(row, (value, name) => isServerOnly(name) ? value : clone(value));
-    const version = { fields, shape, serial: ++this.#count };
+    const version = { fields, params, shape, serial: ++this.#count };
     this.#byPart.set(row, version);
     for (const [name, part] of Object.entries(row)) {
       if (typeof part !== "object" || !part) continue;

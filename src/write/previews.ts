@@ -73,13 +73,11 @@ export class Previews {
   /** A row as it will be after a write. A write that sends no fields is a delete. */
   apply({ sent }: Pick<PlannedWrite, "sent">, row: unknown): Row | undefined {
     if (!sent) return;
-    const { preview, edits } = this.#backend;
-    const shown = mapValues(
+    return mapValues(
       row as Row,
-      (old, name) => Object.hasOwn(sent, name) ? preview?.(old, sent[name]) ?? sent[name] : old,
+      (old, name) =>
+        Object.hasOwn(sent, name) ? this.#backend.preview?.(old, sent[name]) ?? sent[name] : old,
     );
-    edits?.remember(shown);
-    return shown;
   }
 
   /** Gives the preview for a reply that says the same, so that views need not render again. */
@@ -118,6 +116,7 @@ export class Previews {
     if (shown === row || !isRow(shown)) return shown;
     const known = this.#last.get(row);
     if (equal(known, shown)) return known;
+    this.#backend.edits?.remember(shown, row, spec);
     this.#last.set(row, shown);
     this.#folderByRow.set(shown, spec.folder);
     return shown;

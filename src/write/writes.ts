@@ -29,8 +29,8 @@ export interface Writes {
 
 /** Tells a caller's edits from the rest of a record. */
 export interface EditFinder {
-  /** Hears of each object that users may get hold of, and of the copy that it replaces. */
-  remember(row: unknown, old?: unknown): void;
+  /** Hears of each object that users may get hold of, the copy that it replaces, and its query. */
+  remember(row: unknown, old?: unknown, spec?: { shape: string }): void;
   /** The user has changed, so nothing that was remembered may stay. */
   forget(): void;
   /** What to send for an object, or nothing if only the server can tell. */

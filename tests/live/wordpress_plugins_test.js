@@ -63,6 +63,28 @@ describe("copies and plugins on the real WordPress", () => {
     assertEquals(lastBody(), { slug: "vieux" });
   });
 
+  it("a copy is not compared only with a restored record in another language", async () => {
+    const [wp, french, other] = [await admin(), await admin(), await admin()];
+    const { id } = await oldPost(other);
+    const copy = structuredClone(await other.fetchOne(POSTS, id));
+    await french.fetchOne(`${POSTS}?lang=fr`, id);
+    wp.hydrate(french.dehydrate());
+    await wp.updateOne(POSTS, { ...copy, sticky: true });
+    assertEquals(lastBody(), { sticky: true });
+  });
+
+  it("a copy is not compared only with a preview in another language", async () => {
+    const [wp, other] = [await admin(), await admin()];
+    const { id } = await oldPost(other);
+    const copy = structuredClone(await other.fetchOne(POSTS, id));
+    await wp.fetchOne(`${POSTS}?lang=fr`, id);
+    await wp.updateOne(POSTS, { id, slug: "newer" }, { optimistic: true });
+    client.spent();
+    await wp.updateOne(POSTS, { ...copy, sticky: true });
+    // It reads the record first, in both contexts.
+    assertEquals([lastBody(), client.spent()], [{ sticky: true }, 3]);
+  });
+
   it("a copy is saved with no read where its parameters are those of the save", async () => {
     const [wp, folder] = [await admin(), `${POSTS}?lang=fr`];
     const { id } = await oldPost(await admin());
