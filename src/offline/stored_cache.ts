@@ -143,16 +143,20 @@ export class StoredCache {
     // The oldest go first, so that they are the ones to be evicted.
     for (const { key, own, saved, stored } of queries.sort((a, b) => a.saved.time - b.saved.time)) {
       attempt(own, () => {
-        const { url } = saved;
-        this.#follower.restore(saved, (cause) => {
-          const message = `Cannot find the keys of the stored rows of ${url}: ${cause}`;
-          this.#context.report(new Error(message, { cause }));
-        });
+        this.#follower.restore(saved, this.#keylessReporter(saved.url));
         this.#stored.set(key, stored);
       });
     }
     this.#follower.flush();
     return damaged;
+  }
+
+  /** Made apart from the restoring, whose variables it would keep alive for as long as the rows. */
+  #keylessReporter(url: string): (cause: unknown) => void {
+    return (cause) => {
+      const message = `Cannot find the keys of the stored rows of ${url}: ${cause}`;
+      this.#context.report(new Error(message, { cause }));
+    };
   }
 
   async #store(queries: [string, SavedQuery | undefined][]): Promise<void> {
