@@ -5,7 +5,6 @@
  * @module
  */
 
-export * from "./src/emitter/mod.ts";
 export * from "./src/compat/abettor.ts";
 export * from "./src/compat/events_async.ts";
 export * from "./src/compat/sequential_event.ts";
@@ -13,6 +12,8 @@ export { DjangoDataSource } from "./src/django/data_source.ts";
 export type * from "./src/django/options.ts";
 export { DjangoReader } from "./src/django/reader.ts";
 export { typed, type TypedReader, type TypedSource } from "./src/django/typed.ts";
+export * from "./src/emitter/mod.ts";
+export * from "./src/plugin/status.ts";
 export * from "./src/source/mod.ts";
 export * from "./src/tabs/share.ts";
 export { WordpressDataSource } from "./src/wordpress/data_source.ts";

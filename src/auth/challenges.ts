@@ -23,11 +23,16 @@ interface Challenge {
   endTick?: number;
 }
 
+/** An open challenge serves while anyone waits for it, and an ended one the requests that it has outlasted. */
+function servesRequest({ endTick, waiters }: Challenge, sentTick: number): boolean {
+  return endTick === undefined ? waiters > 0 : endTick > sentTick;
+}
+
 /** Turns the 401s of one scope into one `authentication` event. */
 export class Challenges {
   readonly #waitsWithoutListener: boolean;
   readonly #prompt: (url: string) => LoginPrompt;
-  readonly byScope: Map<string, Challenge> = new Map();
+  readonly #byScope = new Map<string, Challenge>();
   /** For each URL, the logins that have not helped it yet. */
   readonly #logins = new Map<string, number>();
   #clock = 0;
@@ -38,17 +43,22 @@ export class Challenges {
     this.#prompt = prompt;
   }
 
+  /** Whether some request is waiting for a login. */
+  get isWaiting(): boolean {
+    return [...this.#byScope.values()].some((it) => it.waiters > 0 && it.endTick === undefined);
+  }
+
   /** Orders requests and the ends of challenges. */
   tick(): number {
-    return ++this.#clock;
+    this.#clock++;
+    return this.#clock;
   }
 
   /** Waits for a login, and says whether one came. */
   async wait(url: string, scope: string, sentTick: number, call: Cancellation): Promise<boolean> {
     if ((this.#logins.get(url) ?? 0) >= MAX_LOGINS) return false;
-    let challenge = this.byScope.get(scope);
-    const isShared = challenge?.endTick ? challenge.endTick > sentTick : challenge?.waiters;
-    if (!challenge || !isShared) challenge = this.#raise(scope, url);
+    let challenge = this.#byScope.get(scope);
+    if (!challenge || !servesRequest(challenge, sentTick)) challenge = this.#raise(scope, url);
     challenge.urls.add(url);
     challenge.waiters++;
     try {
@@ -60,7 +70,7 @@ export class Challenges {
 
   /** Ends the challenges in some scopes; by default, all of them. */
   end(loggedIn: boolean, scopes?: string[]): void {
-    for (const [scope, challenge] of this.byScope) {
+    for (const [scope, challenge] of this.#byScope) {
       const urls = [scope, ...challenge.urls];
       if (!scopes || urls.some((url) => isWithin(url, ...scopes))) challenge.end(loggedIn);
     }
@@ -74,10 +84,12 @@ export class Challenges {
   #raise(scope: string, url: string): Challenge {
     // It exists before the event fires, since a listener may end it at once.
     const challenge = this.#create(url, () => decision);
-    this.byScope.set(scope, challenge);
+    this.#byScope.set(scope, challenge);
     const { hasListener, decision } = this.#prompt(url);
     // A listener's failure becomes that of the waiting requests.
-    decision.then((proceed) => proceed || challenge.end(false), () => challenge.fail(decision));
+    decision.then((proceeds) => {
+      if (!proceeds) challenge.end(false);
+    }, () => challenge.fail(decision));
     if (!hasListener) this.#handleUnheard(challenge);
     return challenge;
   }
@@ -85,7 +97,9 @@ export class Challenges {
   #create(url: string, decisionOf: () => Promise<boolean>): Challenge {
     let settle: (outcome: boolean | Promise<boolean>) => void;
     const challenge: Challenge = {
-      outcome: new Promise<boolean>((resolve) => settle = resolve),
+      outcome: new Promise<boolean>((resolve) => {
+        settle = resolve;
+      }),
       urls: new Set([url]),
       waiters: 0,
       end: (loggedIn: boolean): void => {

@@ -1,51 +1,46 @@
-import {
-  type Cancellation,
-  type DataSourceError,
-  type Request,
-  sendRequest,
-  statusOf,
-} from "../http/mod.ts";
-import type { AuthContext } from "./context.ts";
-import type { Credential, Tokens } from "./credential.ts";
-import { renew, renewEarly } from "./renewals.ts";
-import { isLoggedIn } from "./user_check.ts";
+import { type Cancellation, type DataSourceError, isDenial, type Request } from "../http/mod.ts";
+import type { AuthParts } from "./parts.ts";
+import type { Tokens } from "./rules.ts";
+import type { Session } from "./session.ts";
 
 /** Ends a login at its server. Rejects unless the server has ended it, or it was over already. */
 export async function endLoginAtServer(
-  auth: AuthContext,
-  credential: Credential,
+  { challenges, http, renewals, rules, userCheck }: AuthParts,
+  session: Session,
   requestFor: (tokens: Tokens) => Request,
   call: Cancellation,
 ): Promise<void> {
-  const { generation } = credential;
-  const tryLogout = async (isSigned = true): Promise<DataSourceError | undefined> => {
-    const request = { ...requestFor(credential.tokens), takesCookies: true };
+  const { generation } = session;
+  /** Gives the server's refusal, if there is one. */
+  async function tryLogout(signature?: Session): Promise<DataSourceError | undefined> {
     try {
-      await sendRequest(auth, request, call, () => isSigned ? credential : undefined);
+      await http.send({ ...requestFor(session.tokens), takesCookies: true }, call, () => signature);
     } catch (error) {
-      if (![401, 403].includes(statusOf(error))) throw error;
-      return error as DataSourceError;
+      if (!isDenial(error)) throw error;
+      return error;
     }
-  };
+  }
 
   // A renewal that is under way is spending the refresh token that the logout would name.
-  if (credential.isDue || auth.renewals.has(credential)) await renewEarly(auth, credential, call);
-  let refusal = await tryLogout();
+  if (session.isDue || renewals.isRunning(session)) await renewals.renewEarly(session, call);
+  let refusal = await tryLogout(session);
   if (!refusal) return;
-  const isExpired = auth.logins.isExpired(refusal, credential);
-  if (isExpired && credential.renew && credential.generation === generation) {
-    await renew(auth, credential, call);
-    if (!credential.isRenewalRefused) refusal = await tryLogout();
-  }
-  if (!refusal || isExpired && credential.isRenewalRefused) return;
-  if (credential.generation !== generation) throw refusal;
 
-  const { refreshToken, hasRefreshCookie } = credential.tokens;
+  const isExpired = rules.isExpired(refusal, session);
+  if (isExpired && session.renew && session.generation === generation) {
+    await renewals.renew(session, call);
+    if (!session.isRenewalRefused) refusal = await tryLogout(session);
+  }
+  if (!refusal || isExpired && session.isRenewalRefused) return;
+  if (session.generation !== generation) throw refusal;
+
+  const { refreshToken, hasRefreshCookie } = session.tokens;
   if (isExpired && (refreshToken || hasRefreshCookie)) {
     // The refresh token outlives the expired one, and may be enough by itself.
-    refusal = await tryLogout(false);
-    if (!refusal || refreshToken && refusal.code === "token_not_valid") return;
+    refusal = await tryLogout();
+    if (!refusal || refreshToken && rules.isDeadToken?.(refusal)) return;
     throw refusal;
   }
-  if (await isLoggedIn(auth, refusal, credential, Infinity, call) ?? !isExpired) throw refusal;
+  const isStillIn = await userCheck.isLoggedIn(refusal, session, challenges.tick(), call);
+  if (isStillIn ?? !isExpired) throw refusal;
 }

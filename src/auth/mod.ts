@@ -1,13 +1,12 @@
 // What the layers above use of this one.
-
+export * from "./auth.ts";
+export * from "./author.ts";
+export * from "./basic.ts";
 export * from "./challenges.ts";
-export * from "./logout.ts";
-export * from "./context.ts";
-export * from "./send_as_user.ts";
-export * from "./credential.ts";
 export * from "./jwt.ts";
+export * from "./logins.ts";
 export * from "./recovery.ts";
-export * from "./credential_scopes.ts";
 export * from "./renewals.ts";
-export * from "./request_context.ts";
+export * from "./rules.ts";
 export * from "./session.ts";
+export * from "./sessions.ts";

@@ -1,60 +1,68 @@
-import { type Cancellation, type Send, sendRequest, statusOf } from "../http/mod.ts";
-import type { AuthContext } from "./context.ts";
-import type { Credential, Tokens } from "./credential.ts";
-import { replaceTokens } from "./session.ts";
+import { Hooks } from "../base/mod.ts";
+import { type Cancellation, type Http, type Send, statusOf } from "../http/mod.ts";
+import type { Logins } from "./logins.ts";
+import type { Tokens } from "./rules.ts";
+import type { Session } from "./session.ts";
 
-/**
- * Replaces an expired token, unless that is no longer wanted. One renewal serves all who wait for
- * it, and ends with new tokens or with `isRenewalRefused` set.
- */
-export function renew(
-  auth: AuthContext,
-  credential: Credential,
-  call: Cancellation,
-  isWanted = (): boolean => true,
-): Promise<void> {
-  const { renewals, wrapRenewal } = auth;
-  let renewal = renewals.get(credential);
-  if (!renewal) {
-    const { generation } = credential;
-    const run = (): Promise<void> => requestTokens(auth, credential);
-    const isNeeded = (): boolean => credential.generation === generation && isWanted();
-    renewal = (wrapRenewal?.(run, isNeeded) ?? run()).finally(() => renewals.delete(credential));
-    renewals.set(credential, renewal);
-  }
-  return call.race(renewal);
-}
+/** Runs `renew` at a time of its choosing, or not at all if `isNeeded` says so by then. */
+export type RenewHook = [renew: () => Promise<void>, isNeeded: () => boolean];
 
-/** Renews a credential that is about to expire. If that fails, the old token is still tried. */
-export async function renewEarly(
-  auth: AuthContext,
-  credential: Credential,
-  call: Cancellation,
-): Promise<void> {
-  try {
-    await renew(auth, credential, call);
-  } catch (error) {
-    if (call.cancelled || credential.lacksNonce) throw error;
-    credential.postponeRenewal();
-  }
-  if (credential.lacksNonce) credential.rejected = true;
-}
+/** Replaces expired tokens. One renewal serves all who wait for it. */
+export class Renewals {
+  readonly hooks: Hooks<RenewHook, Promise<void>> = new Hooks();
+  readonly #http: Http;
+  readonly #logins: Logins;
+  readonly #running = new WeakMap<Session, Promise<void>>();
 
-async function requestTokens(auth: AuthContext, credential: Credential): Promise<void> {
-  const { generation } = credential;
-  // It belongs to no call, so that no caller's abort wastes a single-use token.
-  const send: Send = (request) =>
-    sendRequest(auth, {
-      ...request,
-      url: auth.urls.resolve(request.url, true).href,
-      cause: "login",
-    }, auth.lifetime);
-  let tokens: Tokens | undefined;
-  try {
-    tokens = await credential.renew?.(credential.tokens, send);
-  } catch (error) {
-    if (![400, 401, 403].includes(statusOf(error))) throw error;
+  constructor(http: Http, logins: Logins) {
+    this.#http = http;
+    this.#logins = logins;
   }
-  if (tokens) replaceTokens(auth, credential, tokens);
-  else if (credential.generation === generation) credential.isRenewalRefused = true;
+
+  isRunning(session: Session): boolean {
+    return this.#running.has(session);
+  }
+
+  /** Ends with new tokens or with `isRenewalRefused` set, unless it is no longer wanted. */
+  renew(session: Session, call: Cancellation, isWanted = (): boolean => true): Promise<void> {
+    let renewal = this.#running.get(session);
+    if (!renewal) {
+      const { generation } = session;
+      const run = (): Promise<void> => this.#requestTokens(session);
+      const isNeeded = (): boolean => session.generation === generation && isWanted();
+      renewal = (this.hooks.run(run, isNeeded) ?? run())
+        .finally(() => this.#running.delete(session));
+      this.#running.set(session, renewal);
+    }
+    return call.race(renewal);
+  }
+
+  /** Renews a token that is about to expire. If that fails, the old one is still tried. */
+  async renewEarly(session: Session, call: Cancellation): Promise<void> {
+    try {
+      await this.renew(session, call);
+    } catch (error) {
+      if (call.cancelled || session.lacksNonce) throw error;
+      session.postponeRenewal();
+    }
+    if (session.lacksNonce) session.noteRefusal();
+  }
+
+  async #requestTokens(session: Session): Promise<void> {
+    const http = this.#http;
+    const { generation } = session;
+    // It belongs to no call, so that no caller's abort wastes a single-use token.
+    const send: Send = (request) => {
+      const url = http.urls.resolve(request.url, true).href;
+      return http.send({ ...request, url, cause: "login" }, http.lifetime);
+    };
+    let tokens: Tokens | undefined;
+    try {
+      tokens = await session.renew?.(session.tokens, send);
+    } catch (error) {
+      if (![400, 401, 403].includes(statusOf(error))) throw error;
+    }
+    if (tokens) this.#logins.replaceTokens(session, tokens);
+    else if (session.generation === generation) session.noteRefusedRenewal();
+  }
 }

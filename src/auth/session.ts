@@ -1,112 +1,118 @@
-import type { Cancellation } from "../http/mod.ts";
-import type { AuthContext, LoginOptions } from "./context.ts";
-import { Credential, type Tokens } from "./credential.ts";
-import type { CredentialScope } from "./credential_scopes.ts";
+import type { Signature } from "../http/mod.ts";
+import { renewalTimeOf } from "./jwt.ts";
+import type { Renew, Scheme, Tokens } from "./rules.ts";
 
-/** Starts to use a credential, unless the app prevents that. Says whether it did. */
-export async function logIn(
-  auth: AuthContext,
-  offered: Credential,
-  call: Cancellation,
-  options: LoginOptions,
-): Promise<boolean> {
-  const { credentials } = auth;
-  const { allowURLs = ["/"], fresh, reply, isResumed } = options;
-  const scopes = auth.urls.scopes(allowURLs);
-  const { token, refreshToken, hasRefreshCookie } = offered.tokens;
-  if (
-    !await call.race(auth.decide("authorization", { token, refreshToken, allowURLs, fresh, reply }))
-  ) {
-    return false;
+/** One user's login. It stays the same object when its tokens are renewed, or authorized again. */
+export class Session implements Signature {
+  /** Where it holds, as the app has spelled that. */
+  allowURLs: readonly string[] = [];
+  /** The app's own way to renew it, which wins over the scheme's. */
+  ownRenew: Renew | undefined;
+  #tokens: Tokens;
+  #scheme: Scheme;
+  #renewAt: number | undefined;
+  #generation = 0;
+  #isRefused = false;
+  #isRenewalRefused = false;
+  #hasRefusedWrite = false;
+
+  /** `isNew` says that a server has just made the token. */
+  constructor(tokens: Tokens, scheme: Scheme, isNew = false) {
+    this.#tokens = tokens;
+    this.#scheme = scheme;
+    this.#renewAt = renewalTimeOf(tokens.token, isNew);
   }
-  // The same token is the same user.
-  const known = scopes.map((url) => credentials.at(url)?.credential).find((it) =>
-    token && it?.token === token
-  );
-  known?.revive(offered);
-  const credential = known ?? offered;
-  // What was read with no credential may have been read with someone else's cookies.
-  const mayFollowAnother = credentials.isUnused && (!token || hasRefreshCookie) && !isResumed;
-  const taken = credentials.assign(scopes, credential);
-  credentials.refused.delete(token);
-  auth.sessions.set(credential, allowURLs);
-  pruneSessions(auth);
-  auth.dropData(mayFollowAnother ? scopes : taken);
-  auth.expireData(scopes);
-  auth.challenges.end(true, scopes);
-  auth.onSession?.({ ...options, change: "in", tokens: credential.tokens, allowURLs });
-  auth.publish(true);
-  return true;
-}
 
-/** Takes in renewed tokens: lets the app save them, and whatever waits for a login go on. */
-export function replaceTokens(
-  auth: AuthContext,
-  credential: Credential,
-  tokens: Tokens,
-  isRemote?: boolean,
-): void {
-  const before = credential.token;
-  credential.replace(tokens);
-  const allowURLs = auth.sessions.get(credential);
-  if (!allowURLs) return;
-  auth.onSession?.({ change: "renewed", tokens, allowURLs, before, isRemote });
-  if (!isInUse(auth, credential)) return;
-  const { token, refreshToken } = tokens;
-  auth.challenges.end(true, auth.urls.scopes(allowURLs));
-  auth.announce("authorization", { token, refreshToken, allowURLs, fresh: true, reply: undefined });
-}
-
-export function isInUse(
-  { urls, sessions, credentials }: AuthContext,
-  credential: Credential,
-): boolean {
-  return credentials.credentialsIn(urls.scopes(sessions.get(credential) ?? [])).includes(
-    credential,
-  );
-}
-
-/** Forgets credentials and their data, with no event. */
-export function forgetLogin(auth: AuthContext, denyURLs: readonly string[] = ["/"]): void {
-  auth.dropData(auth.credentials.assign(auth.urls.scopes(denyURLs)));
-  pruneSessions(auth);
-  auth.onSession?.({ change: "out", denyURLs });
-  auth.publish(false);
-}
-
-/** The credential is forgotten first, whatever the server then does. */
-export async function logOut(
-  auth: AuthContext,
-  denyURLs: readonly string[],
-  { tellServer, isRemote }: { tellServer?(): Promise<void>; isRemote?: boolean } = {},
-): Promise<void> {
-  const { credentials } = auth;
-  const scopes = auth.urls.scopes(denyURLs);
-  // Holds the scopes until the data is gone, so that any login drops that data first.
-  const placeholder = new Credential({ token: "" }, { headers: () => ({}) });
-  placeholder.rejected = true;
-  credentials.assign(scopes, placeholder);
-  auth.onSession?.({ change: "out", denyURLs });
-  const withoutNewLogin = (): CredentialScope[] =>
-    scopes.flatMap((url) => credentials.at(url) ?? []).filter((it) =>
-      it.credential === placeholder
-    );
-  try {
-    await tellServer?.();
-  } finally {
-    pruneSessions(auth);
-    if (withoutNewLogin().length) auth.onSession?.({ change: "ended", denyURLs, isRemote });
-    // A listener's failure must not leave a user's data behind.
-    if (await auth.decide("deauthorization", { denyURLs }).catch(auth.onError) !== false) {
-      for (const scope of withoutNewLogin()) scope.credential = undefined;
-      auth.dropData(scopes);
-    }
-    auth.publish(true);
+  get tokens(): Tokens {
+    return this.#tokens;
   }
-}
 
-function pruneSessions(auth: AuthContext): void {
-  for (const credential of auth.sessions.keys()) {
-    if (!isInUse(auth, credential)) auth.sessions.delete(credential);
+  get token(): string {
+    return this.#tokens.token;
+  }
+
+  /** It relies on cookies, which are otherwise left out. */
+  get usesCookies(): boolean {
+    return !this.token || !!this.#scheme.isNonce;
+  }
+
+  get lacksNonce(): boolean {
+    return !!this.#scheme.isNonce && !this.token;
+  }
+
+  headers(): Record<string, string> {
+    return this.token ? this.#scheme.headers(this.#tokens) : {};
+  }
+
+  // Renewals.
+
+  /** How often it has been renewed. */
+  get generation(): number {
+    return this.#generation;
+  }
+
+  get renew(): Renew | undefined {
+    return this.#isRenewalRefused ? undefined : this.ownRenew ?? this.#scheme.renew;
+  }
+
+  /** Whether to renew it before the next request. */
+  get isDue(): boolean {
+    if (!this.renew) return false;
+    return this.lacksNonce || this.#renewAt !== undefined && Date.now() >= this.#renewAt;
+  }
+
+  replace(tokens: Tokens): void {
+    this.#tokens = tokens;
+    this.#renewAt = renewalTimeOf(tokens.token, true);
+    this.#generation++;
+    this.#forgetRefusals();
+  }
+
+  /** Leaves its renewal until a server refuses it. */
+  postponeRenewal(): void {
+    this.#renewAt = undefined;
+  }
+
+  // Refusals.
+
+  /** Its token is no longer sent, but its user's data may still be cached. */
+  get isRefused(): boolean {
+    return this.#isRefused;
+  }
+
+  get isRenewalRefused(): boolean {
+    return this.#isRenewalRefused;
+  }
+
+  /** One of its writes has been asked for a login. */
+  get hasRefusedWrite(): boolean {
+    return this.#hasRefusedWrite;
+  }
+
+  noteRefusal(): void {
+    this.#isRefused = true;
+  }
+
+  noteRefusedRenewal(): void {
+    this.#isRenewalRefused = true;
+  }
+
+  noteRefusedWrite(): void {
+    this.#hasRefusedWrite = true;
+  }
+
+  /** Makes it usable again, with whatever more another one of the same token knows. */
+  revive(other: Session): void {
+    this.#forgetRefusals();
+    this.ownRenew = other.ownRenew ?? this.ownRenew;
+    if (!other.#tokens.refreshToken || this.#tokens.refreshToken) return;
+    this.#tokens = other.#tokens;
+    this.#scheme = other.#scheme;
+  }
+
+  #forgetRefusals(): void {
+    this.#isRefused = false;
+    this.#isRenewalRefused = false;
+    this.#hasRefusedWrite = false;
   }
 }

@@ -8,8 +8,8 @@ export function namedError(message: string, name: string): Error {
 }
 
 /** Why a signal was aborted. React Native's signals do not say. */
-export function reasonOf({ reason = namedError("Aborted", "AbortError") }: AbortSignal): unknown {
-  return reason;
+export function reasonOf({ reason }: AbortSignal): unknown {
+  return reason === undefined ? namedError("Aborted", "AbortError") : reason;
 }
 
 /** Throws unless `signal` is missing or can be listened to. It may be of another realm. */

@@ -12,16 +12,17 @@ export function show(value: unknown): string {
   if (Array.isArray(value)) return `an array of ${value.length}`;
   if (ArrayBuffer.isView(value)) return `${value.byteLength} bare bytes`;
   // Only the names: the values may be private.
-  return `{${shorten(`${Object.keys(value)}`)}}`;
+  return `{${shorten(Object.keys(value).join(","))}}`;
 }
 
 /** Throws unless `value` is missing, or a number of at least `least`. */
 export function checkNumber(role: string, value: unknown, least: number): void {
-  const isFit = value == null || typeof value === "number" && value >= least;
+  if (value == null) return;
+  const isFit = typeof value === "number" && value >= least;
   if (!isFit) throw badArgument(role, value, `a number from ${least}`);
 }
 
-/** The error for an argument of no use. */
+/** The error for an argument that cannot be used. */
 export function badArgument(role: string, value: unknown, expected: string): TypeError {
   return new TypeError(`Cannot use ${show(value)} as ${role}: expected ${expected}`);
 }

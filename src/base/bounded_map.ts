@@ -11,7 +11,10 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
 
   override set(key: Key, value: Value): this {
     super.set(key, value);
-    if (this.size > this.#capacity) this.delete((this.#oldest ??= this.keys()).next().value);
+    if (this.size > this.#capacity) {
+      this.#oldest ??= this.keys();
+      this.delete(this.#oldest.next().value);
+    }
     return this;
   }
 }

@@ -11,9 +11,12 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][-+.\de]*/gi;
 export function parseJSON(text: string): unknown {
   const value = JSON.parse(text);
   if (!hasHugeNumber([value], 0)) return value;
-  const quote = (token: string): string =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(+token) ? `"${token}"` : token;
-  return JSON.parse(text.replace(STRING_OR_NUMBER, quote));
+  return JSON.parse(text.replace(STRING_OR_NUMBER, quoteIfHuge));
+}
+
+function quoteIfHuge(token: string): string {
+  const isHugeInteger = /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+  return isHugeInteger ? `"${token}"` : token;
 }
 
 /** Visits every value, so that it also refuses any that lies too deep. */
@@ -21,9 +24,13 @@ function hasHugeNumber(parent: object, depth: number): boolean {
   if (depth > MAX_DEPTH) throw new RangeError(`JSON is nested over ${MAX_DEPTH} deep`);
   let found = false;
   if (Array.isArray(parent)) {
-    for (const value of parent) found = isHuge(value, depth) || found;
+    for (const value of parent) {
+      if (isHuge(value, depth)) found = true;
+    }
   } else {
-    for (const name in parent) found = isHuge((parent as Row)[name], depth) || found;
+    for (const name in parent) {
+      if (isHuge((parent as Row)[name], depth)) found = true;
+    }
   }
   return found;
 }

@@ -8,5 +8,7 @@ export function toKey(value: unknown): Key | undefined {
   }
   if (typeof value !== "string" && typeof value !== "bigint") return;
   const text = `${value}`;
-  return /^(0|-?[1-9]\d*)$/.test(text) ? toKey(+text) ?? text : text;
+  if (!/^(0|-?[1-9]\d*)$/.test(text)) return text;
+  // An integer that a number cannot hold stays text.
+  return toKey(Number(text)) ?? text;
 }

@@ -13,7 +13,7 @@ export class KeyMap<Value> {
   #onlyValue: Value | undefined;
   /** Made with the second block. */
   #blocks: Map<Key, (Value | undefined)[]> | undefined;
-  /** The block that was used last, and its first key. */
+  /** The current block, which was used last, and its first key. */
   #block: (Value | undefined)[] | undefined;
   #start: Key | undefined;
 
@@ -34,7 +34,8 @@ export class KeyMap<Value> {
     }
     if (this.#onlyKey !== undefined) {
       this.#add(this.#onlyKey)[slotOf(this.#onlyKey)] = this.#onlyValue;
-      this.#onlyKey = this.#onlyValue = undefined;
+      this.#onlyKey = undefined;
+      this.#onlyValue = undefined;
     }
     const block = this.#find(key) ?? this.#add(key);
     const slot = slotOf(key);
@@ -45,17 +46,24 @@ export class KeyMap<Value> {
   delete(key: Key): void {
     if (!this.has(key)) return;
     this.size--;
-    if (key === this.#onlyKey) return this.#onlyKey = this.#onlyValue = undefined;
+    if (key === this.#onlyKey) {
+      this.#onlyKey = undefined;
+      this.#onlyValue = undefined;
+      return;
+    }
+    // `has` has just made the key's block the current one.
     this.#block![slotOf(key)] = undefined;
     if (this.#block!.some((value) => value !== undefined)) return;
     this.#blocks?.delete(this.#start!);
-    this.#block = this.#start = undefined;
+    this.#block = undefined;
+    this.#start = undefined;
   }
 
   forEachKey(visit: (key: Key) => void): void {
     const visitBlock = (block: (Value | undefined)[], start: Key): void => {
       for (let slot = 0; slot < block.length; slot++) {
-        if (block[slot] !== undefined) visit(slot ? start as number + slot : start);
+        // A key that is no integer is the start of its own block.
+        if (block[slot] !== undefined) visit(slot === 0 ? start : (start as number) + slot);
       }
     };
     if (this.#onlyKey !== undefined) visit(this.#onlyKey);
@@ -63,15 +71,18 @@ export class KeyMap<Value> {
     else if (this.#block) visitBlock(this.#block, this.#start!);
   }
 
+  /** Finds the block of a key, and makes it the current one. */
   #find(key: Key | undefined): (Value | undefined)[] | undefined {
     const start = startOf(key!);
     if (start === this.#start) return this.#block;
     const block = this.#blocks?.get(start);
     if (block === undefined) return;
     this.#start = start;
-    return this.#block = block;
+    this.#block = block;
+    return block;
   }
 
+  /** Adds a block for a key, and makes it the current one. */
   #add(key: Key): (Value | undefined)[] {
     if (this.#block) this.#blocks ??= new Map([[this.#start!, this.#block]]);
     this.#start = startOf(key);

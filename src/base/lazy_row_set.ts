@@ -31,7 +31,8 @@ export class LazyRowSet extends RowSet {
     const rows = this.#rows;
     try {
       this.#rows = new RowSet(this.#keying, this.#folder);
-      if (this.#rows.addReply(rows).length < rows.length) throw new Error("some are repeated");
+      const added = this.#rows.addReply(rows);
+      if (added.length < rows.length) throw new Error("some are repeated");
     } catch (cause) {
       // The app's `keyOf` may be newer than these rows. They may be showing, so none is dropped.
       this.#rows = new RowSet(NO_KEYS, this.#folder);

@@ -7,11 +7,12 @@ import { badArgument } from "./arguments.ts";
 export function wantedRows(minimum: unknown, total?: number): number {
   const [, digits, percent] = /^\s*(-?[\d.]+)\s*(%)?\s*$/.exec(String(minimum ?? 0)) ?? [];
   const amount = typeof minimum === "number" ? minimum : Number(digits);
-  if (isNaN(amount)) throw badArgument("minimum", minimum, `a number or a percentage`);
-  const isCount = amount === 0 || amount > 0 && !percent;
+  if (isNaN(amount)) throw badArgument("minimum", minimum, "a number or a percentage");
+  const isCount = amount === 0 || (amount > 0 && !percent);
   if (isCount) return amount;
   if (total === undefined || amount >= 100) return Infinity;
   const rows = percent ? total * amount / 100 : amount;
+  // A negative amount says how many rows may be missing.
   return Math.ceil(amount < 0 ? total + rows : rows);
 }
 

@@ -24,5 +24,8 @@ export function guarded<Value = Progress>(
 
 /** Makes a function that reports one more of `total` things as done. */
 export function counter(total: number, onProgress: OnProgress, loaded = 0): () => void {
-  return () => onProgress({ loaded: ++loaded, total });
+  return () => {
+    loaded++;
+    onProgress({ loaded, total });
+  };
 }

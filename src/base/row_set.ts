@@ -103,12 +103,19 @@ export class RowSet {
   addReply(rows: readonly unknown[]): unknown[] {
     this.#keying.inspect?.(rows, this.#folder);
     const start = this.length;
-    const added = rows.filter((row) => this.add(row));
+    const added = this.#addEach(rows);
     if (added.length === rows.length || !shareKeys(rows, (row) => this.keyOf(row))) return added;
-    const earlier = this.#items.splice(0).slice(0, start);
+    // The keys do not tell these rows apart, so start again and go by their text.
+    const earlier = this.#items.slice(0, start);
+    this.#items.length = 0;
     this.#byKey = new KeyMap();
     this.#texts = new Set();
-    for (const row of earlier) this.add(row);
+    this.#addEach(earlier);
+    return this.#addEach(rows);
+  }
+
+  /** Adds rows, and gives those that are new. */
+  #addEach(rows: readonly unknown[]): unknown[] {
     return rows.filter((row) => this.add(row));
   }
 
@@ -132,10 +139,11 @@ export function shareKeys(
 ): boolean {
   const firsts = new Map<Key, unknown>();
   const spellAlike = (row: unknown): Row => mapValues(row as Row, (value) => toKey(value) ?? value);
-  return rows.some((row) => {
+  for (const row of rows) {
     const key = keyOf(row);
-    if (key === undefined) return false;
-    if (firsts.has(key)) return !equal(spellAlike(firsts.get(key)), spellAlike(row));
-    firsts.set(key, row);
-  });
+    if (key === undefined) continue;
+    if (!firsts.has(key)) firsts.set(key, row);
+    else if (!equal(spellAlike(firsts.get(key)), spellAlike(row))) return true;
+  }
+  return false;
 }

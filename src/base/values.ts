@@ -6,6 +6,11 @@ export function isRow(value: unknown): value is Row {
   return typeof value === "object" && !!value && !Array.isArray(value);
 }
 
+/** The fields of a value from outside, such as an error or a part of a reply. Only a row has any. */
+export function asRow(value: unknown): Row {
+  return isRow(value) ? value : {};
+}
+
 /** Compares two JSON values. */
 export function equal(a: unknown, b: unknown): boolean {
   if (a === b) return true;
@@ -44,7 +49,10 @@ export function mapValues(object: object, map: (value: unknown, name: string) =>
 
 /** Whether an object is a literal, from this realm or another, and no instance of a class. */
 export function isPlain(value: unknown): value is Row {
-  return isRow(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
+  if (!isRow(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  // In any realm, `Object.prototype` has no prototype of its own.
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** A deep copy of a JSON value. */

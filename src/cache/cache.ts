@@ -4,16 +4,22 @@ import {
   equal,
   type Key,
   type Keying,
+  Listeners,
   RowSet,
   sameItems,
   type StaleReason,
 } from "../base/mod.ts";
-import { isWithin, type PageInfo } from "../url/mod.ts";
+import { grownBy, isWithin, type PageInfo, type URLs } from "../url/mod.ts";
 import { ChangeLog, type Checkpoint } from "./change_log.ts";
+import { FolderSchemas } from "./folder_schemas.ts";
+import { HydrationCutoff } from "./hydration_cutoff.ts";
 import { LRULink } from "./lru_list.ts";
 import { ObjectIndex } from "./object_index.ts";
 import { type Query, QueryState } from "./query.ts";
-import type { Spec } from "./spec.ts";
+import { noteAppended } from "./row_places.ts";
+import { ShapeRules } from "./shape_rules.ts";
+import type { QueryOptions, Routes, Spec } from "./spec.ts";
+import { Specs } from "./specs.ts";
 
 /** How one backend tells its objects apart. The optional members are for keys that can change. */
 export interface Keys extends Keying {
@@ -37,8 +43,17 @@ export interface CacheOptions {
   maxObjects: number;
   /** Milliseconds after which a query is stale; 0 for never. */
   maxAge: number;
+  filterParams?: readonly string[];
+  /** The hooks of lists that name none. */
+  listHooks?: QueryOptions;
+  /** Sees the options of each read, as they were given. */
+  checkOptions(options: object): void;
+  /** Gives the methods of a list that reads return. */
+  listMethods(spec: Spec): object;
   /** Hears that a read might give something new. */
   onChange(): void;
+  /** Gets what hooks throw. */
+  onError(error: unknown): void;
 }
 
 /** Holds queries and their objects, and evicts the least recently used. */
@@ -46,20 +61,27 @@ export class Cache {
   readonly index: ObjectIndex = new ObjectIndex();
   readonly clock: Clock = new Clock();
   readonly log: ChangeLog = new ChangeLog();
+  readonly cutoff: HydrationCutoff = new HydrationCutoff(this.clock);
+  readonly urls: URLs;
   readonly keys: Keys;
-  /** Each hears, after an operation, which queries it touched. */
-  readonly flushListeners: ((touched: Set<Query>) => void)[] = [];
-  /** Each hears that a query has lost its value. */
-  readonly clearListeners: ((query: Query) => void)[] = [];
-  /** Hears of each object that a query comes to hold, and of the copy that it replaces. */
-  onHold: ((row: unknown, old: unknown, spec: Spec) => void) | undefined;
-  onStale: ((query: Query, reason: StaleReason) => void) | undefined;
-  /** Gives the methods of a list that reads return. */
-  listMethods: ((spec: Spec) => object) | undefined;
-  /** When the app, or a write of unknown outcome, last made queries stale. */
-  invalidatedTick = 0;
-  /** When a folder's keys last changed. Rows that were indexed before may have other keys now. */
-  rekeyedTick = 0;
+  readonly shapeRules: ShapeRules;
+  readonly schemas: FolderSchemas;
+  readonly specs: Specs;
+  readonly onError: (error: unknown) => void;
+
+  /** An operation is over, and has touched these queries. */
+  readonly flushed: Listeners<[touched: Set<Query>]> = new Listeners();
+  /** A query has come to hold an object, perhaps in the place of another copy. */
+  readonly held: Listeners<[row: unknown, old: unknown, spec: Spec]> = new Listeners();
+  /** A query is about to go stale. */
+  readonly expiring: Listeners<[Query, StaleReason]> = new Listeners();
+  /** A query has lost its value. */
+  readonly cleared: Listeners<[Query]> = new Listeners();
+  /** A query has left the cache. */
+  readonly removed: Listeners<[Query]> = new Listeners();
+  /** The user of some scopes has left, and their queries are about to be cleared. */
+  readonly userLeft: Listeners<[scopes: string[]]> = new Listeners();
+
   readonly #options: CacheOptions;
   /** By canonical URL. Most have one query, and an array or a map for each would be costly. */
   readonly #queries = new Map<string, Query | Query[]>();
@@ -69,14 +91,26 @@ export class Cache {
   #hasChanged = false;
   #objects = 0;
   #lastTick = 0;
+  #invalidatedTick = 0;
+  #rekeyedTick = 0;
 
-  constructor(keys: Keys, options: CacheOptions) {
+  constructor(urls: URLs, { keys, routes }: { keys: Keys; routes: Routes }, options: CacheOptions) {
+    this.urls = urls;
     this.keys = keys;
+    this.onError = options.onError;
+    this.shapeRules = new ShapeRules(routes, options.filterParams);
+    this.schemas = new FolderSchemas(this, routes);
+    this.specs = new Specs(urls, this.shapeRules, {
+      listHooks: options.listHooks,
+      inspect: options.checkOptions,
+      onWholeRows: (folder) => this.schemas.trust(folder),
+    });
     this.#options = options;
   }
 
   tick(): number {
-    return ++this.#lastTick;
+    this.#lastTick++;
+    return this.#lastTick;
   }
 
   /** Notes the moment at which a request begins. */
@@ -99,20 +133,22 @@ export class Cache {
     return this.all().filter(({ spec }) => isWithin(spec.id, ...scopes));
   }
 
-  /** Finds a query and counts that as a use. Its newest hooks are kept. */
+  /** Looks a query up. That changes neither it nor its place in the order of eviction. */
   find(spec: Spec): Query | undefined {
     const { address } = spec;
-    let query = address.memo as Query | undefined;
-    if (query?.spec.variant !== spec.variant) {
-      query = this.at(spec.id).find((it) => it.spec.variant === spec.variant);
-      if (!query) return;
-      // Only at its own address, which is the one that eviction clears.
-      if (query.spec.address === address) address.memo = query;
-    }
-    const hasOptions = spec.variant !== spec.kind;
-    if (hasOptions) query.updateHooks(spec);
-    if (!query.isPinned) query.link(this.#evictable);
+    const remembered = address.memo as Query | undefined;
+    if (remembered?.spec.variant === spec.variant) return remembered;
+    const query = this.at(spec.id).find((it) => it.spec.variant === spec.variant);
+    // Only at its own address, which is the one that eviction clears.
+    if (query?.spec.address === address) address.memo = query;
     return query;
+  }
+
+  /** A read or a watcher uses a query, which then runs its hooks and is the last to be evicted. */
+  use(query: Query, spec: Spec): void {
+    const hasOptions = spec.variant !== spec.kind;
+    if (hasOptions) query.takeHooks(spec);
+    if (!query.isPinned) query.link(this.#evictable);
   }
 
   /** Finds or makes a query. A new one has to be pinned or given a value. */
@@ -153,10 +189,43 @@ export class Cache {
 
   /** Makes a query stale, along with any reply that is on its way. */
   expire(query: Query, reason: StaleReason, isFromSibling = false): void {
-    this.onStale?.(query, reason);
+    this.expiring.emit(query, reason);
     query.expire(this.tick(), reason.cause, isFromSibling);
     this.#hasChanged = true;
     this.touch(query);
+  }
+
+  /** Makes queries stale, along with the results of the writes that are out. */
+  invalidate(queries: Query[], reason: StaleReason): void {
+    this.#invalidatedTick = this.tick();
+    for (const query of queries) this.expire(query, reason);
+  }
+
+  /** Whether the app, or a write of unknown outcome, has made queries stale after some tick. */
+  wasInvalidatedSince(tick: number): boolean {
+    return this.#invalidatedTick > tick;
+  }
+
+  /** A folder's keys have changed, so rows that were indexed before may have other keys now. */
+  noteRekeying(): void {
+    this.#rekeyedTick = this.tick();
+  }
+
+  wasRekeyedSince(tick: number): boolean {
+    return this.#rekeyedTick > tick;
+  }
+
+  /** Empties the queries under some URLs, whose user has left. */
+  dropUserData(scopes: string[]): void {
+    if (!scopes.length) return;
+    // Another user may be served other fields.
+    this.schemas.forgetSamples(scopes);
+    this.cutoff.advance();
+    this.userLeft.emit(scopes);
+    for (const query of this.within(scopes)) {
+      this.expire(query, { cause: "login" });
+      this.clear(query);
+    }
   }
 
   /** Gives a query its objects. Says whether other queries may hold any of them. */
@@ -166,20 +235,43 @@ export class Cache {
       sameItems(rows.items, query.rows.items);
     if (!isSame) {
       this.#hasChanged ||= query.loaded;
-      const { onHold } = this;
-      if (onHold) {
+      if (!this.held.isEmpty) {
         for (const row of rows.items) {
-          onHold(row, query.rows.get(rows.keyOf(row)), query.spec);
+          this.held.emit(row, query.rows.get(rows.keyOf(row)), query.spec);
         }
       }
-      value = query.single ? rows.items[0] ?? null : this.present(query, [...rows.items], pageInfo);
+      value = query.single
+        ? rows.items[0] ?? null
+        : this.present(query.spec, [...rows.items], pageInfo);
     }
     return this.#hold(query, value, rows, pageInfo);
   }
 
+  /** Adds the rows that a list lacks at its end, in place, which spares it from being indexed anew. */
+  append(query: Query, added: readonly unknown[]): void {
+    const { rows, spec } = query;
+    const before = { length: rows.length, weight: weightOf(rows) };
+    for (const row of added) {
+      const isNew = rows.add(row);
+      if (!isNew) continue;
+      noteAppended(rows);
+      this.index.fileRow(query, row);
+      this.held.emit(row, undefined, spec);
+    }
+    if (rows.length === before.length) return;
+    const pageInfo = grownBy(query.pageInfo, rows.length - before.length);
+    query.hold(this.present(spec, rows.items.slice(), pageInfo), rows, pageInfo);
+    this.#objects += weightOf(rows) - before.weight;
+    this.#hasChanged = true;
+    this.touch(query);
+  }
+
   /** Makes the array that a read of a list or a page returns. */
-  present({ spec }: Query, rows: unknown[], pageInfo: PageInfo | undefined): unknown {
-    return attach(rows, { ...pageInfo, ...spec.kind === "list" && this.listMethods?.(spec) });
+  present(spec: Spec, rows: unknown[], pageInfo: PageInfo | undefined): unknown[] {
+    return attach(rows, {
+      ...pageInfo,
+      ...spec.kind === "list" && this.#options.listMethods(spec),
+    });
   }
 
   /** Empties a query, and removes it unless it is pinned. */
@@ -187,7 +279,7 @@ export class Cache {
     this.#hasChanged ||= query.loaded;
     query.moveTo(undefined);
     query.forgetFailure();
-    for (const listener of this.clearListeners) listener(query);
+    this.cleared.emit(query);
     this.#hold(query, undefined, this.newRows(query.spec));
   }
 
@@ -211,7 +303,7 @@ export class Cache {
     if (!touched.size && !hasChanged) return;
     this.#hasChanged = false;
     this.#touched = new Set();
-    for (const listener of this.flushListeners) listener(touched);
+    this.flushed.emit(touched);
     if (hasChanged) this.#options.onChange();
   }
 
@@ -236,6 +328,7 @@ export class Cache {
     this.#objects -= weightOf(query.rows);
     this.index.remove(query);
     query.unlink();
+    this.removed.emit(query);
   }
 }
 

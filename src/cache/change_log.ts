@@ -1,4 +1,4 @@
-import type { Key, Replacements, Row, RowSet, StaleReason } from "../base/mod.ts";
+import type { Key, Row, RowSet, StaleReason } from "../base/mod.ts";
 import type { Moment, Query } from "./query.ts";
 import type { QueryData } from "./query_data.ts";
 import type { HookName } from "./spec.ts";
@@ -21,6 +21,8 @@ export interface Changed {
   copyFor(data: QueryData): Copy | undefined;
   /** Shows an optimistic write on a row, so that it does not flicker back. `undefined` deletes. */
   edit?(row: unknown): unknown;
+  /** Set for a new object that plain lists have shown at their end. They keep it until they reload. */
+  shownAtEnd?: Row;
 }
 
 /** Objects of one folder that were written, or read anew. */
@@ -34,8 +36,7 @@ export class Change {
   /** For the queries that it makes stale. */
   readonly reason: StaleReason;
   readonly objects: Changed[] = [];
-  /** A quick way to replace rows, which only sources that write carry. Says whether it could. */
-  swap?: (query: Query, replacements: Replacements) => boolean;
+
   /** The objects by key and by alias. */
   readonly byKey: Map<Key | undefined, Changed> = new Map();
 

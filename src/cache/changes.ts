@@ -4,27 +4,25 @@ import { equal, type Replacements, type RowSet } from "../base/mod.ts";
 import { grownBy } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
 import { type Change, type Changed, copyIn } from "./change_log.ts";
-import type { CacheContext } from "./context.ts";
 import { replacementsFor } from "./copies.ts";
-import { hookOf, type HookResult, runHook } from "./hooks.ts";
+import { hookOf, type HookResult, runHook, showsDraftsAtEnd } from "./hooks.ts";
 import { DELETED, type Query } from "./query.ts";
 import { matchesRequestedKey, type QueryData } from "./query_data.ts";
 import { swapRows } from "./swap.ts";
 
 /** Takes in a confirmed write. */
-export function applyWrite(context: CacheContext, change: Change): void {
-  const { cache } = context;
+export function applyWrite(cache: Cache, change: Change): void {
   const { folder, objects, byKey, hook, reason } = change;
   const holders = [...byKey.keys()].flatMap((key) => cache.index.holders(folder, key));
   for (const object of objects) expireOtherNames(cache, change, object);
-  change.swap = (query, replacements) => swapRows(cache, query, replacements);
+
   cache.log.add(change);
-  for (const list of cache.index.lists(folder)) apply(context, list, change);
+  for (const list of cache.index.lists(folder)) apply(cache, list, change);
   for (const query of new Set(holders)) {
     if (!query.single) continue;
     // It asked for this object before that existed.
     if (hook === "afterInsert") cache.expire(query, reason);
-    else apply(context, query, change);
+    else apply(cache, query, change);
   }
 }
 
@@ -45,15 +43,14 @@ function expireOtherNames(cache: Cache, { folder, reason }: Change, { key, row }
  * lists of an ever-changing object would refresh each other for ever.
  */
 export function applyRead(
-  context: CacheContext,
+  cache: Cache,
   query: Query,
   change: Change,
   staysFresh: boolean,
 ): void {
-  const { cache } = context;
   query.see(change.since);
   if (query.isLoading) cache.log.add(change);
-  const result = query.loaded ? runHook(query, change, context.onError) : "keep";
+  const result = query.loaded ? runHook(query, change, cache.onError) : "keep";
   const isExact = updateRows(cache, query, change, result);
   if (!isExact && !staysFresh) cache.expire(query, change.reason, !cache.isStale(query));
   markOutdated(query, change);
@@ -61,7 +58,7 @@ export function applyRead(
 
 /** Applies a change to the rows of a reply that was requested before it. */
 export function replay(
-  { onError }: CacheContext,
+  { onError }: Cache,
   reply: QueryData,
   change: Change,
   isWhole: boolean,
@@ -73,12 +70,14 @@ export function replay(
   if (isWhole && reply.spec.key === undefined) {
     const result = runHook(reply, change, onError);
     if (typeof result === "object") reply = withItems(result.items);
+    const kept = rowsKeptAtEnd(reply, change);
+    if (kept.length) reply = withItems([...reply.rows.items, ...kept]);
   }
   return change.hook === "afterInsert" ? reply : withItems(replacementsFor(reply, change));
 }
 
-function apply({ cache, onError }: CacheContext, query: Query, change: Change): void {
-  const result = query.loaded ? runHook(query, change, onError) : "keep";
+function apply(cache: Cache, query: Query, change: Change): void {
+  const result = query.loaded ? runHook(query, change, cache.onError) : "keep";
   if (result === "remove") return removeObject(cache, query, change);
   const isExact = updateRows(cache, query, change, result);
   const isInPlace = updatePosition(query, change);
@@ -99,10 +98,18 @@ function updateRows(cache: Cache, query: Query, change: Change, result: HookResu
   else if (result !== "keep" && change.objects.some(({ edit }) => edit)) {
     // An optimistic write must not flicker back while the query reloads.
     setRows(cache, query, replacementsFor(query, change), change);
-  }
+  } else if (result === "refresh") cache.append(query, rowsKeptAtEnd(query, change));
   const hasLostKey = hadKey && !matchesRequestedKey(query);
   if (hasLostKey || result === "reread" && !change.only) query.markUnverified();
   return !hasLostKey && (typeof result === "object" ? result.isExact : result === "keep");
+}
+
+/** The new rows that a list has shown at its end, which must not flicker away while it reloads. */
+function rowsKeptAtEnd(data: QueryData, { objects }: Change): unknown[] {
+  if (!showsDraftsAtEnd(data.spec)) return [];
+  return objects.flatMap(({ shownAtEnd, copyFor }) =>
+    shownAtEnd ? [copyFor(data)?.row ?? shownAtEnd] : []
+  );
 }
 
 /** Notes how the server's pages have moved. Says whether the loaded ones are sure to be right. */
@@ -111,7 +118,7 @@ function updatePosition(query: Query, change: Change): boolean {
   else if (change.hook === "afterUpdate") allowForUpdates(query, change);
   // A page that was read while the write was out may or may not reflect it.
   const hasOverlapped = change.moves && !query.single && query.mergedTick > change.since;
-  if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.addDrift(Infinity);
+  if (hasOverlapped && (query.position?.pages ?? 0) > 1) query.losePlace();
   return !hasOverlapped;
 }
 
@@ -122,7 +129,10 @@ function setRows(
   items: unknown[] | Replacements,
   change: Change,
 ): void {
-  if (!Array.isArray(items) && change.swap?.(query, items)) return;
+  if (!Array.isArray(items) && !change.only) {
+    const isSwapped = swapRows(cache, query, items);
+    if (isSwapped) return;
+  }
   const rows = changed(query.rows, items);
   const growth = rows.length - query.rows.length;
   cache.set(query, rows, grownBy(query.pageInfo, growth));
@@ -153,5 +163,5 @@ function allowForUpdates(query: Query, { objects }: Change): void {
   if (spec.kind !== "list" || !pageInfo?.hasMore) return;
   if (pageInfo.total !== undefined && !spec.isFiltered) return;
   if (objects.every((object) => copyIn(rows, object))) query.addDrift(objects.length);
-  else query.addDrift(Infinity);
+  else query.losePlace();
 }

@@ -1,6 +1,6 @@
 import type { Cache } from "./cache.ts";
-import { hasWholeObjects } from "./query_data.ts";
 import type { Query } from "./query.ts";
+import { hasWholeObjects } from "./query_data.ts";
 import type { Spec } from "./spec.ts";
 
 /** A fresh query that holds, whole, the object that `spec` asks for. */
@@ -24,13 +24,29 @@ export function findOrDerive(cache: Cache, spec: Spec, maxAge?: number): Query |
   return provider ? derive(cache, spec, provider) : known;
 }
 
-/** The same for a watcher, for whom a stale list's row is better than nothing. */
+/** Like `findOrDerive`, for a watcher, to whom any stale list's row is better than nothing. */
 export function findOrDeriveStale(cache: Cache, spec: Spec, maxAge?: number): Query | undefined {
-  const known = findOrDerive(cache, spec, maxAge);
+  return orFromList(cache, spec, findOrDerive(cache, spec, maxAge), () => true);
+}
+
+/** Like `findOrDerive`, for a read. A stored list lends its rows as stale, as there may be no network. */
+export function findOrDeriveStored(cache: Cache, spec: Spec, maxAge?: number): Query | undefined {
+  return orFromList(cache, spec, findOrDerive(cache, spec, maxAge), isFromStore);
+}
+
+function isFromStore(list: Query): boolean {
+  return list.isFromStore;
+}
+
+function orFromList(
+  cache: Cache,
+  spec: Spec,
+  known: Query | undefined,
+  mayLend: (list: Query) => boolean,
+): Query | undefined {
   if (known?.loaded || known?.failure) return known;
-  const provider = cache.index.holders(spec.folder, spec.key).find((it) =>
-    !it.single && canProvide(it, spec)
-  );
+  const provider = cache.index.holders(spec.folder, spec.key)
+    .find((it) => !it.single && mayLend(it) && canProvide(it, spec));
   return provider ? derive(cache, spec, provider) : known;
 }
 

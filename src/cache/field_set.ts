@@ -11,7 +11,7 @@ export function sameFieldSet(a: unknown, b: unknown): boolean {
     Object.keys(a).every((name) => isOpaque(name) || sameFieldSet(a[name], b[name]));
 }
 
-/** The same for the top level alone, as different objects may hold different data below it. */
+/** Compares the field sets at the top level alone, as different objects may hold different data below it. */
 export function sameTopFields(a: Row, b: Row): boolean {
   const isAlike = (x: unknown, y: unknown): boolean =>
     x === null || y === null || (typeof x === "object") === (typeof y === "object");

@@ -1,7 +1,7 @@
-import { BoundedMap, isRow, type Key, type Row } from "../base/mod.ts";
-import { withSearch } from "../url/mod.ts";
-import type { Cache } from "./cache.ts";
+import { BoundedMap, isRow, type Key, type Row, type StaleReason } from "../base/mod.ts";
+import { isWithin, withSearch } from "../url/mod.ts";
 import { sameFieldSet, sameTopFields } from "./field_set.ts";
+import type { ObjectIndex } from "./object_index.ts";
 import type { Query } from "./query.ts";
 import { hasWholeObjects, matchesRequestedKey, shapeOf } from "./query_data.ts";
 import type { Routes, Spec } from "./spec.ts";
@@ -20,21 +20,39 @@ export interface Samples {
   replyFields?: string;
 }
 
+/** What it needs of the cache that owns it. */
+interface Queries {
+  readonly index: ObjectIndex;
+  tick(): number;
+  expire(query: Query, reason: StaleReason): void;
+}
+
 /** Learns from replies which fields a folder's objects have, and whether its lists have them all. */
 export class FolderSchemas {
-  readonly #cache: Cache;
-  readonly samples: Map<string, Samples> = new BoundedMap(MAX_SAMPLES);
+  readonly #cache: Queries;
+  readonly #samples = new BoundedMap<string, Samples>(MAX_SAMPLES);
   /** The folders whose rows the app has declared to be whole. */
   readonly #trusted = new BoundedMap<string, true>(MAX_SAMPLES);
   readonly #routes: Routes;
 
-  constructor(cache: Cache, routes: Routes) {
+  constructor(cache: Queries, routes: Routes) {
     this.#cache = cache;
     this.#routes = routes;
   }
 
   trust(folder: string): void {
     this.#trusted.set(folder, true);
+  }
+
+  /** Other folders keep theirs, since their lists stay cached and would have nothing to be checked against. */
+  forgetSamples(scopes: string[]): void {
+    for (const name of this.#samples.keys()) {
+      if (isWithin(name, ...scopes)) this.#samples.delete(name);
+    }
+  }
+
+  forgetFailedChecks(): void {
+    for (const samples of this.#samples.values()) samples.failedCheck = undefined;
   }
 
   /** Whether a query holds a list's row, and no detail has shown that such rows are whole. */
@@ -76,8 +94,10 @@ export class FolderSchemas {
 
   samplesOf(folder: string, shape: string): Samples {
     const name = withSearch(folder, shape);
-    let samples = this.samples.get(name);
-    if (!samples) this.samples.set(name, samples = {});
+    const known = this.#samples.get(name);
+    if (known) return known;
+    const samples = {};
+    this.#samples.set(name, samples);
     return samples;
   }
 

@@ -2,7 +2,7 @@ import { isRow, type Replacements } from "../base/mod.ts";
 import { type Change, copyIn } from "./change_log.ts";
 import { objectOf, replacementsFor } from "./copies.ts";
 import { matchesRequestedKey, type QueryData } from "./query_data.ts";
-import type { HookName, Spec } from "./spec.ts";
+import { type HookName, SavedHook, type Spec } from "./spec.ts";
 
 /** The predefined hooks that each moment accepts. */
 export const PREDEFINED: Record<HookName, readonly string[]> = {
@@ -22,10 +22,18 @@ export type HookResult =
   | "reread"
   | "remove";
 
-/** A query's hook for a moment, or the default. */
+/** A query's hook for a moment, or the default. One that is only a saved text means a refresh. */
 export function hookOf({ kind, key, options }: Spec, name: HookName): unknown {
-  const isRemoved = name === "afterDelete" && kind !== "page";
-  return options[name] ?? (isRemoved ? "remove" : key === undefined ? "refresh" : "replace");
+  const given = options[name];
+  if (given !== undefined) return given instanceof SavedHook ? "refresh" : given;
+  if (name === "afterDelete" && kind !== "page") return "remove";
+  return key === undefined ? "refresh" : "replace";
+}
+
+/** Whether any new row must belong in a list, though only the server knows where. */
+export function showsDraftsAtEnd(spec: Spec): boolean {
+  const { afterInsert = "refresh" } = spec.options;
+  return spec.kind === "list" && !spec.isFiltered && afterInsert === "refresh";
 }
 
 /** Runs a query's hook. A function that throws is reported, and means a refresh. */

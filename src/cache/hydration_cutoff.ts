@@ -12,7 +12,7 @@ export class HydrationCutoff {
   readonly #clock: Clock;
   /** Data from before these times is ignored: in each folder, and in all. */
   readonly #byFolder = new Map<string, number>();
-  #forAll = -Infinity;
+  #forAll: number | undefined;
   /** How far ahead the other clock is known to be, at least. */
   #lead: number | undefined;
 
@@ -32,15 +32,14 @@ export class HydrationCutoff {
     this.#lead = Math.max(known, newest - this.#clock.now());
     if (this.#lead - known <= TOLERANCE) return;
     // Such a state's age is unknown, so it counts as older than every cutoff.
-    if (this.#forAll > -Infinity) this.advance();
+    if (this.#forAll !== undefined) this.advance();
     for (const folder of this.#byFolder.keys()) this.advance(folder);
   }
 
   /** A saved time by this clock, unless data of that time is ignored. */
   admit(saved: number, folder: string): number | undefined {
     const time = saved - (this.#lead ?? 0);
-    return time > Math.max(this.#forAll, this.#byFolder.get(folder) ?? -Infinity)
-      ? time
-      : undefined;
+    const cutoffs = [this.#forAll, this.#byFolder.get(folder)];
+    return cutoffs.every((cutoff) => cutoff === undefined || time > cutoff) ? time : undefined;
   }
 }

@@ -3,46 +3,24 @@
 import { type Key, type StaleReason, toKey } from "../base/mod.ts";
 import { decode, parentOf } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
-import type { CacheContext } from "./context.ts";
 import { findOrDerive } from "./derive.ts";
 import type { Query } from "./query.ts";
 import type { Spec } from "./spec.ts";
 
-/** Makes queries stale as part of an operation, along with the results of writes that are out. */
-export function invalidate(cache: Cache, queries: Query[], reason: StaleReason): void {
-  cache.invalidatedTick = cache.tick();
-  for (const query of queries) cache.expire(query, reason);
-}
-
-/** The same as an operation of its own. Says whether any query was fresh. */
+/** Makes queries stale, as an operation of its own. Says whether any was fresh. */
 export function invalidateForApp(cache: Cache, queries: Query[]): boolean {
   const hasChanged = queries.some((query) => !query.isExpired || query.isLoading);
-  invalidate(cache, queries, { cause: "invalidate" });
+  cache.invalidate(queries, { cause: "invalidate" });
   cache.setChanged(hasChanged);
   cache.flush();
   return hasChanged;
 }
 
-/** The same for the queries at some specs' URLs: their own, or those with any options. */
+/** Makes stale, for the app, the queries at some specs' URLs: their own, or those with any options. */
 export function invalidateSpecs(cache: Cache, specs: Spec[], options?: object): boolean {
   // `params` are a part of the URL.
   const exactly = !!options && `${Object.keys(options)}` !== "params";
   return invalidateForApp(cache, specs.flatMap((spec) => queriesOf(cache, spec, exactly)));
-}
-
-/** Empties the queries under some URLs, whose user has left. */
-export function dropUserData(
-  { cache, schemas, userLeftListeners }: CacheContext,
-  scopes: string[],
-): void {
-  if (!scopes.length) return;
-  // Another user may be served other fields.
-  schemas.samples.clear();
-  for (const listener of userLeftListeners) listener(scopes);
-  for (const query of cache.within(scopes)) {
-    cache.expire(query, { cause: "login" });
-    cache.clear(query);
-  }
 }
 
 /** Makes stale the queries that hold an object, or may be about to. */
@@ -52,7 +30,7 @@ export function invalidateObject(
   key: Key | undefined,
   reason: StaleReason,
 ): void {
-  invalidate(cache, [...cache.index.holders(folder, key), ...loadingLists(cache, folder)], reason);
+  cache.invalidate([...cache.index.holders(folder, key), ...loadingLists(cache, folder)], reason);
 }
 
 /** Makes stale the queries that an object may have joined or left. */
@@ -64,7 +42,7 @@ export function invalidateMembers(
 ): void {
   const queries = [...cache.index.lists(folder), ...cache.index.unmatched(folder)];
   if (mayHaveLeft) queries.forEach((query) => query.addDrift(1));
-  invalidate(cache, queries, reason);
+  cache.invalidate(queries, reason);
 }
 
 /**
@@ -76,7 +54,7 @@ export function invalidateOwners(
   path: string,
   root: string,
   reason: StaleReason,
-  writes: { isWriting(folder: string): boolean },
+  isWriting: (folder: string) => boolean,
 ): string[] {
   const owners = [];
   for (; path.length > root.length; path = parentOf(path)) {
@@ -84,7 +62,7 @@ export function invalidateOwners(
     const key = toKey(decode(path.slice(folder.length + 1)));
     const isCached = cache.index.holders(folder, key).length > 0;
     // A list, or the reply to an insert, that is on its way may bring the object as it was.
-    if (isCached || loadingLists(cache, folder).length || writes.isWriting(folder)) {
+    if (isCached || loadingLists(cache, folder).length || isWriting(folder)) {
       invalidateObject(cache, folder, key, reason);
     }
     if (!isCached) continue;

@@ -11,7 +11,8 @@ export class LRULink {
   unlink(): void {
     this.#older.#newer = this.#newer;
     this.#newer.#older = this.#older;
-    this.#older = this.#newer = this;
+    this.#older = this;
+    this.#newer = this;
   }
 
   /** Puts it at the recent end of the list with this head. */
@@ -19,6 +20,7 @@ export class LRULink {
     this.unlink();
     this.#older = head.#older;
     this.#newer = head;
-    head.#older = head.#older.#newer = this;
+    head.#older.#newer = this;
+    head.#older = this;
   }
 }

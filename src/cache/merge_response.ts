@@ -2,9 +2,9 @@
 
 import { equal, isRow, type RowSet } from "../base/mod.ts";
 import { grownBy, type PageInfo, type Position } from "../url/mod.ts";
+import type { Cache } from "./cache.ts";
 import { Change, type Checkpoint } from "./change_log.ts";
 import { applyRead, replay } from "./changes.ts";
-import type { CacheContext } from "./context.ts";
 import { agreesWith, sameFieldSet } from "./field_set.ts";
 import type { Query } from "./query.ts";
 import { hasWholeObjects, matchesRequestedKey, type QueryData, shapeOf } from "./query_data.ts";
@@ -24,37 +24,36 @@ export interface Loaded {
 
 /** Takes in the reply to a read that began at `start`. */
 export function mergeResponse(
-  context: CacheContext,
+  cache: Cache,
   query: Query,
   start: Checkpoint,
   loaded: Loaded,
 ): void {
-  const { cache, schemas } = context;
   if (!loaded.append && start.tick < query.readTick) return;
   cache.keys.learn?.(cache, query.spec, loaded.rows);
   const missed = cache.log.since(start, query.spec.folder)
     .filter(({ only, since }) => !only || only === query && since >= start.tick);
-  const rows = withChanges(context, query, start, loaded, missed);
+  const rows = withChanges(cache, query, start, loaded, missed);
   // Its object was deleted: whoever still waits for it will ask again.
   if (query.single && rows.length < loaded.rows.length) return;
 
-  if (isStaleOnArrival(context, query, start, loaded, missed)) {
+  if (isStaleOnArrival(cache, query, start, loaded, missed)) {
     cache.expire(query, missed[0]?.reason ?? { cause: query.cause });
   }
   const { isStaleFromSibling } = query;
   noteRead(query, start, loaded, cache.tick());
-  if (!query.single && missed.some((change) => change.moves)) query.addDrift(Infinity);
+  if (!query.single && missed.some((change) => change.moves)) query.losePlace();
   const pageInfo = grownBy(loaded.pageInfo, rows.length - loaded.rows.length);
   const isShared = cache.set(query, joinedRows(query, rows, loaded.append), pageInfo);
-  schemas.compareFieldSets(query, loaded.isCheck);
+  cache.schemas.compareFieldSets(query, loaded.isCheck);
   if (isShared && hasWholeObjects(query, shapeOf(query))) {
-    updateSiblings(context, query, rows.items, start.tick, isStaleFromSibling);
+    updateSiblings(cache, query, rows.items, start.tick, isStaleFromSibling);
   }
 }
 
 /** Takes in the failure of a read, unless a later one has succeeded. */
 export function mergeFailure(
-  { cache }: CacheContext,
+  cache: Cache,
   query: Query,
   start: Checkpoint,
   error: unknown,
@@ -67,29 +66,29 @@ export function mergeFailure(
 
 /** The rows of a reply, under the keys that they have now, and with the changes that it missed. */
 function withChanges(
-  context: CacheContext,
+  cache: Cache,
   { spec, isAbbreviated }: Query,
   start: Checkpoint,
   loaded: Loaded,
   missed: Change[],
 ): RowSet {
   let reply: QueryData = { spec, isAbbreviated, rows: loaded.rows };
-  if (context.cache.rekeyedTick > start.tick) {
-    reply = { ...reply, rows: context.cache.newRows(spec) };
+  if (cache.wasRekeyedSince(start.tick)) {
+    reply = { ...reply, rows: cache.newRows(spec) };
     reply.rows.addReply(loaded.rows.items);
   }
-  for (const change of missed) reply = replay(context, reply, change, !loaded.append);
+  for (const change of missed) reply = replay(cache, reply, change, !loaded.append);
   return reply.rows;
 }
 
 function isStaleOnArrival(
-  { cache }: CacheContext,
+  cache: Cache,
   query: Query,
   start: Checkpoint,
   { rows, append }: Loaded,
   missed: Change[],
 ): boolean {
-  if (missed.length && cache.rekeyedTick > start.tick) return true;
+  if (missed.length && cache.wasRekeyedSince(start.tick)) return true;
   if (query.single) {
     // Any write may change what `/books/latest/` is.
     const hasOtherKey = rows.length > 0 && !rows.get(query.spec.key);
@@ -121,7 +120,7 @@ function joinedRows({ rows: old, loaded }: Query, rows: RowSet, append?: boolean
 
 /** Gives newly read objects to the other queries that hold different copies. */
 function updateSiblings(
-  context: CacheContext,
+  cache: Cache,
   source: Query,
   rows: readonly unknown[],
   since: number,
@@ -132,7 +131,7 @@ function updateSiblings(
   const changes = new Map<Query, Change>();
   for (const row of rows.filter(isRow)) {
     const key = source.rows.keyOf(row);
-    for (const holder of context.cache.index.holders(folder, key)) {
+    for (const holder of cache.index.holders(folder, key)) {
       const held = holder.rows.get(key);
       if (holder === source || !isRow(held) || equal(row, held)) continue;
       if (!matchesRequestedKey(holder) || shapeOf(holder) !== shape) continue;
@@ -150,5 +149,5 @@ function updateSiblings(
       changes.set(holder, change);
     }
   }
-  for (const [holder, change] of changes) applyRead(context, holder, change, staysFresh);
+  for (const [holder, change] of changes) applyRead(cache, holder, change, staysFresh);
 }

@@ -44,7 +44,7 @@ export class ObjectIndex {
   holders(folder: string, key: Key | undefined): Query[] {
     const { main, holders } = this.#folders.get(folder) ?? {};
     const found = holders?.get(key);
-    const queries = found instanceof Set ? [...found] : found ? [found] : [];
+    const queries = queriesIn(found);
     return main?.rows.get(key) ? [main, ...queries] : queries;
   }
 
@@ -85,7 +85,8 @@ export class ObjectIndex {
 
     let isShared = !!folder.main;
     const enter = (key: Key): void => {
-      if (addHolder(folder, key, query)) isShared = true;
+      const hasOthers = addHolder(folder, key, query);
+      isShared ||= hasOthers;
     };
     rows.forEachKey(enter);
     if (spec.key !== undefined) enter(spec.key);
@@ -93,6 +94,16 @@ export class ObjectIndex {
       if (!rows.get(key) && key !== spec.key) removeHolder(folder, key, query);
     });
     return isShared;
+  }
+
+  /** Records the keys of one row that a list has gained. */
+  fileRow(query: Query, row: unknown): void {
+    const { rows, spec } = query;
+    const folder = this.#open(spec.folder);
+    if (folder.main === query) return;
+    for (const key of [rows.keyOf(row), rows.aliasOf(row)]) {
+      if (key !== undefined) addHolder(folder, key, query);
+    }
   }
 
   remove(query: Query): void {
@@ -135,12 +146,18 @@ export class ObjectIndex {
   }
 }
 
+function queriesIn(found: Query | Set<Query> | undefined): Query[] {
+  if (found instanceof Set) return [...found];
+  return found ? [found] : [];
+}
+
 /** Says whether the key has other holders. */
 function addHolder({ holders }: Folder, key: Key, query: Query): boolean {
   const found = holders.get(key);
   if (found === undefined) holders.set(key, query);
   if (found === undefined || found === query) return false;
-  holders.set(key, (found instanceof Set ? found : new Set([found])).add(query));
+  if (found instanceof Set) found.add(query);
+  else holders.set(key, new Set([found, query]));
   return true;
 }
 

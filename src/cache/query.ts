@@ -1,7 +1,7 @@
 import type { Cause, Key, RowSet } from "../base/mod.ts";
 import type { PageInfo, Position } from "../url/mod.ts";
 import { LRULink } from "./lru_list.ts";
-import type { Spec } from "./spec.ts";
+import { hasSavedHook, type Spec } from "./spec.ts";
 
 /** The failure of a query whose object this client has deleted. A plugin's bundle has it too. */
 export const DELETED = "deleted";
@@ -33,8 +33,10 @@ export class QueryState extends LRULink {
   /** The URL of the query that its value was derived from. */
   from: string | undefined;
   position: Position | undefined;
-  /** By how many rows the server's pages may have moved up. `Infinity` has them all read again. */
+  /** By how many rows the server's pages may have moved up. */
   drift = 0;
+  /** They may have moved by any number of rows, and so all have to be read again. */
+  hasLostPlace = false;
   /** When the read that gave `value` began, in milliseconds and as a tick. */
   time = 0;
   readTick = 0;
@@ -48,13 +50,17 @@ export class QueryState extends LRULink {
   /** It is stale only because another read brought a different copy. */
   isStaleFromSibling = false;
   /** Why the last read failed, until one succeeds. */
-  failure: { readonly error: unknown; tick: number } | undefined;
+  failure: { readonly error: unknown; readonly tick: number; mayRetry: boolean } | undefined;
+  /** It comes from the offline store, and has not been read since. */
+  isFromStore = false;
   /** It stays until it is evicted, even with no value. */
   isKept = false;
   #outdated: Set<Key> | undefined;
   #isAbbreviated = false;
   #loads = 0;
   #isWatched = false;
+  /** Whose hooks it runs, once a read or a watcher has used it. */
+  #hookSerial: number | undefined;
 
   constructor(spec: Spec, rows: RowSet) {
     super();
@@ -67,9 +73,12 @@ export class QueryState extends LRULink {
     return this.spec.key !== undefined;
   }
 
-  /** Takes the hooks of an equal spec, if it is a later one. */
-  updateHooks({ options, serial }: Spec): void {
-    if (serial > this.spec.serial) this.spec = { ...this.spec, options, serial };
+  /** Takes the hooks of a read or a watcher, unless it has those of a later one. */
+  takeHooks({ options, serial }: Spec): void {
+    const isOlder = this.#hookSerial !== undefined && serial <= this.#hookSerial;
+    if (isOlder || hasSavedHook(options)) return;
+    this.#hookSerial = serial;
+    this.spec = { ...this.spec, options, serial };
   }
 
   // What it holds.
@@ -108,8 +117,10 @@ export class QueryState extends LRULink {
 
   setOutdated(key: Key | undefined, isOutdated: boolean): void {
     if (key === undefined) return;
-    if (isOutdated) (this.#outdated ??= new Set()).add(key);
-    else this.#outdated?.delete(key);
+    if (isOutdated) {
+      this.#outdated ??= new Set();
+      this.#outdated.add(key);
+    } else this.#outdated?.delete(key);
   }
 
   // Its position in a list.
@@ -117,6 +128,11 @@ export class QueryState extends LRULink {
   moveTo(position: Position | undefined, drift = 0): void {
     this.position = position;
     this.drift = drift;
+    this.hasLostPlace = false;
+  }
+
+  losePlace(): void {
+    this.hasLostPlace = true;
   }
 
   addDrift(rows: number): void {
@@ -141,7 +157,10 @@ export class QueryState extends LRULink {
     this.origin = origin;
     this.readTick = tick;
     this.time = time;
-    this.#outdated = this.failure = this.from = undefined;
+    this.#outdated = undefined;
+    this.failure = undefined;
+    this.from = undefined;
+    this.isFromStore = false;
     this.isStaleFromSibling = false;
   }
 
@@ -163,16 +182,16 @@ export class QueryState extends LRULink {
 
   /** A read has failed, and nothing since gives a reason to try again. */
   get hasFailed(): boolean {
-    return !!this.failure && this.failure.tick >= this.staleTick;
+    return !!this.failure && !this.failure.mayRetry && this.failure.tick >= this.staleTick;
   }
 
   fail(error: unknown, tick: number): void {
-    this.failure = { error, tick };
+    this.failure = { error, tick, mayRetry: false };
   }
 
   /** Keeps showing the failure, but lets a watcher try again. */
   allowRetry(): void {
-    if (this.failure) this.failure.tick = -1;
+    if (this.failure) this.failure.mayRetry = true;
   }
 
   forgetFailure(): void {
@@ -211,5 +230,11 @@ export class QueryState extends LRULink {
     this.origin = origin;
     this.time = time;
     this.failure = undefined;
+  }
+
+  /** Makes it stale from just after its last read, so that a read which is under way counts. */
+  markFromStore(): void {
+    this.isFromStore = true;
+    this.expire(Math.max(this.staleTick, this.readTick + 1), "age");
   }
 }

@@ -1,5 +1,5 @@
 import type { Key, Row } from "../base/mod.ts";
-import type { Address, URLConventions } from "../url/mod.ts";
+import type { Address, FilterMode, URLConventions } from "../url/mod.ts";
 
 /** The moments at which a query's hooks run. */
 export type HookName = "afterInsert" | "afterUpdate" | "afterDelete";
@@ -10,9 +10,28 @@ export interface QueryOptions extends Partial<Record<HookName, unknown>> {
   abbreviated?: boolean;
 }
 
+/** The source text of a hook function in saved state. It tells queries apart, and is never run. */
+export class SavedHook {
+  readonly source: string;
+
+  constructor(source: string) {
+    this.source = source;
+  }
+
+  toString(): string {
+    return this.source;
+  }
+}
+
+export function hasSavedHook({ afterInsert, afterUpdate, afterDelete }: QueryOptions): boolean {
+  return [afterInsert, afterUpdate, afterDelete].some((hook) => hook instanceof SavedHook);
+}
+
 interface BaseSpec {
   /** The URL to request. */
   readonly url: string;
+  /** The URL that was asked for, if it has the id of a row that the server does not know yet. */
+  readonly provisionalURL: string | undefined;
   /** The canonical URL. */
   readonly id: string;
   /** Tells apart the queries of one canonical URL. */
@@ -47,6 +66,8 @@ export interface ListSpec extends BaseSpec {
   readonly kind: "list";
   /** It has parameters beyond paging, so that an update may take a row out of it. */
   readonly isFiltered: boolean;
+  /** Its only filters exclude rows that are not saved yet, and so are not in its URL. */
+  readonly hasLocalFilter: boolean;
   readonly key?: undefined;
   readonly page?: undefined;
 }
@@ -68,6 +89,7 @@ export interface Routes extends URLConventions {
   fieldParams: readonly string[];
   /** Whether a parameter is named after a field of a row, and so is a filter. */
   filtersField?(param: string, row: Row): boolean;
+  filterMode: FilterMode;
   /** The shape that a write's reply has, beside the plain one if its field set fits. */
   replyShape?: string;
   /** Whether a reply in that shape may have other values than a plain read, in the same field set. */

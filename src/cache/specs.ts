@@ -1,13 +1,19 @@
 import { badArgument, isRow, type Key, wantedRows } from "../base/mod.ts";
-import type { Address, Params, URLs } from "../url/mod.ts";
+import { type Address, isTempId, type Params, type URLs, withoutIds } from "../url/mod.ts";
 import { PREDEFINED } from "./hooks.ts";
 import type { ShapeRules } from "./shape_rules.ts";
-import type { HookName, ListSpec, ObjectSpec, PageSpec, QueryOptions, Spec } from "./spec.ts";
+import {
+  type HookName,
+  type ListSpec,
+  type ObjectSpec,
+  type PageSpec,
+  type QueryOptions,
+  SavedHook,
+  type Spec,
+} from "./spec.ts";
 
 /** What holds for all the reads of a source. */
 interface SpecSettings {
-  /** No list has whole objects. */
-  abbreviated?: boolean;
   /** The hooks of lists that name none. */
   listHooks?: QueryOptions;
   /** Sees the options of each read, as they were given. */
@@ -37,15 +43,16 @@ export class Specs {
     return {
       kind,
       url: address.url,
+      provisionalURL: this.#provisionalURLOf(address),
       id: address.id,
       variant: variantOf(kind, kept),
       folder: address.parent,
       // Any parameter may change a single object, so all are its shape.
       shape: address.search,
       options: kept,
-      serial: ++this.#count,
+      serial: this.#nextSerial(),
       address,
-      key: lookupKey ?? address.key,
+      key: lookupKey === undefined || isTempId(lookupKey) ? address.key : lookupKey,
     };
   }
 
@@ -61,27 +68,66 @@ export class Specs {
     return { ...spec, kind: "page", page, variant: page + spec.variant };
   }
 
+  /** What a spec asks for now that more rows may be saved. It is the same object until that changes. */
+  current(spec: Spec): Spec {
+    const { provisionalURL: url, options, serial } = spec;
+    if (url === undefined) return spec;
+    const next = this.of(spec, url, options);
+    return next.id === spec.id && next.provisionalURL === url ? spec : { ...next, serial };
+  }
+
+  /** A spec of some kind. A `lookup` needs its key, and a `page` its number. */
+  of(
+    { kind, key, page = 0 }: { kind: Spec["kind"]; key?: Key; page?: number },
+    url: string,
+    options: QueryOptions,
+  ): Spec {
+    if (kind === "page") return this.page(url, page, options);
+    if (kind === "list") return this.list(url, options);
+    return this.one(url, options, kind === "lookup" ? key : undefined);
+  }
+
+  #nextSerial(): number {
+    this.#count++;
+    return this.#count;
+  }
+
+  #provisionalURLOf({ url }: Address): string | undefined {
+    return this.#urls.tempIds.isProvisional(url) ? url : undefined;
+  }
+
   #addressOf(url: string, options?: QueryOptions & { params?: Params }): Address {
     if (options) this.#settings.inspect(options);
     return this.#urls.address(url, options?.params);
   }
 
   #many(kind: "list" | "page", given: string, options?: QueryOptions): ListSpec {
-    const address = this.#addressOf(given, options);
+    const [urls, { routes }] = [this.#urls, this.#rules];
+    const asked = this.#addressOf(given, options);
+    const provisionalURL = this.#provisionalURLOf(asked);
+    const address = provisionalURL === undefined
+      ? asked
+      : urls.address(withoutIds(asked.url, urls.tempIds.unsavedIn(asked.url), routes.filterMode));
+    const isFiltered = this.#rules.isFiltered(asked.search);
+    const hasLocalFilter = address !== asked && isFiltered &&
+      !this.#rules.isFiltered(address.search);
     if (options?.abbreviated === false) this.#settings.onWholeRows(address.path);
     const shape = this.#rules.ofList(address.search);
     const kept = pickOptions(kind, options, kind === "list" ? this.#settings.listHooks : undefined);
     return {
       kind: "list",
       url: address.url,
+      provisionalURL,
       id: address.id,
-      variant: variantOf(kind, kept),
+      // Not the plain list's query, which shows the very drafts that this one excludes.
+      variant: variantOf(hasLocalFilter ? `${kind} filtered` : kind, kept),
       folder: address.path,
-      isFiltered: this.#rules.isFiltered(address.search),
+      isFiltered,
+      hasLocalFilter,
       shape,
       shapeFor: shape ? (row) => this.#rules.ofList(shape, row) : undefined,
-      options: this.#settings.abbreviated ? { ...kept, abbreviated: true } : kept,
-      serial: ++this.#count,
+      options: routes.abbreviated ? { ...kept, abbreviated: true } : kept,
+      serial: this.#nextSerial(),
       address,
     };
   }
@@ -105,7 +151,8 @@ export function pickOptions(
     const hook = given[name] ?? defaults?.[name];
     if (hook == null) continue;
     const names = PREDEFINED[name];
-    if (typeof hook !== "function" && !names.includes(hook as string)) {
+    const isFunction = typeof hook === "function" || hook instanceof SavedHook;
+    if (!isFunction && !names.includes(hook as string)) {
       throw badArgument(name, hook, `${names.join(", ")} or a function`);
     }
     options[name] = hook;

@@ -95,12 +95,10 @@ export class Abettor {
       return this;
     }
     this.#check(event, "event", "string");
-    this.#remove(
-      typeof which === "function"
-        ? [...this.#listeners.find(event, which)]
-        : this.#listeners.list(event),
-      which,
-    );
+    const listeners = typeof which === "function"
+      ? [...this.#listeners.find(event, which)]
+      : this.#listeners.list(event);
+    this.#remove(listeners, which);
     return this;
   }
 
@@ -124,12 +122,18 @@ export class Abettor {
 
   #remove(listeners: readonly Listener<Callback>[], which: unknown): void {
     if (typeof which !== "function") this.#check(which ?? 0, "index", "number");
-    if (typeof which === "number") return listeners.at(which)?.remove();
-    for (const { callback, remove } of listeners) if (which == null || which === callback) remove();
+    if (typeof which === "number") {
+      listeners.at(which)?.remove();
+      return;
+    }
+    for (const { callback, remove } of listeners) {
+      if (which == null || which === callback) remove();
+    }
   }
 
   #emit(listeners: Callback[], args: unknown[]): Promise<void> {
-    const options: EmitOptions = isOptions(args.at(-1)) ? args.pop()! : {};
+    let options: EmitOptions = {};
+    if (isOptions(args.at(-1))) options = args.pop() as EmitOptions;
     this.#checkModes(options);
     const {
       async = this.#defaults.async ?? true,
@@ -155,8 +159,12 @@ export class Abettor {
   #enqueue(run: () => Promise<unknown>): Promise<unknown> {
     const previous = this.#lastSerialEmit;
     let release: (value?: unknown) => void;
-    const turn = this.#lastSerialEmit = new Promise((done) => release = done);
-    return (previous ? previous.then(run) : run()).finally(() => {
+    const turn = new Promise((resolve) => {
+      release = resolve;
+    });
+    this.#lastSerialEmit = turn;
+    const outcome = previous ? previous.then(run) : run();
+    return outcome.finally(() => {
       if (this.#lastSerialEmit === turn) this.#lastSerialEmit = undefined;
       release();
     });
@@ -181,7 +189,7 @@ export default Abettor;
 function isOptions(value: unknown): boolean {
   if (typeof value !== "object" || !value) return false;
   const { done } = value as EmitOptions;
-  // Such as a task's `{ done: true }`.
+  // A task's `{ done: true }` is an argument for the listeners.
   if (done !== undefined && typeof done !== "function") return false;
   const keys = Object.keys(value);
   return [Object.prototype, null].includes(Object.getPrototypeOf(value)) &&

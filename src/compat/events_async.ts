@@ -17,7 +17,7 @@ type RawListener = UntypedListener & { listener?: UntypedListener };
 export interface EventsAsyncOptions {
   /** Runs the listeners one after another. */
   series?: boolean;
-  /** The same as `series`. */
+  /** Runs the listeners one after another. An alias of `series`. */
   serial?: boolean;
   /** Rejects, instead of throwing, when nobody listens to an `error`. */
   catch?: boolean;
@@ -62,14 +62,15 @@ export class EventsAsync {
     ...args: unknown[]
   ): Promise<unknown>;
   emit(...args: unknown[]): Promise<unknown> {
-    const options = (typeof args[0] === "object" && args.shift() || {}) as EventsAsyncOptions;
+    let options: EventsAsyncOptions | null = null;
+    if (typeof args[0] === "object") options = args.shift() as EventsAsyncOptions | null;
     const name = args.shift() as string | symbol;
     if (name === "error" && !this.listenerCount(name)) {
       const error = unheard(args[0]);
-      if (options.catch) return Promise.reject(error);
+      if (options?.catch) return Promise.reject(error);
       throw error;
     }
-    return this.#run(name, args, options.series || options.serial);
+    return this.#run(name, args, options?.series || options?.serial);
   }
 
   /** Adds a listener at the end. */
@@ -77,7 +78,7 @@ export class EventsAsync {
     return this.#add(name, listener, 0);
   }
 
-  /** The same as `on`. */
+  /** Adds a listener at the end. An alias of `on`. */
   addListener(name: string | symbol, listener: UntypedListener): this {
     return this.#add(name, listener, 0);
   }
@@ -90,7 +91,8 @@ export class EventsAsync {
 
   /** Adds a listener at the start. */
   prependListener(name: string | symbol, listener: UntypedListener): this {
-    return this.#add(name, listener, ++this.#topPriority);
+    this.#topPriority++;
+    return this.#add(name, listener, this.#topPriority);
   }
 
   /** Adds a listener at the start, for one call. */
@@ -104,18 +106,22 @@ export class EventsAsync {
     return this.#remove(name, listener);
   }
 
-  /** The same as `removeListener`. */
+  /** Removes a listener's last place in line. An alias of `removeListener`. */
   off(name: string | symbol, listener: UntypedListener): this {
     return this.#remove(name, listener);
   }
 
   /** Removes the listeners of one name, or of all. */
   removeAllListeners(name?: string | symbol): this {
-    const names = name !== undefined ? [name] : [
-      ...this.eventNames().filter((each) => each !== "removeListener"),
-      "removeListener",
-    ];
-    for (const each of names) this.#listeners.remove(each);
+    if (name !== undefined) {
+      this.#listeners.remove(name);
+      return this;
+    }
+    for (const each of this.eventNames()) {
+      if (each !== "removeListener") this.#listeners.remove(each);
+    }
+    // Last, so that these hear of the others' removal.
+    this.#listeners.remove("removeListener");
     return this;
   }
 

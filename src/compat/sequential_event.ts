@@ -75,8 +75,10 @@ export class SequentialEvent {
       return this;
     }
     const removed = pairs(events, handlers);
-    // Or a handler that is `null` by mistake would stand for all.
-    for (const [name, handler] of removed) if (handler !== undefined) assertCallable(name, handler);
+    for (const [name, handler] of removed) {
+      // A handler that is `null` by mistake must not stand for all.
+      if (handler !== undefined) assertCallable(name, handler);
+    }
     for (const [name, handler] of removed) this.#listeners.remove(name, handler);
     return this;
   }
@@ -86,7 +88,7 @@ export class SequentialEvent {
     return this.hasEvent(name);
   }
 
-  /** The same as `has`. */
+  /** Whether a name has a handler. An alias of `has`. */
   hasEvent(name: string): boolean {
     return this.#listeners.count(name) > 0;
   }

@@ -11,14 +11,15 @@ export class SnapshotListenerList extends ListenerList {
   /** The present callbacks. One added with `once` still runs only once. */
   snapshot(name: Name): Callback[] {
     const spent = this.#spent;
-    return this.list(name).map((listener) =>
-      !listener.once ? listener.callback : function (this: unknown, ...args): unknown {
+    return this.list(name).map((listener) => {
+      if (!listener.once) return listener.callback;
+      return function (this: unknown, ...args): unknown {
         if (spent.has(listener)) return;
         spent.add(listener);
         listener.remove();
         return listener.callback.apply(this, args);
-      }
-    );
+      };
+    });
   }
 }
 

@@ -1,16 +1,8 @@
-import {
-  basicToken,
-  credentialOf,
-  endLoginAtServer,
-  logIn,
-  logOut,
-  type Tokens,
-} from "../auth/mod.ts";
-import { show } from "../base/mod.ts";
+import { basicToken, type Tokens } from "../auth/mod.ts";
+import { asRow, show } from "../base/mod.ts";
 import { invalidateSpecs } from "../cache/mod.ts";
-import { encodeBody, fieldsOfForm, type Request, requestError, sendRequest } from "../http/mod.ts";
-import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
-import { read, readMultiple } from "../read/mod.ts";
+import { encodeBody, fieldsOfForm, type Request, requestError } from "../http/mod.ts";
+import type { LiveQuery } from "../live/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type {
@@ -23,7 +15,7 @@ import type {
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
 import { writeMultiple, writeOne } from "../source/write_calls.ts";
-import { djangoDialect } from "./dialect.ts";
+import { djangoBackend } from "./backend.ts";
 import { csrfTokenOf, tokensIn } from "./logins.ts";
 import type { DjangoLoginOptions, DjangoOptions } from "./options.ts";
 import { specsOf } from "./reader.ts";
@@ -49,7 +41,7 @@ export class DjangoDataSource<
 
   /** Makes a source. It sends nothing until it is activated. */
   constructor(options: DjangoOptions = {}) {
-    super({ ...options }, djangoDialect(options));
+    super({ ...options }, djangoBackend(options));
     this.#options = { ...options };
   }
 
@@ -59,7 +51,7 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T>,
   ): Promise<T> {
-    return read<T>(this[PARTS], this[PARTS].specs.one(url, options), options);
+    return this[PARTS].reads.read<T>(this[PARTS].cache.specs.one(url, options), options);
   }
 
   /** Reads several objects. */
@@ -76,7 +68,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: object,
   ): Promise<unknown[]> {
-    return await readMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
+    return await this[PARTS].reads.readMultiple(specsOf(this[PARTS], urls, options), options);
   }
 
   /** Watches what `fetchOne` reads. */
@@ -84,7 +76,7 @@ export class DjangoDataSource<
     url: string,
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T> {
-    return watchOne(this[PARTS], this[PARTS].specs.one(url, options), options);
+    return this[PARTS].live.watchOne(this[PARTS].cache.specs.one(url, options), options);
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -92,7 +84,7 @@ export class DjangoDataSource<
     urls: readonly string[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return watchMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
+    return this[PARTS].live.watchMultiple(specsOf(this[PARTS], urls, options), options);
   }
 
   /** Makes an object stale, even one that only a list holds so far. */
@@ -142,27 +134,27 @@ export class DjangoDataSource<
     allowURLs?: readonly string[],
     options?: DjangoLoginOptions,
   ): Promise<boolean> {
-    const { lifetime, logins, optionNames, urls } = this[PARTS];
-    return lifetime.run(
+    const { auth, http, optionNames } = this[PARTS];
+    return http.lifetime.run(
       async (call) => {
         // Checked first, so that a mistake here wastes no login.
-        urls.scopes(allowURLs);
+        http.urls.scopes(allowURLs);
         optionNames.check("login", options);
-        const { username: _, password, ...others } = Object(credentials);
+        const { username: _, password, ...others } = asRow(credentials);
         const basic = options?.basic ? basicToken(credentials) : undefined;
         const request = {
           ...this.#post(loginURL, basic ? others : credentials, options),
           headers: basic ? { authorization: `Basic ${basic}` } : undefined,
-          secrets: [password ?? fieldsOfForm(credentials)?.password, basic],
+          secrets: [`${password ?? fieldsOfForm(credentials)?.password ?? ""}`, basic],
         };
-        const { body: reply } = await sendRequest(this[PARTS], request, call);
+        const { body: reply } = await http.send(request, call);
         const tokens = tokensIn(reply);
         const mayBeSession = reply === null || this.#options.credentials === "include" ||
           csrfTokenOf(this.#options);
         if (!tokens.token && !mayBeSession) {
           throw requestError(request, `no token in the reply ${show(reply)}`);
         }
-        return logIn(this[PARTS], credentialOf(logins, tokens, true), call, {
+        return auth.logins.logIn(auth.newSession(tokens, true), call, {
           allowURLs,
           fresh: true,
           reply,
@@ -182,30 +174,29 @@ export class DjangoDataSource<
     denyURLs: readonly string[] = ["/"],
     options?: CallOptions,
   ): Promise<void> {
-    const parts = this[PARTS];
-    const { credentials, lifetime, logins, optionNames, urls } = parts;
-    if (!logoutURL) return await logOut(parts, denyURLs);
+    const { auth, http: { lifetime, urls }, optionNames } = this[PARTS];
+    if (!logoutURL) return await auth.logins.logOut(denyURLs);
     optionNames.check("send", options);
     const { url } = urls.address(logoutURL);
-    const ending = credentials.credentialsIn(urls.scopes(denyURLs));
+    const ending = auth.sessions.within(urls.scopes(denyURLs));
     // After a reload there may be none here, and still a login in the cookies.
-    const credential = ending.find((it) => it === credentials.at(url)?.credential) ?? ending[0] ??
-      credentialOf(logins, { token: "" });
+    const session = ending.find((it) => it === auth.sessions.at(url)) ?? ending[0] ??
+      auth.newSession({ token: "" });
     const requestFor = ({ refreshToken: refresh }: Tokens): Request => ({
       ...this.#post(url, { refresh }, options),
       secrets: [refresh],
     });
     const tellServer = (): Promise<void> =>
       lifetime.run(
-        (call) => endLoginAtServer(parts, credential, requestFor, call),
+        (call) => auth.endAtServer(session, requestFor, call),
         options?.signal,
         "login",
       );
-    await logOut(parts, denyURLs, { tellServer });
+    await auth.logins.logOut(denyURLs, { tellServer });
   }
 
   #post(given: string, body: object, options?: CallOptions): Request {
-    const { url } = this[PARTS].urls.address(given, options?.params);
+    const { url } = this[PARTS].http.urls.address(given, options?.params);
     return {
       method: "POST",
       url,

@@ -1,4 +1,4 @@
-import { isRow, type Row } from "../base/mod.ts";
+import { asRow, isRow, type Row } from "../base/mod.ts";
 import { countIn, linkIn } from "../http/mod.ts";
 
 const ROW_FIELDS = ["results", "items", "data", "objects"];
@@ -12,16 +12,18 @@ export interface Envelope {
   total?: number;
   /** A link, a page number, or `true` for the page after this one. */
   next?: unknown;
-  /** The same for the page before. `null` says that there is none. */
+  /** A link or number of the page before. `null` says that there is none. */
   previous?: unknown;
-  /** With no word of a next page: how many there are, or that rows go by offset. */
+  /** How many pages there are. Set only if there is no word of a next page. */
   pageCount?: number;
+  /** Rows go by offset. Set only if there is no word of a next page. */
   isByOffset?: boolean;
 }
 
 /** Reads a bare array, with what its headers say. `isLater` is set if pages came before it. */
 export function readBareArray(rows: unknown[], headers: Headers, isLater: boolean): Envelope {
-  const [next, previous] = [linkIn(headers, "next"), linkIn(headers, "prev")];
+  const next = linkIn(headers, "next");
+  const previous = linkIn(headers, "prev");
   const isAlone = !isLater && !next && !previous;
   const total = countIn(headers, "x-total-count") ?? (isAlone ? rows.length : undefined);
   // Some servers always give a next link.
@@ -31,9 +33,7 @@ export function readBareArray(rows: unknown[], headers: Headers, isLater: boolea
 /** Reads the envelope of DRF's paginators, or a common custom one. */
 export function readEnvelope(body: Row, headers: Headers): Envelope | undefined {
   const { links, pagination, paging, meta } = body;
-  const places = [body, links, pagination, paging, meta, isRow(meta) && meta.pagination].filter(
-    isRow,
-  );
+  const places = [body, links, pagination, paging, meta, asRow(meta).pagination].filter(isRow);
   const find = (names: string[], accepts: (value: unknown) => boolean = () => true): unknown => {
     for (const place of places) {
       const name = names.find((name) => place[name] !== undefined && accepts(place[name]));
@@ -45,14 +45,16 @@ export function readEnvelope(body: Row, headers: Headers): Envelope | undefined 
   const said = find(NEXT_FIELDS);
   const next = said === undefined ? linkIn(headers, "next") : said;
   const count = findCount(["count"]);
-  const rows = rowsIn(body, next !== undefined || (count ?? findCount(TOTAL_FIELDS)) !== undefined);
+  const isPaged = next !== undefined || count !== undefined ||
+    findCount(TOTAL_FIELDS) !== undefined;
+  const rows = rowsIn(body, isPaged);
   if (!rows) return;
   // Where there is no next link, `count` may be just this page's.
-  const isOfPage = count === undefined || next === undefined && count === rows.length;
+  const isOfPage = count === undefined || (next === undefined && count === rows.length);
   const total = isOfPage ? findCount(TOTAL_FIELDS) ?? count : count;
   const previous = find(["previous", "prev"]);
   if (next !== undefined) return { rows, total, next, previous };
-  const isByOffset = findCount(["offset"]) !== undefined || isRow(meta) && "total_count" in meta;
+  const isByOffset = findCount(["offset"]) !== undefined || "total_count" in asRow(meta);
   return { rows, total, previous, pageCount: findCount(PAGE_COUNT_FIELDS), isByOffset };
 }
 
@@ -68,6 +70,7 @@ function rowsIn(body: Row, isPaged: boolean): unknown[] | undefined {
   if (Array.isArray(body.results)) return body.results;
   if (!isPaged || "id" in body) return;
   const arrays = Object.values(body).filter(Array.isArray);
-  return ROW_FIELDS.map((name) => body[name]).find(Array.isArray) ??
-    (arrays.length === 1 ? arrays[0] : undefined);
+  const named = ROW_FIELDS.map((name) => body[name]).find(Array.isArray);
+  if (named) return named;
+  return arrays.length === 1 ? arrays[0] : undefined;
 }

@@ -21,8 +21,11 @@ export function explain(body: unknown, ok: boolean): Failure | undefined {
   if (standard && (body as Row).type !== "validation_error") {
     return { reason: standard.map(({ detail }) => detail).join(" "), code };
   }
-  if (standard) { for (const { attr, detail } of standard) add(found, attr ?? "", detail); }
-  else collect(body, [], found);
+  if (standard) {
+    for (const { attr, detail } of standard) add(found, attr ?? "", detail);
+  } else {
+    collect(body, [], found);
+  }
   return {
     code,
     fieldErrors: Object.fromEntries(found),
@@ -38,7 +41,9 @@ function collect(
 ): void {
   for (const [name, inner] of Object.entries(value)) {
     if (typeof inner === "string") {
-      add(found, (isRow(value) ? [...path, name] : path).join("."), inner);
+      // The index of a message in an array is no part of its field.
+      const field = isRow(value) ? [...path, name] : path;
+      add(found, field.join("."), inner);
     } else if (typeof inner === "object" && inner) {
       collect(inner, [...path, name], found);
     }
@@ -47,7 +52,9 @@ function collect(
 
 function add(found: Map<string, string[]>, path: string, message: string): void {
   const field = path || "non_field_errors";
-  if (!found.get(field)?.push(message)) found.set(field, [message]);
+  const messages = found.get(field);
+  if (messages) messages.push(message);
+  else found.set(field, [message]);
 }
 
 function standardErrorsIn(body: object): StandardError[] | undefined {

@@ -94,19 +94,22 @@ export class DjangoKeys implements Keys {
     const fields = (known ?? matching).filter((name) => matching.includes(name));
     if (!fields.length || fields.length === known?.length) return;
     this.#learned.set(folder, fields.includes("slug") ? ["slug"] : fields);
-    if (reindex(cache, folder)) this.#settle(cache, folder);
+    const sharesKeys = reindex(cache, folder);
+    if (sharesKeys) this.#settle(cache, folder);
   }
 
   /** Goes back to the usual key for good. */
   #settle(cache: Cache, folder: string): void {
     this.#settled.set(folder, true);
-    if (this.#learned.delete(folder)) reindex(cache, folder);
+    if (!this.#learned.has(folder)) return;
+    this.#learned.delete(folder);
+    reindex(cache, folder);
   }
 }
 
 /** Indexes a folder's queries by their new keys. Says whether some rows then share a key. */
 function reindex(cache: Cache, folder: string): boolean {
-  cache.rekeyedTick = cache.tick();
+  cache.noteRekeying();
   const queries = cache.index.within(folder);
   for (const query of queries.filter(({ loaded }) => loaded)) {
     if (query.isOutdated()) cache.expire(query, { cause: "read" });

@@ -1,10 +1,10 @@
-import { isJWT, type Logins, type Renew, type Tokens } from "../auth/mod.ts";
+import { isJWT, type LoginRules, type Renew, type Tokens } from "../auth/mod.ts";
 import { isRow } from "../base/mod.ts";
-import { requestError } from "../http/mod.ts";
+import { type DataSourceError, requestError } from "../http/mod.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /** How DRF and its login packages know their users. */
-export function djangoLogins(options: DjangoOptions): Logins {
+export function djangoLogins(options: DjangoOptions): LoginRules {
   const { authorizationKeyword, refreshURL, userURL } = options;
   const isBearer = ({ token, refreshToken, keyword }: Tokens): boolean =>
     keyword === "Bearer" || !!refreshToken || isJWT(token);
@@ -17,11 +17,12 @@ export function djangoLogins(options: DjangoOptions): Logins {
       // With no token at all, the JWTs may be in cookies.
       renew: refreshURL && (isBearer(tokens) || !tokens.token) ? renewAt(refreshURL) : undefined,
     }),
-    isExpired: ({ status, code }) => status === 401 || code === "token_not_valid",
+    isExpired: (error) => error.status === 401 || isDeadToken(error),
+    isDeadToken,
     needsLogin: (error) =>
-      error.status === 401 || error.code === "token_not_valid" || !!options.needsLogin?.(error),
+      error.status === 401 || isDeadToken(error) || !!options.needsLogin?.(error),
     // A refused JWT leaves no doubt.
-    userURLFor: ({ code }) => code === "token_not_valid" ? undefined : userURL,
+    userURLFor: (error) => isDeadToken(error) ? undefined : userURL,
     waitsWithoutListener: true,
   };
 }
@@ -37,6 +38,11 @@ export function tokensIn(body: unknown): Tokens {
   const refreshToken = first("refresh", "refresh_token");
   if (!access) return { token: first("key", "token", "auth_token") ?? "", refreshToken };
   return { token: access, refreshToken, keyword: "Bearer", hasRefreshCookie: !refreshToken };
+}
+
+/** simplejwt's word for a token that has expired or been blacklisted. */
+function isDeadToken({ code }: DataSourceError): boolean {
+  return code === "token_not_valid";
 }
 
 function renewAt(url: string): Renew {

@@ -12,9 +12,9 @@ export function djangoPages({ pageParam = "page", readPage }: DjangoOptions): Pa
     tiesAdvice: "order it by a unique field",
     read(reply, earlier): Page | undefined {
       const { url, headers, body } = reply;
-      const envelope = checked(readPage?.(body, { url, headers })) ??
-        (Array.isArray(body) ? readBareArray(body, headers, !!earlier) : undefined) ??
-        (isRow(body) ? readEnvelope(body, headers) : undefined);
+      let envelope = checked(readPage?.(body, { url, headers }));
+      if (Array.isArray(body)) envelope ??= readBareArray(body, headers, !!earlier);
+      else if (isRow(body)) envelope ??= readEnvelope(body, headers);
       return envelope && pageOf(envelope, reply, pageParam);
     },
     isPastEnd: ({ status }) => status === 404,
@@ -24,7 +24,7 @@ export function djangoPages({ pageParam = "page", readPage }: DjangoOptions): Pa
 function checked(page: CustomPage | undefined): Envelope | undefined {
   if (page == null) return;
   const { rows, total, next } = page;
-  if (!Array.isArray(rows) || total != null && !Number.isInteger(total)) {
+  if (!Array.isArray(rows) || (total != null && !Number.isInteger(total))) {
     throw badArgument(
       "the result of readPage",
       page,
@@ -40,8 +40,11 @@ function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Pa
   const asked = Number(here.searchParams.get(pageParam));
   const next = nextOf(envelope, here, pageParam);
   // A parameter that a paginator does not know comes back in its links.
-  const isEchoed = (): boolean =>
-    Number((next ?? follow(previous, here))?.searchParams.get(pageParam)) === asked;
+  const isEchoed = (): boolean => {
+    const link = next ?? follow(previous, here);
+    return Number(link?.searchParams.get(pageParam)) === asked;
+  };
+  const asksForLater = asked > 1 || Number(here.searchParams.get("offset")) > 0;
   return {
     rows,
     total,
@@ -49,8 +52,7 @@ function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Pa
     stride: next && stepOf(here, next, pageParam, rows.length, total),
     meta: metaOf(body, rows),
     ignored: asked > 0 && (previous === null || isEchoed()),
-    isMidway: !!previous ||
-      previous !== null && (asked > 1 || Number(here.searchParams.get("offset")) > 0),
+    isMidway: !!previous || (previous !== null && asksForLater),
     hasNoLink: !!envelope.next && !next,
   };
 }
@@ -85,8 +87,9 @@ function follow(link: unknown, here: URL): URL | undefined {
   const lastSegment = ({ pathname }: URL): string | undefined =>
     pathname.split("/").filter(Boolean).pop();
   const isSameRoute = here.pathname.endsWith(linked.pathname) ||
-    linked.search !== here.search && lastSegment(linked) === lastSegment(here);
-  const href = here.origin + (isSameRoute ? here : linked).pathname + linked.search;
+    (linked.search !== here.search && lastSegment(linked) === lastSegment(here));
+  const path = isSameRoute ? here.pathname : linked.pathname;
+  const href = here.origin + path + linked.search;
   return href === linked.href ? linked : new URL(href);
 }
 
@@ -98,11 +101,13 @@ function stepOf(
   size: number,
   total: number | undefined,
 ): PageStep | undefined {
+  if (!size) return;
   const steps = [{ param: pageParam, first: 1, by: 1 }, { param: "offset", first: 0, by: size }];
-  for (const { param, first, by } of size ? steps : []) {
-    const following = +(here.searchParams.get(param) ?? first) + by;
+  for (const { param, first, by } of steps) {
+    const following = Number(here.searchParams.get(param) ?? first) + by;
     if (next.searchParams.get(param) !== `${following}`) continue;
     const rowsRead = (following - first) / by * size;
-    return { param, by, size, left: total && Math.max(Math.ceil((total - rowsRead) / size), 1) };
+    const left = total ? Math.max(Math.ceil((total - rowsRead) / size), 1) : total;
+    return { param, by, size, left };
   }
 }

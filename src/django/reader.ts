@@ -1,7 +1,7 @@
 import { checkArray } from "../base/mod.ts";
 import { invalidateSpecs, type Spec } from "../cache/mod.ts";
-import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
-import { read, readMultiple } from "../read/mod.ts";
+import type { LiveQuery } from "../live/mod.ts";
+import { buildReader } from "../source/build_reader.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type {
   MultipleOptions,
@@ -11,7 +11,7 @@ import type {
 } from "../source/options.ts";
 import { PARTS, type ReaderParts } from "../source/parts.ts";
 import { ReadingSource } from "../source/reading_source.ts";
-import { djangoReadDialect } from "./dialect.ts";
+import { djangoReadBackend } from "./backend.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /**
@@ -29,7 +29,8 @@ export class DjangoReader<
 > extends ReadingSource<Events> {
   /** Makes a reader. It sends nothing until it is activated. */
   constructor(options: DjangoOptions = {}) {
-    super({ ...options }, djangoReadDialect(options));
+    const own = { ...options };
+    super(own, (emitter) => buildReader(emitter, own, djangoReadBackend(options)));
   }
 
   /** Reads one object, from a cached list if one holds it whole. */
@@ -38,7 +39,7 @@ export class DjangoReader<
     url: string,
     options?: OneOptions<T>,
   ): Promise<T> {
-    return read<T>(this[PARTS], this[PARTS].specs.one(url, options), options);
+    return this[PARTS].reads.read<T>(this[PARTS].cache.specs.one(url, options), options);
   }
 
   /** Reads several objects. */
@@ -55,7 +56,7 @@ export class DjangoReader<
     urls: readonly string[],
     options?: object,
   ): Promise<unknown[]> {
-    return await readMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
+    return await this[PARTS].reads.readMultiple(specsOf(this[PARTS], urls, options), options);
   }
 
   /** Watches what `fetchOne` reads. */
@@ -63,7 +64,7 @@ export class DjangoReader<
     url: string,
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T> {
-    return watchOne(this[PARTS], this[PARTS].specs.one(url, options), options);
+    return this[PARTS].live.watchOne(this[PARTS].cache.specs.one(url, options), options);
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -71,7 +72,7 @@ export class DjangoReader<
     urls: readonly string[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return watchMultiple(this[PARTS], specsOf(this[PARTS], urls, options), options);
+    return this[PARTS].live.watchMultiple(specsOf(this[PARTS], urls, options), options);
   }
 
   /** Makes an object stale, even one that only a list holds so far. */
@@ -88,6 +89,10 @@ export class DjangoReader<
   }
 }
 
-export function specsOf({ specs }: ReaderParts, urls: readonly string[], options?: object): Spec[] {
+export function specsOf(
+  { cache: { specs } }: ReaderParts,
+  urls: readonly string[],
+  options?: object,
+): Spec[] {
   return checkArray("URLs", urls).map((url) => specs.one(url, options));
 }

@@ -52,13 +52,13 @@ export class DjangoRenames implements Renames {
     const keys = this.#keys;
     const id = keys.idOf(object, folder);
     if (id === undefined || id === key) return;
-    const ownTick = this.#lastKnownKey(folder, id)?.tick ?? -1;
+    const ownTick = this.#lastKnownKey(folder, id)?.tick;
     const heldIds = this.#cache.index.holders(folder, key).map(({ rows }) =>
       keys.idOf(rows.get(key), folder)
     );
     for (const otherId of [this.#newOwners.get(`${folder} ${key}`), ...heldIds]) {
       const other = otherId === id ? undefined : this.#lastKnownKey(folder, otherId);
-      if (other?.key === key && other.tick > ownTick) {
+      if (other?.key === key && (ownTick === undefined || other.tick > ownTick)) {
         throw new TypeError(
           `Cannot write to ${show(key)}: that is the object with id ${otherId}, not ${id}. ` +
             `Read this one again, or use the url option`,

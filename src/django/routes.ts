@@ -1,6 +1,6 @@
 import { type Row, toKey } from "../base/mod.ts";
 import type { Routes } from "../cache/mod.ts";
-import { baseOf, decode, isWithin, originOf } from "../url/mod.ts";
+import { baseOf, decode, type FilterMode, isWithin, originOf } from "../url/mod.ts";
 import type { DjangoOptions } from "./options.ts";
 
 /** An object's URL: its origin, its folder's path, and its key. */
@@ -17,6 +17,9 @@ export class DjangoRoutes implements Routes {
   /** The usual names for ordering are among these, as each may also be a field to filter by. */
   readonly filterParams = ["search", "sort", "sort_by", "order", "order_by", "orderby"];
   readonly fieldParams = ["fields", "omit", "expand"];
+  /** The usual names of filters that are declared with `exclude=True`. */
+  readonly filterMode: FilterMode = (param) =>
+    /exclude|(^|_)(not|ne)(_|$)|!$/.test(param) ? "none" : "any";
   readonly abbreviated: boolean | undefined;
   readonly #base: string;
   readonly #trailingSlash: boolean;

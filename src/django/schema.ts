@@ -1,9 +1,5 @@
 // Reads routes, rows, parameters and bodies out of the types that openapi-typescript writes.
 
-import type { Row } from "../base/mod.ts";
-import type { Query } from "../cache/mod.ts";
-import type { Body, Replies, Reply } from "../http/mod.ts";
-
 /** A URL without its parameters and outer slashes. */
 export type Trim<URL> = URL extends `${infer Path}?${string}` ? Trim<Path>
   : URL extends `/${infer Rest}` ? Trim<Rest>

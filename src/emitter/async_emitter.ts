@@ -22,7 +22,7 @@ export type UntypedListener = {
 
 /** A listener of a signature, which may give its result through a promise. */
 export type AsyncListener<Signature extends (...args: never[]) => unknown> = {
-  // As a method, for the same reason as above.
+  // A method's parameters are bivariant, so listeners may annotate theirs.
   listener(
     ...args: Parameters<Signature>
   ): void extends Awaited<ReturnType<Signature>> ? unknown

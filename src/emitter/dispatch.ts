@@ -1,5 +1,4 @@
 import { namedError } from "../base/aborts.ts";
-
 import { brief, type Listener } from "./listeners.ts";
 import { report, type Reporter } from "./report.ts";
 
@@ -40,9 +39,14 @@ function invoke(handler: Handler, event: Event, target: EventTarget): unknown {
 export function passively(handler: Handler, target: EventTarget): Handler {
   return (event: Event & { postponeDefault?(until: unknown): void }) => {
     const postpone = event.postponeDefault?.bind(event);
-    const postponeDefault = (until: unknown): void =>
-      postpone!(async () => void await (typeof until === "function" ? until() : until));
-    const methods = { preventDefault() {}, ...postpone && { postponeDefault } };
+    const postponeDefault = (until: unknown): void => {
+      // The result is dropped, since `false` would prevent the default.
+      postpone?.(async () => {
+        await (typeof until === "function" ? until() : until);
+      });
+    };
+    const preventDefault = (): void => {};
+    const methods = postpone ? { preventDefault, postponeDefault } : { preventDefault };
     return withMethods(event, methods, () => invoke(handler, event, target));
   };
 }
@@ -55,9 +59,11 @@ function withMethods(event: Event, methods: object, task: () => unknown): unknow
   try {
     return task();
   } finally {
-    names.forEach((name, at) =>
-      before[at] ? Object.defineProperty(event, name, before[at]) : delete event[name as never]
-    );
+    names.forEach((name, at) => {
+      const descriptor = before[at];
+      if (descriptor) Object.defineProperty(event, name, descriptor);
+      else delete event[name as never];
+    });
   }
 }
 

@@ -54,7 +54,7 @@ export class EventEmitter<
   readonly [STORE]: ListenerStore<Handler> = new ListenerStore();
   readonly #sharedWaits: Record<string, Promise<Event>> = Object.create(null);
   readonly #onError: EventEmitterOptions["onListenerError"];
-  /** Those under way here, which may not be forwarded back. A postponable event knows that itself. */
+  /** The plain events under way here, which may not be forwarded back. A postponable one knows. */
   readonly #plainEvents: Event[] = [];
   #topPriority = 0;
 
@@ -83,10 +83,12 @@ export class EventEmitter<
   ): void {
     if (listener == null || this[STORE].groups[type]?.all.has(listener)) return;
     if (typeof listener !== "object") assertCallable(type, listener);
-    const { once, signal, passive, beginning = options === true }: ListenerOptions = Object(
-      options,
-    );
-    const priority = beginning ? ++this.#topPriority : 0;
+    const given: ListenerOptions = typeof options === "boolean"
+      ? { beginning: options }
+      : options ?? {};
+    const { once, signal, passive, beginning } = given;
+    if (beginning) this.#topPriority++;
+    const priority = beginning ? this.#topPriority : 0;
     const handler = passive ? passively(listener as Handler, this) : listener as Handler;
     this[STORE].add(type, handler, { once, signal, priority }, listener);
   }
@@ -121,7 +123,9 @@ export class EventEmitter<
     const listeners = this[STORE].list(type);
     if (event instanceof Postponable) {
       Postponable.dispatch(event, this, listeners, this.#onError);
-    } else this.#dispatchPlain(event as Event, listeners);
+    } else {
+      this.#dispatchPlain(event as Event, listeners);
+    }
     return listeners.length > 0;
   }
 
@@ -159,9 +163,10 @@ export class EventEmitter<
     type: Type,
     options?: number | WaitOptions,
   ): Promise<Events[Type]> {
+    // Waits with no options share one promise. Any other gets a table of its own.
     const shared = options == null ? this.#sharedWaits : Object.create(null);
     let first: Promise<void> | undefined;
-    return shared[type] ??= wait<Handler, Event>(
+    shared[type] ??= wait<Handler, Event>(
       this[STORE],
       type,
       typeof options === "object" ? { ...options } : { timeout: options },
@@ -172,6 +177,7 @@ export class EventEmitter<
         });
       },
     );
+    return shared[type];
   }
 
   /** Waits for the next `change` event. */
@@ -194,6 +200,6 @@ export class EventEmitter<
 function refuseIfBusy(event: Event): void {
   const isBusy = event instanceof Postponable
     ? Postponable.isBusy(event)
-    : event instanceof Event && event.eventPhase;
+    : event instanceof Event && !!event.eventPhase;
   if (isBusy) throw busyError(event);
 }

@@ -32,23 +32,28 @@ export class ListenerList extends ListenerStore<Callback> {
     how: Subscription,
     original: unknown = callback,
   ): Listener<Callback> {
+    // It is removed at once, so it needs only a key that no other has.
     if (how.signal?.aborted) return super.add(name, callback, how, {});
     const byCallback = this.#duplicates[name] ?? new Map<unknown, Duplicates>();
     const onRemove = (): void => {
       const duplicates = byCallback.get(original)!;
-      if (!--duplicates.live) byCallback.delete(original);
+      duplicates.live--;
+      if (duplicates.live === 0) byCallback.delete(original);
       else if (duplicates.live * 2 < duplicates.listeners.length) sweep(duplicates);
       if (!byCallback.size) delete this.#duplicates[name];
       this.#unlink(name);
       how.onRemove?.();
     };
     const { once, priority, signal } = how;
+    // `onRemove` also serves as the key, since each subscription has its own.
     const listener = super.add(name, callback, { once, priority, signal, onRemove }, onRemove);
     const duplicates = byCallback.get(original);
     if (duplicates) {
       duplicates.listeners.push(listener);
       duplicates.live++;
-    } else byCallback.set(original, { listeners: [listener], live: 1 });
+    } else {
+      byCallback.set(original, { listeners: [listener], live: 1 });
+    }
     this.#duplicates[name] = byCallback;
     this.#unlink(name);
     return listener;
@@ -83,7 +88,9 @@ export class ListenerList extends ListenerStore<Callback> {
   #build(name: Name): ListenerNode | undefined {
     if (!this.groups[name]) return;
     const listeners = this.list(name);
-    return this.#heads[name] = linkListeners(listeners.map(({ callback }) => callback), listeners);
+    const head = linkListeners(listeners.map(({ callback }) => callback), listeners);
+    this.#heads[name] = head;
+    return head;
   }
 
   /** Discards a linked list. Emits that are still on it have to check each listener from now on. */

@@ -36,8 +36,12 @@ export class ListenerStore<Callback> {
   /** Quicker than a Map. With no prototype, any name is safe. */
   readonly groups: Record<Name, Group<Callback>> = Object.create(null);
 
-  /** Hears that a name has got its first listener, or lost its last. */
-  onListenersChange?: (name: Name, hasListener: boolean) => void;
+  #onListenersChange: ((name: Name, hasListener: boolean) => void) | undefined;
+
+  /** Has the store's one observer told that a name has got its first listener, or lost its last. */
+  observe(observer: (name: Name, hasListener: boolean) => void): void {
+    this.#onListenersChange = observer;
+  }
 
   /** Adds a listener under a key that its name does not have yet. */
   add(
@@ -47,7 +51,7 @@ export class ListenerStore<Callback> {
     key: unknown = callback,
   ): Listener<Callback> {
     checkSignal(signal);
-    const group = this.groups[name] ??= { all: new Map(), sorted: null };
+    const group = this.groups[name] ?? this.#addGroup(name);
     const remove = (): void => {
       if (listener.removed) return;
       listener.removed = true;
@@ -55,24 +59,32 @@ export class ListenerStore<Callback> {
       group.all.delete(key);
       if (!group.all.size) {
         delete this.groups[name];
-        this.onListenersChange?.(name, false);
+        this.#onListenersChange?.(name, false);
       }
       signal?.removeEventListener("abort", remove);
       onRemove?.();
     };
     const listener = { callback, priority, once: !!once, remove, removed: false };
     group.sorted = null;
-    if (group.all.set(key, listener).size === 1) this.onListenersChange?.(name, true);
+    group.all.set(key, listener);
+    if (group.all.size === 1) this.#onListenersChange?.(name, true);
     signal?.addEventListener("abort", remove);
     if (signal?.aborted) remove();
     return listener;
+  }
+
+  #addGroup(name: Name): Group<Callback> {
+    const group: Group<Callback> = { all: new Map(), sorted: null };
+    this.groups[name] = group;
+    return group;
   }
 
   /** The listeners in calling order. The array is never changed afterwards. */
   list(name: Name): readonly Listener<Callback>[] {
     const group = this.groups[name];
     if (!group) return [];
-    return group.sorted ??= [...group.all.values()].sort((a, b) => b.priority - a.priority);
+    group.sorted ??= [...group.all.values()].sort((a, b) => b.priority - a.priority);
+    return group.sorted;
   }
 }
 

@@ -3,6 +3,8 @@ import { brief, type Listener } from "./listeners.ts";
 import { report, type Reporter } from "./report.ts";
 
 const CANCELABLE = { cancelable: true };
+/** `Event.AT_TARGET`. */
+const AT_TARGET = 2;
 
 /** State that only a postponed event needs. */
 interface Postponement {
@@ -15,23 +17,22 @@ interface Postponement {
   awaited?: boolean;
 }
 
-const STOPPED = 1;
-const DECIDED = 2;
-const OWN_TARGET = 4;
-
 /** The class behind `GenericEvent`. Its static members are for emitters. */
 class GenericEvent extends Event {
   #target: EventTarget | null | undefined;
   #currentTarget: EventTarget | undefined;
   /** The emitters that are dispatching it, once it has been forwarded. */
   #emitters: Set<EventTarget> | undefined;
-  #flags = 0;
+  /** The constructor was given a target, which no dispatch replaces. */
+  readonly #hasOwnTarget: boolean;
+  #isStopped = false;
+  #isDecided = false;
   #postponement: Postponement | undefined;
 
   constructor(type: string, target?: object | null, props?: object) {
     super(type, CANCELABLE);
     this.#target = target as EventTarget;
-    if (target) this.#flags = OWN_TARGET;
+    this.#hasOwnTarget = !!target;
     for (const name in props) {
       if (name in this) throw new TypeError(`Cannot use the reserved prop ${name}`);
       this[name as never] = props[name as never];
@@ -47,11 +48,11 @@ class GenericEvent extends Event {
   }
 
   override get eventPhase(): number {
-    return this.#currentTarget ? 2 : super.eventPhase;
+    return this.#currentTarget ? AT_TARGET : super.eventPhase;
   }
 
   get propagationStopped(): boolean {
-    return !!(this.#flags & STOPPED);
+    return this.#isStopped;
   }
 
   override composedPath(): EventTarget[] {
@@ -59,7 +60,7 @@ class GenericEvent extends Event {
   }
 
   override stopImmediatePropagation(): void {
-    this.#flags |= STOPPED;
+    this.#isStopped = true;
     super.stopImmediatePropagation();
   }
 
@@ -68,12 +69,13 @@ class GenericEvent extends Event {
       throw new TypeError(`Cannot postpone "${brief(this.type)}": ${brief(until)} is no promise`);
     }
     // Not `eventPhase` alone: Node resets it after a target's first listener.
-    if (this.#flags & DECIDED && !this.eventPhase) {
+    if (this.#isDecided && !this.eventPhase) {
       throw new Error(
         `Cannot postpone "${brief(this.type)}" after its dispatch: do it before any await`,
       );
     }
-    const state = this.#postponement ??= { holds: [], errors: [], resumes: [] };
+    this.#postponement ??= { holds: [], errors: [], resumes: [] };
+    const state = this.#postponement;
 
     state.holds.push(
       new Promise((resolve) => resolve(typeof until === "function" ? until() : until))
@@ -94,7 +96,10 @@ class GenericEvent extends Event {
     // A listener may be the caller: let the others have their turn first.
     if (this.eventPhase) await null;
     const state = this.#postponement;
-    if (!state) return void (this.#flags |= DECIDED);
+    if (!state) {
+      this.#isDecided = true;
+      return;
+    }
     state.awaited = true;
     await state.decision;
     if (state.errors.length) throw state.errors[0];
@@ -106,8 +111,10 @@ class GenericEvent extends Event {
       state.holds.shift();
       for (const resume of state.resumes.splice(0)) resume();
     }
-    this.#flags |= DECIDED;
-    for (const error of state.errors.slice(state.awaited ? 1 : 0)) report(error, state.onError);
+    this.#isDecided = true;
+    // `waitForDecision` throws the first error to its caller.
+    const uncaught = state.errors.slice(state.awaited ? 1 : 0);
+    for (const error of uncaught) report(error, state.onError);
   }
 
   /** Calls listeners until one postpones, and the rest when it is done. */
@@ -119,8 +126,9 @@ class GenericEvent extends Event {
   ): void {
     this.#currentTarget = target;
     while (!this.#postponement?.holds.length) {
-      if (index >= listeners.length || this.#flags & STOPPED) return this.#leave(target);
-      deliver(listeners[index++]!, this, target, onError);
+      if (index >= listeners.length || this.#isStopped) return this.#leave(target);
+      deliver(listeners[index]!, this, target, onError);
+      index++;
     }
     this.#postponement.onError = onError;
     this.#postponement.resumes.push(this.#run.bind(this, target, listeners, index, onError));
@@ -129,8 +137,9 @@ class GenericEvent extends Event {
   #leave(target: EventTarget): void {
     this.#emitters?.delete(target);
     if (this.#emitters?.size) return;
-    this.#currentTarget = this.#emitters = undefined;
-    this.#flags |= DECIDED;
+    this.#currentTarget = undefined;
+    this.#emitters = undefined;
+    this.#isDecided = true;
   }
 
   /** Lets another emitter's listeners join the dispatch that is under way. */
@@ -147,6 +156,10 @@ class GenericEvent extends Event {
     return !!event.#currentTarget;
   }
 
+  static isPostponed(event: Event): boolean {
+    return #postponement in event && !!event.#postponement;
+  }
+
   static dispatch(
     event: GenericEvent,
     target: EventTarget,
@@ -154,11 +167,13 @@ class GenericEvent extends Event {
     onError?: Reporter,
   ): void {
     if (event.#currentTarget) return event.#forward(target, listeners, onError);
-    if (event.#flags & DECIDED) {
-      event.#flags &= OWN_TARGET;
+    if (event.#isDecided) {
+      // It is being sent again.
+      event.#isDecided = false;
+      event.#isStopped = false;
       event.#postponement = undefined;
     }
-    if (!(event.#flags & OWN_TARGET)) event.#target = target;
+    if (!event.#hasOwnTarget) event.#target = target;
 
     event.#run(target, listeners, 0, onError);
   }

@@ -26,18 +26,22 @@ export function queue<Value>(
   const next = (): Promise<Step> =>
     new Promise((resolve, reject) => {
       if (unread.length) {
-        return resolve({ value: unread.shift()!, done: false });
+        resolve({ value: unread.shift()!, done: false });
+      } else if (!ended) {
+        readers.push(resolve);
+      } else {
+        if (failure) reject(failure);
+        else resolve({ value: undefined, done: true });
+        // Only one reader gets the failure.
+        failure = undefined;
       }
-      if (!ended) return readers.push(resolve);
-      if (failure) reject(failure);
-      else resolve({ value: undefined, done: true });
-      failure = undefined;
     });
 
   const unsubscribe = subscribe((value) => {
     if (readers.length || unread.length < limit) {
       unread.push(value);
-      readers.shift()?.(next());
+      const reader = readers.shift();
+      if (reader) reader(next());
     } else {
       failure = new RangeError(`Cannot keep over ${limit} unread events`);
       unsubscribe();
@@ -47,7 +51,7 @@ export function queue<Value>(
     onRemove() {
       ended = true;
       if (signal?.aborted) failure ??= reasonOf(signal);
-      while (readers.length) readers.shift()!(next());
+      for (const reader of readers.splice(0)) reader(next());
     },
   });
 

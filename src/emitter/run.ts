@@ -55,7 +55,8 @@ export class ParallelRun {
   }
 
   run(first: MaybeNode, self: unknown, args: unknown[]): Promise<unknown[]> {
-    const results = this.#results = new Array(first?.left ?? 0);
+    const results = new Array(first?.left ?? 0);
+    this.#results = results;
     const outcome = new Promise<unknown[]>((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -64,17 +65,20 @@ export class ParallelRun {
 
     for (let node = first; node !== undefined; node = node.next) {
       if (!isDue(node)) continue;
-      const at = called++;
+      const at = called;
+      called++;
       let promise;
       try {
-        promise = promiseOf(results[at] = call(node.callback, self, args));
+        const result = call(node.callback, self, args);
+        results[at] = result;
+        promise = promiseOf(result);
       } catch (error) {
         promise = Promise.reject(error);
       }
       if (promise === undefined) continue;
       results[at] = promise;
       this.#pending++;
-      promise.then(this.#resultSetters[at] ??= this.#resultSetter(at), this.#fail);
+      promise.then(this.#resultSetter(at), this.#fail);
     }
     if (called < results.length) results.length = called;
     if (this.#pending === 0) this.#finish();
@@ -82,21 +86,31 @@ export class ParallelRun {
   }
 
   #resultSetter(at: number): (value: unknown) => void {
-    return (value) => {
+    return this.#resultSetters[at] ?? this.#addResultSetter(at);
+  }
+
+  #addResultSetter(at: number): (value: unknown) => void {
+    const setResult = (value: unknown): void => {
       this.#results![at] = value;
-      if (--this.#pending === 0) this.#finish();
+      this.#pending--;
+      if (this.#pending === 0) this.#finish();
     };
+    this.#resultSetters[at] = setResult;
+    return setResult;
   }
 
   #finish(): void {
     this.#resolve!(this.#results!);
-    this.#results = this.#resolve = this.#reject = undefined;
+    this.#results = undefined;
+    this.#resolve = undefined;
+    this.#reject = undefined;
   }
 }
 
 async function errorOf(results: unknown[]): Promise<unknown> {
-  const errors = (await Promise.allSettled(results)).flatMap((it) =>
-    "reason" in it ? [it.reason] : []
+  const outcomes = await Promise.allSettled(results);
+  const errors = outcomes.flatMap((outcome) =>
+    outcome.status === "rejected" ? [outcome.reason] : []
   );
   return errors.length > 1
     ? new AggregateError(errors, `${errors.length} listeners failed`)
@@ -130,8 +144,12 @@ export function runSerially(
           if (node === undefined) break;
           next = node.next;
           called++;
-          const promise = promiseOf(result = call(node.callback, self, args));
-          if (promise !== undefined) return void promise.then(proceed, reject);
+          result = call(node.callback, self, args);
+          const promise = promiseOf(result);
+          if (promise !== undefined) {
+            promise.then(proceed, reject);
+            return;
+          }
         }
         if (called < results.length) results.length = called;
         resolve(results);

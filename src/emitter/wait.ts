@@ -18,15 +18,17 @@ export function wait<Callback, Value>(
 ): Promise<Value> {
   return new Promise((resolve, reject) => {
     const action = `Cannot wait for "${brief(name)}"`;
+    // Negated, so that NaN is refused too.
     if (!(timeout >= 0)) throw new RangeError(`${action} for ${brief(timeout)} ms`);
     checkSignal(signal);
+    let timer: ReturnType<typeof setTimeout> | undefined;
     // Longer delays overflow, and would fire at once.
-    const timer = timeout < 2 ** 31
-      ? setTimeout(() => {
+    if (timeout < 2 ** 31) {
+      timer = setTimeout(() => {
         reject(namedError(`${action} over ${timeout} ms`, "TimeoutError"));
         remove();
-      }, timeout)
-      : undefined;
+      }, timeout);
+    }
     const { remove } = store.add(
       name,
       listen((value) => {

@@ -25,13 +25,18 @@ export async function readText(
   if (!bytes || bytes.length > maxBytes) return;
   const decoder = decoderFor(MARKS[bytes[0]!] ?? charsetOf(response));
   const text = decoder.decode(bytes);
-  try {
-    // The server may also have sent this character on purpose.
-    if (text.includes("\uFFFD")) new TextDecoder(decoder.encoding, { fatal: true }).decode(bytes);
-  } catch {
-    onInvalid(decoder.encoding);
-  }
+  // The server may also have sent the replacement character on purpose.
+  if (text.includes("\uFFFD") && !isValidIn(decoder.encoding, bytes)) onInvalid(decoder.encoding);
   return text;
+}
+
+function isValidIn(charset: string, bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder(charset, { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function decoderFor(charset: string | undefined): TextDecoder {
@@ -61,19 +66,26 @@ async function readBytes(
 ): Promise<Uint8Array | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  let isOver = false;
+  let isDone = false;
   // This also ends a read that is pending.
-  cancellation.onCancel(() => isOver || reader.cancel().catch(ignore));
-  for (let step; !(step = await reader.read()).done;) {
-    if ((size += step.value.length) > maxBytes) return;
-    chunks.push(step.value);
+  cancellation.onCancel(() => {
+    if (!isDone) reader.cancel().catch(ignore);
+  });
+  while (true) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    size += value.length;
+    if (size > maxBytes) return;
+    chunks.push(value);
   }
-  isOver = true;
+  isDone = true;
   cancellation.throwIfCancelled();
   if (chunks.length === 1) return chunks[0];
   const bytes = new Uint8Array(size);
-  for (let chunk; (chunk = chunks.pop());) {
-    bytes.set(chunk, size -= chunk.length);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
   }
   return bytes;
 }

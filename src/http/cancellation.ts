@@ -9,13 +9,14 @@ export class Cancellation {
   reason: unknown;
   readonly #listeners = new Set<(reason: unknown) => void>();
   #relays: WeakMap<AbortSignal, Cancellation> | undefined;
-  #release: (() => void) | undefined;
+  /** In a relay: the signal that it follows, and its listener there. */
+  #followed: { signal: AbortSignal; abort: () => void } | undefined;
 
   cancel(reason?: unknown): void {
     if (this.cancelled) return;
     this.cancelled = true;
     this.reason = reason;
-    this.#release?.();
+    this.#followed?.signal.removeEventListener("abort", this.#followed.abort);
     for (const listener of this.#listeners) listener(reason);
   }
 
@@ -35,13 +36,20 @@ export class Cancellation {
    */
   race<Value>(promise: Promise<Value>, cleanUp?: () => void): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const end = <Outcome>(settle: (outcome: Outcome) => void) => (outcome: Outcome): void => {
-        if (this.#listeners.delete(fail)) cleanUp?.();
-        settle(outcome);
+      const stopListening = (): void => {
+        const wasListening = this.#listeners.delete(fail);
+        if (wasListening) cleanUp?.();
       };
-      const fail = end(reject);
+      const succeed = (value: Value): void => {
+        stopListening();
+        resolve(value);
+      };
+      const fail = (reason: unknown): void => {
+        stopListening();
+        reject(reason);
+      };
       this.#listeners.add(fail);
-      promise.then(end(resolve), fail);
+      promise.then(succeed, fail);
       if (this.cancelled) fail(this.reason);
     });
   }
@@ -63,13 +71,15 @@ export class Cancellation {
 
   /** One listener serves all calls on a signal, since Node warns of a leak at eleven. */
   #relay(signal: AbortSignal): Cancellation {
-    let relay = this.#relays?.get(signal);
-    if (relay && !relay.cancelled) return relay;
+    const known = this.#relays?.get(signal);
+    if (known && !known.cancelled) return known;
     checkSignal(signal);
-    (this.#relays ??= new WeakMap()).set(signal, relay = new Cancellation());
+    const relay = new Cancellation();
+    this.#relays ??= new WeakMap();
+    this.#relays.set(signal, relay);
     const abort = (): void => relay.cancel(reasonOf(signal));
     signal.addEventListener("abort", abort);
-    relay.#release = () => signal.removeEventListener("abort", abort);
+    relay.#followed = { signal, abort };
     if (signal.aborted) abort();
     return relay;
   }

@@ -27,17 +27,23 @@ export function toJSON(value: unknown): string {
     if (isBlob(given) || ArrayBuffer.isView(given)) {
       throw new TypeError(`Cannot send the file ${show(name)} as JSON: use FormData`);
     }
-    const isBadDate = entry === null && isKind(given, "Date");
-    if (isBadDate || isRow(entry) && !isPlain(entry) && !Object.keys(entry).length) {
-      const kind = isBadDate ? "invalid Date" : entry.constructor.name;
-      throw new TypeError(
-        `Cannot send ${name ? show(name) : "the body"} as JSON: it is of type ${kind}`,
-      );
-    }
+    if (entry === null && isKind(given, "Date")) throw notJSON(name, "invalid Date");
+    if (wouldGoOutEmpty(entry)) throw notJSON(name, entry.constructor.name);
     return typeof entry === "bigint" ? `${entry}` : entry;
   });
   if (text === undefined) throw badArgument("body", typeof value, "JSON, a form or a Blob");
   return text;
+}
+
+/** Whether a value is an instance with no fields of its own, such as a `Map`. */
+function wouldGoOutEmpty(value: unknown): boolean {
+  return isRow(value) && !isPlain(value) && !Object.keys(value).length;
+}
+
+function notJSON(name: string, kind: string): TypeError {
+  return new TypeError(
+    `Cannot send ${name ? show(name) : "the body"} as JSON: it is of type ${kind}`,
+  );
 }
 
 /** The fields of a form, or nothing if the value is no form. */
@@ -54,10 +60,11 @@ export function isBlob(value: unknown): value is Blob {
 function isKind<Kind>(value: unknown, name: string): value is Kind {
   if (typeof value !== "object" || !value) return false;
   const type = (globalThis as Row)[name];
-  return typeof type === "function" && value instanceof type ||
-    Object.prototype.toString.call(value) === `[object ${name}]`;
+  if (typeof type === "function" && value instanceof type) return true;
+  return Object.prototype.toString.call(value) === `[object ${name}]`;
 }
 
 export function hasFile(body: Body | undefined): boolean {
-  return isBlob(body) || isKind<FormData>(body, "FormData") && [...body.values()].some(isBlob);
+  if (isBlob(body)) return true;
+  return isKind<FormData>(body, "FormData") && [...body.values()].some(isBlob);
 }

@@ -1,13 +1,24 @@
-import { isRow, shorten } from "../base/mod.ts";
+import { asRow, isRow, shorten } from "../base/mod.ts";
 
 /** Hiding a shorter secret would garble the message, and so reveal it. */
 const MIN_SECRET_LENGTH = 6;
+
+/**
+ * How a request has failed.
+ *
+ * - `network`: no reply came.
+ * - `timeout`: none came in time.
+ * - `status`: the server answered with an error.
+ * - `unreadable`: the reply is not the API's JSON, as from a captive portal.
+ * - `unexpected`: the API has answered, but not with what was asked for.
+ */
+export type ErrorKind = "network" | "timeout" | "status" | "unreadable" | "unexpected";
 
 /** What is known about a failed request. */
 export type ErrorDetails = Partial<
   Pick<
     DataSourceError,
-    "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name" | "attachmentId"
+    "kind" | "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name" | "attachmentId"
   >
 >;
 
@@ -27,6 +38,8 @@ export type ErrorDetails = Partial<
 export class DataSourceError extends Error {
   /** `TimeoutError` when the server took too long. */
   override name = "DataSourceError";
+  /** How the request has failed. An error that no request is behind has none. */
+  declare kind?: ErrorKind;
   /** The HTTP status, or 0 when no reply came. */
   status = 0;
   /** The request's method. */
@@ -66,16 +79,33 @@ export function requestError(
   for (const secret of secrets) {
     if (secret && secret.length >= MIN_SECRET_LENGTH) message = message.replaceAll(secret, "…");
   }
-  return new DataSourceError(message.slice(0, 2000), {
-    method,
-    url,
-    ...details,
-  });
+  const kind = (details?.status ?? 0) >= 300 ? "status" : "unexpected";
+  return new DataSourceError(message.slice(0, 2000), { kind, method, url, ...details });
 }
 
-/** The HTTP status behind any error, or 0. Not by `instanceof`: a plugin's bundle has its own class. */
+/** The error for a successful reply whose body is not what the request needs. */
+export function replyError(
+  request: { method?: string; url: string },
+  reason: string,
+  body: unknown,
+): DataSourceError {
+  const isBlankOrText = body === null || typeof body === "string";
+  return requestError(request, reason, { kind: isBlankOrText ? "unreadable" : "unexpected", body });
+}
+
+/** Not by `instanceof`, since a plugin's bundle has its own copy of the class. */
+export function isDataSourceError(error: unknown): error is DataSourceError {
+  return isRow(error) && !!error.fieldErrors;
+}
+
+/** The HTTP status behind any error, or 0. */
 export function statusOf(error: unknown): number {
-  return isRow(error) && error.fieldErrors ? error.status as number : 0;
+  return isDataSourceError(error) ? error.status : 0;
+}
+
+/** Whether a server has turned a request down because of who sent it. */
+export function isDenial(error: unknown): error is DataSourceError {
+  return [401, 403].includes(statusOf(error));
 }
 
 /** Whether a server turned a request down, so that it changed nothing. */
@@ -85,7 +115,7 @@ export function isRefusal(error: unknown): boolean {
 
 /** Whether a framework's `fetch` threw this to steer rendering, as Next.js does. It must get it back. */
 export function isFrameworkSignal(error: unknown): boolean {
-  return Object(error).digest !== undefined;
+  return asRow(error).digest !== undefined;
 }
 
 /** Any error, with the fields that users of a data source look for. */
@@ -95,6 +125,7 @@ export function asDataSourceError(error: unknown): DataSourceError {
 
 /** A new error that says the same, and has the old one as its cause. */
 export function copyOfError(error: unknown): DataSourceError {
-  const { message = `${error}`, name = "AbortError" } = Object(error);
-  return new DataSourceError(message, { ...isRow(error) && error, name, cause: error });
+  const fields = asRow(error);
+  const { message = error, name = "AbortError" } = fields;
+  return new DataSourceError(`${message}`, { ...fields, name: `${name}`, cause: error });
 }

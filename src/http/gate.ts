@@ -2,8 +2,8 @@ import type { Cancellation } from "./cancellation.ts";
 
 /** Lets requests out in order, while open and below a concurrency limit. */
 export class Gate {
-  /** `undefined` until it is first opened or closed. */
-  #open: boolean | undefined;
+  /** It is "unset" until it is first opened or closed. */
+  #state: "unset" | "open" | "closed" = "unset";
   #warned = false;
   #free: number;
   readonly #waiting = new Set<() => void>();
@@ -15,11 +15,11 @@ export class Gate {
   }
 
   get isOpen(): boolean {
-    return !!this.#open;
+    return this.#state === "open";
   }
 
   setOpen(open: boolean): void {
-    this.#open = open;
+    this.#state = open ? "open" : "closed";
     this.#admit();
   }
 
@@ -28,25 +28,29 @@ export class Gate {
     task: () => Promise<Value>,
     cancellation: Cancellation,
   ): Promise<Value> {
-    if (this.#open === undefined && !this.#warned) {
+    if (this.#state === "unset" && !this.#warned) {
       this.#warned = true;
       console.warn("Abeyance: a request is waiting for activate()");
     }
     let admit!: () => void;
-    const turn = new Promise<void>((resolve) => admit = resolve);
+    const turn = new Promise<void>((resolve) => {
+      admit = resolve;
+    });
     this.#waiting.add(admit);
     this.#admit();
     try {
       await cancellation.race(turn);
       return await task();
     } finally {
-      if (!this.#waiting.delete(admit)) this.#free++;
+      // A task that is still waiting has taken no place.
+      if (this.#waiting.has(admit)) this.#waiting.delete(admit);
+      else this.#free++;
       this.#admit();
     }
   }
 
   #admit(): void {
-    while (this.#open && this.#free && this.#waiting.size) {
+    while (this.isOpen && this.#free && this.#waiting.size) {
       const admit = this.#line.next().value!;
       this.#waiting.delete(admit);
       this.#free--;

@@ -6,7 +6,8 @@ export function countIn(headers: Headers | undefined, name: string): number | un
 
 /** The URL in a `Link` header whose relation begins so, unless it is marked as having no results. */
 export function linkIn(headers: Headers, relation: string): string | undefined {
-  for (const [, url, attributes = ""] of headers.get("link")?.matchAll(/<([^>]*)>([^<]*)/g) ?? []) {
+  const links = headers.get("link")?.matchAll(/<([^>]*)>([^<]*)/g) ?? [];
+  for (const [, url, attributes = ""] of links) {
     const relations = /\brel="?([^";,]*)/.exec(attributes)?.[1]?.split(" ") ?? [];
     const isEmpty = /\bresults="?false/.test(attributes);
     if (!isEmpty && relations.some((name) => name.startsWith(relation))) return url;

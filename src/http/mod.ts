@@ -1,12 +1,12 @@
 // What the layers above use of this one.
-
 export * from "./cancellation.ts";
-export * from "./watchdog.ts";
-export * from "./shared_task.ts";
-export * from "./transport.ts";
 export * from "./encode.ts";
 export * from "./error.ts";
+export * from "./gate.ts";
+export * from "./headers.ts";
+export * from "./http.ts";
 export * from "./outcomes.ts";
 export * from "./request.ts";
-export * from "./request_sender.ts";
-export * from "./headers.ts";
+export * from "./shared_task.ts";
+export * from "./transport.ts";
+export * from "./watchdog.ts";

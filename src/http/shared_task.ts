@@ -14,7 +14,8 @@ export class SharedTask<Value> {
   join(caller: Cancellation): Promise<Value> {
     this.#callers++;
     return caller.race(this.#promise, () => {
-      if (!--this.#callers) this.cancellation.cancel(caller.reason);
+      this.#callers--;
+      if (this.#callers === 0) this.cancellation.cancel(caller.reason);
     });
   }
 }

@@ -1,3 +1,4 @@
+import { Clock, Listeners } from "../base/mod.ts";
 import { readText } from "./body.ts";
 import type { Cancellation } from "./cancellation.ts";
 import {
@@ -34,14 +35,26 @@ interface FailedTry {
   retryAfter?: string | null;
 }
 
+/** One try of a request, once it is over. */
+export interface TryReport {
+  request: Request;
+  isRetry: boolean;
+  /** The reply's, if one came. */
+  status: number | undefined;
+  /** In milliseconds. */
+  duration: number;
+}
+
 type Fail = (reason: string, details?: ErrorDetails & { cause?: unknown }) => DataSourceError;
 
 /** Sends requests, with a concurrency limit, a timeout, and retries where they are safe. */
 export class Transport {
   readonly gate: Gate;
   readonly watchdog: Watchdog;
-  /** Hears of each try as it is sent, and returns what hears of its status. */
-  onRequest: ((request: Request, isRetry: boolean) => (status: number) => void) | undefined;
+  readonly tried: Listeners<[TryReport]> = new Listeners();
+  /** Milliseconds that one try may take, unless its request says otherwise. */
+  readonly timeout: number;
+  readonly #clock = new Clock();
   readonly #options: HttpOptions;
   readonly #replies: Replies;
   #hasWarned = false;
@@ -50,7 +63,8 @@ export class Transport {
     this.#options = options;
     this.#replies = replies;
     this.gate = new Gate(options.maxConcurrency ?? 8);
-    this.watchdog = new Watchdog(options.timeout ?? DEFAULT_TIMEOUT);
+    this.timeout = options.timeout ?? DEFAULT_TIMEOUT;
+    this.watchdog = new Watchdog(this.timeout);
   }
 
   /** `prepare` runs just before each try, so credentials are never old. */
@@ -84,17 +98,18 @@ export class Transport {
     isRetry: boolean,
   ): Promise<Reply | FailedTry> {
     const { fetchFunc = fetch, maxResponseBytes = 64 << 20 } = this.#options;
-    const timeout = request.timeout ?? this.#options.timeout ?? DEFAULT_TIMEOUT;
+    const timeout = request.timeout ?? this.timeout;
     const fail: Fail = (reason, details) => requestError(request, reason, details, secrets);
     const controller = new AbortController();
     let timedOut: DataSourceError | undefined;
     const stopTimer = this.watchdog.start(() => {
-      timedOut = fail(`no reply in ${timeout} ms`, { name: "TimeoutError" });
+      timedOut = fail(`no reply in ${timeout} ms`, { kind: "timeout", name: "TimeoutError" });
       attempt.cancel(timedOut);
     }, timeout);
 
-    const onEnd = this.onRequest?.(request, isRetry);
-    let response: Response | undefined, text: string | undefined = "";
+    const start = this.#clock.now();
+    let response: Response | undefined;
+    let text: string | undefined = "";
     try {
       response = await attempt.race(Promise.resolve(fetchFunc(url, {
         ...init,
@@ -103,8 +118,9 @@ export class Transport {
         redirect: isWrite(request) ? "manual" : "follow",
       })));
       const { ok } = response;
-      const onInvalid = (charset: string): void =>
-        ok ? this.#warnOfBytes(request, charset) : undefined;
+      const onInvalid = (charset: string): void => {
+        if (ok) this.#warnOfBytes(request, charset);
+      };
       if (!request.raw || !response.ok) {
         text = await readText(response, maxResponseBytes, attempt, onInvalid);
       }
@@ -113,10 +129,11 @@ export class Transport {
       if (timedOut) return { error: timedOut };
       attempt.throwIfCancelled();
       if (isFrameworkSignal(cause)) throw cause;
-      return { error: fail(`${cause}`, { cause }) };
+      return { error: fail(`${cause}`, { kind: "network", cause }) };
     } finally {
       stopTimer();
-      onEnd?.(response?.status ?? 0);
+      const duration = this.#clock.now() - start;
+      this.tried.emit({ request, isRetry, status: response?.status, duration });
     }
     if (text !== undefined) return this.#toReply(request, response, text, fail);
     throw fail(`the reply is over maxResponseBytes (${maxResponseBytes})`, {
@@ -136,7 +153,7 @@ export class Transport {
   #toReply(request: Request, response: Response, text: string, fail: Fail): Reply | FailedTry {
     const { status, headers, ok } = response;
     if (isWrite(request) && (response.redirected || !ok && status < 400)) {
-      throw fail("redirected: check the URL and its trailing slash", { status });
+      throw fail("redirected: check the URL and its trailing slash", { kind: "status", status });
     }
     if (request.raw && ok) return { url: request.url, status, headers, body: response };
     let body: unknown = text;
@@ -144,13 +161,13 @@ export class Transport {
       const json = text.trim();
       if (!request.text) body = json ? this.#replies.parse(json, request) : null;
     } catch (cause) {
-      if (ok) throw fail((cause as Error).message, { status, body });
+      if (ok) throw fail((cause as Error).message, { kind: "unreadable", status, body });
     }
     const failure = this.#replies.explain(body, ok, headers);
     if (ok && !failure) return { url: request.url, status, headers, body };
     const { reason = response.statusText, ...details } = failure ?? {};
     return {
-      error: fail(reason, { status, body, ...details }),
+      error: fail(reason, { kind: "status", status, body, ...details }),
       retryAfter: headers.get("retry-after"),
     };
   }

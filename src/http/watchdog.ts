@@ -1,4 +1,4 @@
-import { startIdleTimer, startTimer, type Timer } from "../base/mod.ts";
+import { Listeners, startIdleTimer, startTimer, type Timer } from "../base/mod.ts";
 import { Cancellation } from "./cancellation.ts";
 import { DataSourceError } from "./error.ts";
 
@@ -41,10 +41,10 @@ export class Watchdog {
   /** Waits between two steps of a request, whose own timeout is `timeout`. */
   sleep(delay: number, call: Cancellation, timeout: number = this.#timeout): Promise<void> {
     let stop: () => void;
-    return call.race(
-      new Promise<void>((resolve) => stop = this.start(resolve, delay, Math.max(delay, timeout))),
-      () => stop(),
-    );
+    const timer = new Promise<void>((resolve) => {
+      stop = this.start(resolve, delay, Math.max(delay, timeout));
+    });
+    return call.race(timer, () => stop());
   }
 
   /** Fails a call if a timer that is running now turns out to be lost. */
@@ -55,10 +55,10 @@ export class Watchdog {
       const [oldest] = this.#running;
       if (!oldest) return;
       // This needs no clock: of two timers with one delay, the earlier fires first.
-      timer = startIdleTimer(
-        () => this.#running.has(oldest) ? call.cancel(lostError()) : check(),
-        oldest.limit,
-      );
+      timer = startIdleTimer(() => {
+        if (this.#running.has(oldest)) call.cancel(lostError());
+        else check();
+      }, oldest.limit);
     };
     check();
     call.onCancel(() => clearTimeout(timer));
@@ -69,8 +69,7 @@ export class Watchdog {
 export class Lifetime extends Cancellation {
   /** How many calls of each kind are under way. */
   readonly calls: Record<"read" | "write" | "login", number> = { read: 0, write: 0, login: 0 };
-  /** For plugins: hears that a count has changed. */
-  onCalls: (() => void) | undefined;
+  readonly callsChanged: Listeners = new Listeners();
   readonly #watchdog: Watchdog;
 
   constructor(watchdog: Watchdog) {
@@ -82,7 +81,7 @@ export class Lifetime extends Cancellation {
   count(call: Cancellation, kind: keyof Lifetime["calls"] = "read"): void {
     const add = (step: number): void => {
       this.calls[kind] += step;
-      this.onCalls?.();
+      this.callsChanged.emit();
     };
     add(1);
     call.onCancel(() => add(-1));
@@ -107,6 +106,6 @@ function lostError(): DataSourceError {
   return new DataSourceError(
     "Cannot wait for work that the runtime has dropped, as Cloudflare Workers do when a request " +
       "ends: make a data source for each request",
-    { name: "TimeoutError" },
+    { kind: "timeout", name: "TimeoutError" },
   );
 }

@@ -25,7 +25,7 @@ export interface RowView<Item> {
   update(item: Item): void;
 }
 
-/** Gives what shows items in a list. Their elements are kept, and with them focus and open details. */
+/** Makes a function that shows items in a list. It reuses elements, so focus and open details stay. */
 export function keyedList<Item>(
   list: HTMLElement,
   keyOf: (item: Item) => unknown,
@@ -35,7 +35,9 @@ export function keyedList<Item>(
   return (items) => {
     const before = rows;
     rows = new Map(items.map(keyOf).map((key) => [key, before.get(key) ?? makeRow()]));
-    for (const [key, row] of before) if (!rows.has(key)) row.element.remove();
+    for (const [key, row] of before) {
+      if (!rows.has(key)) row.element.remove();
+    }
     const focused = (list.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
     items.forEach((item, at) => {
       const row = rows.get(keyOf(item))!;

@@ -1,12 +1,7 @@
+import type { SessionChange } from "../auth/mod.ts";
 import { badArgument, guarded, mapValues } from "../base/mod.ts";
-import {
-  type AnySource,
-  attachPlugin,
-  onFlush,
-  type PluginHost,
-  subscribe,
-} from "../source/plugin_host.ts";
-import { onActivity, resolveURL } from "../source/plugin_inspection.ts";
+import { isWrite } from "../http/mod.ts";
+import { type AnySource, PluginHost } from "../plugin/mod.ts";
 import { type InspectionRecord, lineOf } from "./records.ts";
 import { Secrets } from "./secrets.ts";
 
@@ -31,7 +26,7 @@ export function inspect(
   if (listener != null && typeof listener !== "function") {
     throw badArgument("listener", listener, "a function");
   }
-  const host = attachPlugin(source);
+  const host = new PluginHost(source);
   follow(
     host,
     new Secrets(host),
@@ -67,16 +62,28 @@ export function follow(
     waiting.push({ ...fields, time: Date.now() } as InspectionRecord);
   }
 
-  onFlush(host, lifetime, deliver);
+  host.on("query", deliver);
   lifetime.onCancel(deliver);
-  onActivity(host, add);
-  subscribe(host, "session", (record) => {
-    if (record.change === "ended") return;
-    const [url] = "url" in record
-      ? [record.url]
-      : "allowURLs" in record
-      ? record.allowURLs
-      : record.denyURLs;
-    add({ type: "login", url: url ? resolveURL(host, url) : "", change: record.change });
+
+  const { urls } = host.http;
+  host.on("request", ({ request, isRetry, status = 0, duration }) => {
+    const { method = "GET", cause = isWrite(request) ? "write" : "read" } = request;
+    const url = urls.onWire(request.url);
+    add({ type: "request", url, method, status, duration, cause: isRetry ? "retry" : cause });
   });
+  host.on("hit", ({ spec: { url }, from }) => add({ type: "hit", url, from: from ?? url }));
+  host.on("stale", (query, { cause, by }) => {
+    const isNews = !query.isExpired || query.cause !== cause || query.isLoading;
+    if (isNews) add({ type: "stale", url: query.spec.url, cause, ...by && { by } });
+  });
+  host.on("session", (session) => {
+    if (session.change === "ended") return;
+    const url = urlOf(session);
+    add({ type: "login", url: url ? urls.address(url).url : "", change: session.change });
+  });
+}
+
+function urlOf(session: SessionChange): string | undefined {
+  if ("url" in session) return session.url;
+  return "denyURLs" in session ? session.denyURLs[0] : session.allowURLs[0];
 }

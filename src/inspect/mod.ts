@@ -7,7 +7,6 @@
 export type { Cause } from "../base/cause.ts";
 export { inspect } from "./inspect.ts";
 export { type InspectorOptions, showInspector } from "./panel.ts";
-export type { ShownWrite } from "./rows.ts";
 export type {
   HitRecord,
   InspectionRecord,
@@ -15,3 +14,4 @@ export type {
   RequestRecord,
   StaleRecord,
 } from "./records.ts";
+export type { ShownWrite } from "./rows.ts";

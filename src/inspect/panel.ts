@@ -1,9 +1,9 @@
 import { startIdleTimer, type Timer } from "../base/mod.ts";
 import type { LiveQuery } from "../live/mod.ts";
-import { type AnySource, attachPlugin, onFlush, type PluginHost } from "../source/plugin_host.ts";
-import { findQueries, type QueryInfo } from "../source/plugin_inspection.ts";
+import { type AnySource, PluginHost } from "../plugin/mod.ts";
 import { button, element, keyedList, setText } from "./dom.ts";
 import { follow } from "./inspect.ts";
+import { findQueries, type QueryInfo } from "./queries.ts";
 import { type InspectionRecord, lineOf } from "./records.ts";
 import { queryRow, recordRow, type ShownWrite, type Wording, writeRow } from "./rows.ts";
 import { Secrets } from "./secrets.ts";
@@ -37,7 +37,7 @@ export function showInspector(source: AnySource, options?: InspectorOptions): ()
   if (!globalThis.document) {
     throw new TypeError("Cannot show the inspector with no page: use inspect()");
   }
-  const host = attachPlugin(source);
+  const host = new PluginHost(source);
   const { lifetime } = host;
   const secrets = new Secrets(host);
   const records: InspectionRecord[] = [];
@@ -45,10 +45,11 @@ export function showInspector(source: AnySource, options?: InspectorOptions): ()
   const panel = makePanel(viewsOf(host, secrets, records, outbox));
 
   follow(host, secrets, (record) => {
-    if (records.push(record) > MAX_RECORDS) records.shift();
+    records.push(record);
+    if (records.length > MAX_RECORDS) records.shift();
     panel.drawSoon();
   });
-  onFlush(host, lifetime, panel.drawSoon);
+  host.on("query", panel.drawSoon);
   if (outbox) lifetime.onCancel(outbox.subscribe(panel.drawSoon));
   (document.body ?? document.documentElement).append(panel.element);
   lifetime.onCancel(panel.remove);
@@ -108,9 +109,15 @@ function makePanel(views: View[]): { element: HTMLElement; drawSoon(): void; rem
 
   const filter = element("input", { type: "search", placeholder: "Filter by URL", oninput: draw });
   filter.setAttribute("aria-label", filter.placeholder);
-  const tabs = views.map((view) => button(view.name, () => (current = view, draw())));
+  const tabs = views.map((view) =>
+    button(view.name, () => {
+      current = view;
+      draw();
+    })
+  );
   const footer = element("footer");
-  const lists = views.map(({ list, name }) => (list.setAttribute("aria-label", name), list));
+  for (const { list, name } of views) list.setAttribute("aria-label", name);
+  const lists = views.map(({ list }) => list);
   const section = element(
     "section",
     { hidden: true },

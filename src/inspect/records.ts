@@ -4,15 +4,15 @@ import type { Cause } from "../base/mod.ts";
 export interface RequestRecord {
   /** Tells the kinds of record apart. */
   type: "request";
-  /** As it was sent. */
+  /** The URL, as it was sent. */
   url: string;
   /** In milliseconds since 1970. */
   time: number;
-  /** As it was sent. */
+  /** The HTTP method, as it was sent. */
   method: string;
-  /** 0 if no reply came. */
+  /** The HTTP status, or 0 if no reply came. */
   status: number;
-  /** In milliseconds. */
+  /** How long it took, in milliseconds. */
   duration: number;
   /** Why it was sent. A reload has the cause that made its query stale. */
   cause: Cause;
@@ -34,11 +34,11 @@ export interface HitRecord {
 export interface StaleRecord {
   /** Tells the kinds of record apart. */
   type: "stale";
-  /** The query's. */
+  /** The URL of the query. */
   url: string;
   /** In milliseconds since 1970. */
   time: number;
-  /** Why. */
+  /** Why it has gone stale. */
   cause: Cause;
   /** The URL of the write or read behind it, if there is one. */
   by?: string;
@@ -68,9 +68,11 @@ export function lineOf(record: InspectionRecord): string {
       return `${method} ${url}: ${status || "no reply"} in ${duration} ms (${cause})`;
     }
     case "hit":
-      return `hit ${url}${record.from === url ? "" : `, from ${record.from}`}`;
-    case "stale":
-      return `stale ${url} (${record.cause}${record.by ? `, by ${record.by}` : ""})`;
+      return record.from === url ? `hit ${url}` : `hit ${url}, from ${record.from}`;
+    case "stale": {
+      const why = record.by ? `${record.cause}, by ${record.by}` : record.cause;
+      return `stale ${url} (${why})`;
+    }
     case "login":
       return `login ${record.change} at ${url}`;
   }

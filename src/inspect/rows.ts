@@ -1,7 +1,7 @@
 // The rows of the panel's three lists.
-import { shorten } from "../base/mod.ts";
-import type { QueryInfo } from "../source/plugin_inspection.ts";
+import { asRow, shorten } from "../base/mod.ts";
 import { button, element, type RowView, setText } from "./dom.ts";
+import type { QueryInfo } from "./queries.ts";
 import { type InspectionRecord, lineOf } from "./records.ts";
 import type { Secrets } from "./secrets.ts";
 
@@ -47,7 +47,7 @@ export function queryRow({ secrets, shortened }: Wording): RowView<QueryInfo> {
     const { data, error, variant } = query;
     const isLong = Array.isArray(data) && data.length > MAX_ROWS;
     const note = isLong ? `, the first ${MAX_ROWS} of ${data.length} rows` : "";
-    const problem = error ? `\n${secrets.hideIn(`${Object(error).message ?? error}`)}` : "";
+    const problem = error ? `\n${secrets.hideIn(`${asRow(error).message ?? error}`)}` : "";
     return `${variant}${note}${problem}\n${
       secrets.toJSON(isLong ? data.slice(0, MAX_ROWS) : data)
     }`;
@@ -55,7 +55,8 @@ export function queryRow({ secrets, shortened }: Wording): RowView<QueryInfo> {
   return {
     element: row.element,
     update(next): void {
-      const { state, url, age, watchers } = query = next;
+      query = next;
+      const { state, url, age, watchers } = query;
       const facts = [watchers ? `${watchers} watching` : "", age === undefined ? "" : ageText(age)];
       row.show(state, shortened(secrets.hideIn(url)), facts.filter(Boolean).join(" · "));
     },
@@ -71,7 +72,8 @@ export function writeRow({ secrets, shortened }: Wording): RowView<ShownWrite> {
   return {
     element: row.element,
     update(next): void {
-      const { state, method, url, reason = "" } = write = next;
+      write = next;
+      const { state, method, url, reason = "" } = write;
       row.show(state, `${method} ${shortened(secrets.hideIn(url))}`, reason);
     },
   };
@@ -102,7 +104,8 @@ function detailsRow(
   return {
     element: element("li", {}, details),
     show(state, title, facts): void {
-      setText(badge, badge.className = state);
+      badge.className = state;
+      setText(badge, state);
       setText(name, title);
       setText(note, facts);
       showData();

@@ -1,6 +1,5 @@
 import { BoundedMap } from "../base/mod.ts";
-import { type PluginHost, subscribe } from "../source/plugin_host.ts";
-import { secretsOf } from "../source/plugin_inspection.ts";
+import type { PluginHost } from "../plugin/mod.ts";
 import { decode } from "../url/mod.ts";
 
 const SECRET_FIELD =
@@ -20,7 +19,7 @@ export class Secrets {
   constructor(host: PluginHost) {
     this.#host = host;
     this.refresh();
-    subscribe(host, "session", () => this.refresh());
+    host.on("session", () => this.refresh());
   }
 
   /** Takes in the values that the source has now. */
@@ -43,12 +42,18 @@ export class Secrets {
   }
 
   toJSON(data: unknown): string {
-    const hide = (name: string, value: unknown): unknown =>
-      value && SECRET_FIELD.test(name)
-        ? HIDDEN
-        : typeof value === "string"
-        ? this.hideIn(value)
-        : value;
+    const hide = (name: string, value: unknown): unknown => {
+      if (value && SECRET_FIELD.test(name)) return HIDDEN;
+      return typeof value === "string" ? this.hideIn(value) : value;
+    };
     return JSON.stringify(data, hide, 2) ?? "";
   }
+}
+
+/** The tokens and nonces that a source has now. */
+function secretsOf({ baseURL = "", http, writing }: PluginHost): string[] {
+  const { logins, sessions } = writing?.auth ?? {};
+  const all = [...sessions?.within([baseURL]) ?? [], ...logins?.open ?? []];
+  const tokens = all.flatMap(({ tokens }) => [tokens.token, tokens.refreshToken]);
+  return [http.fixedToken, ...tokens].flatMap((token) => token || []);
 }

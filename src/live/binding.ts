@@ -1,6 +1,6 @@
 // What the bindings of all frameworks share.
 
-import type { Spec } from "../cache/mod.ts";
+import type { Cache, SavedState, Spec } from "../cache/mod.ts";
 import { BLANK } from "./blank.ts";
 import type { LiveQuery, Snapshot } from "./live_query.ts";
 
@@ -10,11 +10,13 @@ export const BINDING: unique symbol = Symbol.for("abeyance.binding");
 /** What a live query tells the bindings of frameworks. */
 export interface Bindable {
   [BINDING]?: {
-    /** The source's parts, or whatever else has made it. */
+    /** What has made it. It is the same for all live queries of one source. */
     context: object;
+    /** Where a page that hydrates finds what the server has rendered. */
+    hydration?: { cache: Cache; savedState: SavedState };
     /** The options that a subscription depends on, beside the key and the context. */
     settings?: { maxAge?: number; pollInterval?: number; timeout?: number; signal?: AbortSignal };
-    specs?: Spec[];
+    specs?(): Spec[];
     /** Set if the data is an array with one object for each spec. */
     group?: object;
   };

@@ -16,7 +16,7 @@ export function announceExpiries(
   const { clock } = cache;
   let isRunning = false;
   let timer: Timer | undefined;
-  let due = Infinity;
+  let due: number | undefined;
   // Expiries up to this time have been announced.
   let announced = 0;
 
@@ -31,8 +31,9 @@ export function announceExpiries(
 
   /** Moves the timer forward if it would be late for any of these queries. */
   function schedule(queries: Iterable<Query>, notBefore = 0): void {
-    const next = isRunning ? Math.max(firstExpiry(queries), notBefore) : Infinity;
-    if (next >= due) return;
+    if (!isRunning) return;
+    const next = Math.max(firstExpiry(queries), notBefore);
+    if (next >= (due ?? Infinity)) return;
     stop();
     due = next;
     timer = startIdleTimer(fire, due - clock.now());
@@ -49,10 +50,10 @@ export function announceExpiries(
 
   function stop(): void {
     clearTimeout(timer);
-    due = Infinity;
+    due = undefined;
   }
 
-  cache.flushListeners.push(schedule);
+  cache.flushed.add(schedule);
   return (isOn) => {
     isRunning = isOn && interval > 0 && interval < Infinity;
     stop();

@@ -34,7 +34,9 @@ export class GroupSnapshot {
   watch(): () => void {
     this.#touchAll();
     this.#watchers++;
-    return () => this.#watchers--;
+    return () => {
+      this.#watchers--;
+    };
   }
 
   touch(index: number): void {
@@ -47,9 +49,9 @@ export class GroupSnapshot {
     this.#touched.clear();
     const { loading, stale, fetching } = this.#counts;
     const data = this.#parts.length - loading >= this.#wanted ? this.#data() : undefined;
-    const [failed = -1] = this.#failed;
-    const error = this.#parts[failed]?.error;
-    return this.#last = reuse(this.#last, {
+    const [firstFailed] = this.#failed;
+    const error = firstFailed === undefined ? undefined : this.#parts[firstFailed]?.error;
+    this.#last = reuse(this.#last, {
       data,
       error,
       loading: !data && !error,
@@ -57,6 +59,7 @@ export class GroupSnapshot {
       fetching: fetching > 0,
       loadingMore: false,
     });
+    return this.#last;
   }
 
   #data(): unknown[] {
@@ -68,7 +71,8 @@ export class GroupSnapshot {
   }
 
   #update(index: number): void {
-    const [old = BLANK, part] = [this.#parts[index], this.#partAt(index)];
+    const old = this.#parts[index] ?? BLANK;
+    const part = this.#partAt(index);
     this.#parts[index] = part;
     this.#hasNewData ||= part.data !== old.data;
     for (const flag of ["loading", "stale", "fetching"] as const) {

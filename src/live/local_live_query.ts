@@ -16,29 +16,37 @@ export function localLiveQuery<T>(
   let snapshot: Snapshot<T> = IDLE;
   const getSnapshot = (): Snapshot<T> => {
     const data = read();
-    return snapshot = data === snapshot.data ? snapshot : { ...IDLE, data };
+    if (data !== snapshot.data) snapshot = { ...IDLE, data };
+    return snapshot;
   };
   const readNow = (): Promise<T> => Promise.resolve(read());
   let first: Promise<T> | undefined;
   const live: LiveQuery<T> & Bindable = {
     key,
     getSnapshot,
-    ready: () => first ??= readNow(),
+    ready() {
+      first ??= readNow();
+      return first;
+    },
     refresh: readNow,
     more: readNow,
     ...subscriptionsOf(owner, getSnapshot, (check, subscription) => {
-      let isDue = false;
-      start(() => {
-        if (!isDue) {
-          queueMicrotask(() => {
-            isDue = false;
-            check();
-          });
-        }
-        isDue = true;
-      }, subscription);
+      start(batched(check), subscription);
     }),
     [BINDING]: { context: owner },
   };
   return live;
+}
+
+/** Makes a function that runs a task in a microtask, once for all the calls until then. */
+function batched(task: () => void): () => void {
+  let isDue = false;
+  return () => {
+    if (isDue) return;
+    isDue = true;
+    queueMicrotask(() => {
+      isDue = false;
+      task();
+    });
+  };
 }

@@ -1,9 +1,7 @@
 // What the layers above use of this one.
-
-export * from "./page.ts";
-export * from "./feature.ts";
-export * from "./commands.ts";
-export * from "./live.ts";
+export * from "./expiry.ts";
+export * from "./live_queries.ts";
 export * from "./live_query.ts";
 export * from "./local_live_query.ts";
-export * from "./expiry.ts";
+export * from "./page.ts";
+export * from "./watchers.ts";

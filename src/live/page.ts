@@ -4,11 +4,15 @@ export function isPageHidden(): boolean {
 
 /** Calls `listener` when the page is visible or online again. Returns what stops that. */
 export function onPageReturn(listener: () => void): () => void {
-  const onEvent = (): void => isPageHidden() ? undefined : listener();
-  const change = (method: "addEventListener" | "removeEventListener"): void => {
-    globalThis.document?.[method]?.("visibilitychange", onEvent);
-    (globalThis as Partial<EventTarget>)[method]?.("online", onEvent);
+  const onEvent = (): void => {
+    if (!isPageHidden()) listener();
   };
-  change("addEventListener");
-  return () => change("removeEventListener");
+  // A server or React Native may lack either target, or its methods.
+  const scope: Partial<EventTarget> = globalThis;
+  globalThis.document?.addEventListener?.("visibilitychange", onEvent);
+  scope.addEventListener?.("online", onEvent);
+  return () => {
+    globalThis.document?.removeEventListener?.("visibilitychange", onEvent);
+    scope.removeEventListener?.("online", onEvent);
+  };
 }

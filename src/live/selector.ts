@@ -9,21 +9,22 @@ export function createSelector(): Selector {
   return (data, select) => {
     if (!select || data === undefined) return data;
     if (last?.data === data && last.select === select) return last.result;
-    const result = select(data as never);
-    last = {
-      data,
-      select,
-      result: last && isEqual(last.result, result, new Map()) ? last.result : result,
-    };
-    return last.result;
+    let result = select(data as never);
+    if (last && isEqual(last.result, result, new Map())) result = last.result;
+    last = { data, select, result };
+    return result;
   };
 }
 
 /** Unlike a server's JSON, a result may hold dates, instances of classes, and cycles. */
 function isEqual(a: unknown, b: unknown, visited: Map<unknown, unknown>): boolean {
-  if (Object.is(a, b) || visited.has(a) && visited.get(a) === b) return true;
-  if (a instanceof Date && b instanceof Date) return +a === +b;
-  if (!(Array.isArray(a) && Array.isArray(b) || isPlain(a) && isPlain(b))) return false;
+  if (Object.is(a, b)) return true;
+  // A cycle has led back to a pair that is being compared.
+  if (visited.has(a) && visited.get(a) === b) return true;
+  if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
+  const areArrays = Array.isArray(a) && Array.isArray(b);
+  const arePlain = isPlain(a) && isPlain(b);
+  if (!areArrays && !arePlain) return false;
   visited.set(a, b);
   // These include a list's `total`, which is not enumerable.
   const names = Object.getOwnPropertyNames(a);

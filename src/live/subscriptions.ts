@@ -18,13 +18,17 @@ export function subscriptionsOf<T>(
     const tell = (): void => {
       const snapshot = getSnapshot();
       if (snapshot === last) return;
+      last = snapshot;
       try {
-        listener(last = snapshot);
+        listener(snapshot);
       } catch (error) {
         onError(error);
       }
     };
-    if (!subscription.cancelled) start(() => subscription.cancelled || tell(), subscription);
+    const check = (): void => {
+      if (!subscription.cancelled) tell();
+    };
+    if (!subscription.cancelled) start(check, subscription);
     tell();
     if (onEnd) subscription.onCancel(onEnd);
     return () => subscription.cancel();
@@ -38,6 +42,7 @@ export function subscriptionsOf<T>(
       return queue(
         (push, { onRemove }) =>
           subscribe((snapshot) => {
+            // A slow reader gets only the newest snapshot.
             unread.length = 0;
             push(snapshot);
           }, onRemove),

@@ -20,15 +20,18 @@ export class WriteTracker {
 
   readonly getState = (): WriteState => this.#state;
 
-  /** It has one subscriber at a time. */
+  /** Sets the one subscriber, and returns the function that unsubscribes. */
   readonly subscribe = (onChange: () => void): () => void => {
     this.#onChange = onChange;
-    return () => this.#onChange = undefined;
+    return () => {
+      this.#onChange = undefined;
+    };
   };
 
   /** A failure goes into the state, and gives `undefined`: an event handler has nobody to catch it. */
   async run<Result>(write: () => Result): Promise<Awaited<Result> | undefined> {
-    const turn = ++this.#latest;
+    this.#latest++;
+    const turn = this.#latest;
     this.#running++;
     this.#set(undefined);
     let { error } = this.#state;
@@ -41,7 +44,9 @@ export class WriteTracker {
     } finally {
       this.#running--;
       // An earlier write's failure shows too, unless there is a later one's to show.
-      this.#set(turn === this.#latest ? error ?? this.#state.error : this.#state.error ?? error);
+      const shown = this.#state.error;
+      if (turn === this.#latest) this.#set(error ?? shown);
+      else this.#set(shown ?? error);
     }
   }
 

@@ -1,10 +1,10 @@
-import type { KeyedQueue } from "../base/mod.ts";
+import type { SerialQueue } from "../base/mod.ts";
 import type { Cancellation, DataSourceError } from "../http/mod.ts";
-import type { PluginHost } from "../source/plugin_host.ts";
-import type { UserSender } from "../source/plugin_requests.ts";
+import type { PluginHost } from "../plugin/mod.ts";
 import type { Message } from "./messages.ts";
 import type { OfflineOptions } from "./options.ts";
-import type { Store } from "./storage.ts";
+import type { Store } from "./storage/store.ts";
+import type { UserSender } from "./users/user_sender.ts";
 
 /** What the parts of one `keepOffline` share. */
 export interface OfflineContext {
@@ -13,14 +13,14 @@ export interface OfflineContext {
   readonly options: OfflineOptions;
   readonly store: Store;
   /** Keeps in order what is done to the stored caches, across changes of user. */
-  readonly cacheQueue: KeyedQueue;
+  readonly cacheQueue: SerialQueue;
   /** Fires `error`. */
   report(error: unknown): void;
   /** Tells the other tabs. */
   post(message: Message): void;
 }
 
-/** The same, while one user's data is open. */
+/** What the parts of one `keepOffline` share while one user's data is open. */
 export interface UserContext extends OfflineContext {
   /** A visitor is `""`. */
   readonly user: string;
@@ -30,7 +30,7 @@ export interface UserContext extends OfflineContext {
   /** Looks again at who the user is. It sends a request only with `mayAsk`. */
   checkUser(mayAsk: boolean): Promise<{ isConfirmed: boolean; error?: DataSourceError }>;
   /** Whether what is read now is sure to be this user's. */
-  mayStore(): boolean;
+  isConfirmed(): boolean;
   /** The entries by which a start with no network finds this user. */
   userEntries(): Map<string, string>;
 }

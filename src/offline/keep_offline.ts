@@ -1,23 +1,22 @@
-import { badArgument, isRow, KeyedQueue, startTimer } from "../base/mod.ts";
+import { asRow, badArgument, deferred, isRow, SerialQueue, startTimer } from "../base/mod.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
 import { abortError, ignore } from "../http/mod.ts";
 import { localLiveQuery, onPageReturn } from "../live/mod.ts";
+import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
 import { DataSourceEvent } from "../source/events.ts";
-import { answerFromRestored } from "../source/plugin_cache.ts";
-import { openChannel } from "../source/plugin_channel.ts";
-import { type AnySource, attachPlugin } from "../source/plugin_host.ts";
 import type { OfflineContext } from "./context.ts";
-import { prefixOf, rootOf } from "./keys.ts";
+import { answerUnsavedRows } from "./local_reads/unsaved_rows.ts";
+import type { Message } from "./messages.ts";
 import type { Offline, OfflineEvents } from "./offline.ts";
 import type { OfflineOptions } from "./options.ts";
-import type { OutboxListeners } from "./outbox.ts";
-import type { QueuedWrite } from "./queued_write.ts";
-import type { Message } from "./messages.ts";
-import { routeWrites } from "./route_writes.ts";
-import { openStore } from "./storage.ts";
-import { within } from "./time_limit.ts";
+import { Intake } from "./outbox/intake.ts";
+import type { OutboxListeners } from "./outbox/outbox.ts";
+import type { QueuedWrite } from "./outbox/queued_write.ts";
+import { prefixOf, rootOf } from "./storage/keys.ts";
+import { openStore } from "./storage/store.ts";
+import { within } from "./storage/time_limit.ts";
 import { UserData } from "./user_data.ts";
-import { Users } from "./users.ts";
+import { Users } from "./users/users.ts";
 
 /** An app's start waits no longer for the store and the server. */
 const START_LIMIT = 4500;
@@ -44,15 +43,14 @@ export async function keepOffline(
 ): Promise<Offline> {
   checkOptions(options);
   const store = openStore(options.storage);
-  const host = attachPlugin(source, "keep a source offline");
+  const host = new PluginHost(source, "keep a source offline");
   const { baseURL, lifetime } = host;
   if (!baseURL) lifetime.cancel(new TypeError("Cannot keep a source offline without a baseURL"));
   lifetime.throwIfCancelled();
 
   const emitter = new EventEmitter<OfflineEvents>({ onListenerError: host.onError });
   // Events wait until the caller has had the chance to listen.
-  let letEventsGo!: () => void;
-  const started = new Promise<void>((resolve) => letEventsGo = resolve);
+  const { promise: started, resolve: letEventsGo } = deferred();
   const outboxListeners = new Set<() => void>();
   const listeners: OutboxListeners = {
     onChange: () => outboxListeners.forEach((listener) => listener()),
@@ -73,12 +71,14 @@ export async function keepOffline(
     baseURL: baseURL!,
     options,
     store,
-    cacheQueue: new KeyedQueue(),
-    report: (error) =>
-      void started.then(() => {
+    cacheQueue: new SerialQueue(),
+    report(error): void {
+      started.then(() => {
         const event = new DataSourceEvent("error", emitter, { error: error as Error });
-        if (!emitter.triggerEvent(event)) console.warn(`Abeyance: ${Object(error).message}`);
-      }),
+        const hasListener = emitter.triggerEvent(event);
+        if (!hasListener) console.warn(`Abeyance: ${asRow(error).message}`);
+      });
+    },
     post(message): void {
       try {
         post(message);
@@ -90,47 +90,69 @@ export async function keepOffline(
   };
   // Before any user's scope, which ends with the same cancellation.
   let lastFlush: Promise<void> | undefined;
-  lifetime.onCancel(() => lastFlush = users.data?.cache.flushLast());
+  lifetime.onCancel(() => {
+    lastFlush = users.data?.cache.flushLast();
+  });
   const users: Users<UserData> = new Users(context, {
     open: (context, since, previous) => new UserData(context, since, listeners, previous),
     onLogout(user): Promise<unknown> {
       context.post({ type: "logout", user });
       return context.cacheQueue.run(() => store.remove(prefixOf(context.baseURL, "cache", user)));
     },
+    onClose: openUser,
     onChange(): void {
       listeners.onChange();
       users.data?.resume();
     },
   });
-  const calls = routeWrites(context, users);
-  answerFromRestored(host);
+  const intake = host.writing && new Intake(context, host.writing, users);
+  const afterCalls = async (task: () => unknown): Promise<unknown> =>
+    await (intake ? intake.afterCalls(task) : task());
+  host.hook(
+    "write",
+    (call, writes) => call.options.queue ? intake?.queue(call, writes) : undefined,
+  );
+  host.hook("realId", (id) => users.data?.outbox?.store.state.ids.get(id));
+  host.hook("read", (spec) => answerUnsavedRows(host, spec));
+
+  /** Finds out who the user is, and reads their data. Writes that may have to follow theirs wait. */
+  function openUser(): Promise<unknown> {
+    const opened = within(START_LIMIT, users.check().then(() => users.data?.restored));
+    host.writing?.ledger.expectQueued(opened);
+    return opened;
+  }
 
   async function sync(): Promise<void> {
-    await calls.run(ignore);
+    await afterCalls(ignore);
     await users.check(!users.isConfirmed);
-    for (let data; data !== users.data;) await (data = users.data)?.sync();
+    let synced: UserData | undefined;
+    // The user may change meanwhile.
+    while (synced !== users.data) {
+      synced = users.data;
+      await synced?.sync();
+    }
   }
-  lifetime.onCancel(onPageReturn(sync));
 
-  await within(START_LIMIT, users.check().then(() => users.data?.restored));
+  lifetime.onCancel(onPageReturn(sync));
+  await openUser();
   startTimer(letEventsGo, 0);
 
   const readOutbox = (): readonly QueuedWrite[] =>
-    !lifetime.cancelled && users.data?.outbox.writes || NO_WRITES;
+    !lifetime.cancelled && users.data?.outbox?.writes || NO_WRITES;
   return Object.assign(emitter, {
     outbox: localLiveQuery(host, "outbox", readOutbox, (onChange, subscription) => {
       outboxListeners.add(onChange);
       subscription.onCancel(() => outboxListeners.delete(onChange));
     }),
     async saved<T extends object>(row: T): Promise<T> {
-      await calls.run(() => lifetime.throwIfCancelled());
-      return await users.data?.outbox.waits.saved(row) as T ?? row;
+      await afterCalls(() => lifetime.throwIfCancelled());
+      return await users.data?.outbox?.waits.saved(row) as T ?? row;
     },
     sync,
     async clear(): Promise<void> {
       const empty = (): Promise<unknown> =>
         context.cacheQueue.run(() => store.remove(rootOf(context.baseURL)));
-      await calls.run(() => users.data?.forget(empty) ?? empty());
+      await afterCalls(() => users.data?.forget(empty) ?? empty());
       context.post({ type: "clear" });
     },
     async stop(): Promise<void> {

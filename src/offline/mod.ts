@@ -4,8 +4,8 @@
  * @module
  */
 
-export type { FieldConflict } from "./entry.ts";
 export * from "./keep_offline.ts";
 export type * from "./offline.ts";
 export type * from "./options.ts";
-export type { QueuedWrite } from "./queued_write.ts";
+export type { FieldConflict } from "./outbox/entry.ts";
+export type { QueuedWrite } from "./outbox/queued_write.ts";

@@ -1,7 +1,7 @@
 import type { EventEmitter } from "../emitter/event_emitter.ts";
 import type { LiveQuery } from "../live/mod.ts";
 import type { DataSourceEvent } from "../source/events.ts";
-import type { QueuedWrite } from "./queued_write.ts";
+import type { QueuedWrite } from "./outbox/queued_write.ts";
 
 /** The events of {@linkcode Offline}, by type. */
 export interface OfflineEvents {

@@ -20,8 +20,8 @@ export type UserId = string | number | null | undefined;
 /** Options of `keepOffline`. */
 export interface OfflineOptions {
   /**
-   * The user's id, or a function that gives the id of whoever is logged in. By default, a JWT's
-   * `user_id` or `sub`, or else the key in the reply of the source's `userURL`.
+   * The user's id, or a function that gives the id of whoever is logged in. By default, the id
+   * in a JWT's claims, or else the key in the reply of the source's `userURL`.
    */
   user?: UserId | (() => UserId | Promise<UserId>);
   /** The app's own version. A change discards the stored cache, and never the outbox. */

@@ -1,12 +1,11 @@
 import type { Cancellation } from "../http/mod.ts";
-import type { Message } from "./messages.ts";
 import type { UserContext } from "./context.ts";
-import { VISITOR } from "./identify.ts";
-import { prefixOf } from "./keys.ts";
-import { Outbox, type OutboxListeners } from "./outbox.ts";
-import { StoredCache } from "./stored_cache.ts";
-import { tempIdsIn } from "./temp_ids.ts";
-import { within } from "./time_limit.ts";
+import type { Message } from "./messages.ts";
+import { Outbox, type OutboxListeners } from "./outbox/outbox.ts";
+import { prefixOf } from "./storage/keys.ts";
+import { within } from "./storage/time_limit.ts";
+import { StoredCache } from "./stored_cache/stored_cache.ts";
+import { VISITOR } from "./users/identify.ts";
 
 /** `sync` waits no longer for a postponed `conflict`, which may be waiting for a person. */
 const DECISION_LIMIT = 1000;
@@ -18,7 +17,8 @@ export class UserData {
   readonly user: string;
   readonly scope: Cancellation;
   readonly cache: StoredCache;
-  readonly outbox: Outbox;
+  /** A reader has none. */
+  readonly outbox: Outbox | undefined;
   readonly restored: Promise<void>;
   readonly #context: UserContext;
 
@@ -28,68 +28,77 @@ export class UserData {
     listeners: OutboxListeners,
     previous?: UserData,
   ) {
-    const { baseURL, options: { include }, report, store } = this.#context = context;
+    const { baseURL, host, options: { include }, report, store } = context;
+    this.#context = context;
     this.user = context.user;
     this.scope = context.scope;
     const isIncluded = (url: string): boolean => {
       try {
         return !include || include(url);
       } catch (error) {
-        context.host.onError(error);
+        host.onError(error);
         return false;
       }
     };
-    // A query with an unresolved id has only what the outbox has.
-    const isStored = (url: string): boolean =>
-      tempIdsIn(url).every((id) => this.outbox.store.state.ids.has(id)) && isIncluded(url);
-    this.cache = new StoredCache(context, since, isStored);
-    this.outbox = new Outbox(context, listeners, () => {
+    this.cache = new StoredCache(context, since, isIncluded);
+    this.outbox = host.writing && new Outbox(context, host.writing, listeners, () => {
       this.cache.forget();
       return store.remove(prefixOf(baseURL, "cache"));
     });
-    // A visitor's writes are the user's own if they have asked for this login.
-    const inherited = previous?.user === VISITOR && this.user !== VISITOR &&
-        previous.outbox.runner.needsUser
-      ? previous.outbox.store
-      : undefined;
     // Both are read at once. The cache shows first, as its rows say what a new row looks like.
     const cacheRestored = within(CACHE_LIMIT, this.cache.restore());
-    this.restored = this.outbox.load(cacheRestored).then(async () => {
-      if (inherited) await this.outbox.store.takeOver(inherited);
-    }).catch(report);
+    this.restored = this.#loadOutbox(cacheRestored, previous).catch(report);
   }
 
   /** The network or the login may be back. */
   resume(): void {
     this.restored.then(() => {
       this.cache.flushSoon();
-      this.outbox.runner.run();
+      this.outbox?.runner.run();
     });
   }
 
   async sync(): Promise<void> {
-    const { runner, waits: { decisions } } = this.outbox;
     await this.restored;
-    await runner.run();
-    const awaited = new Set<Promise<unknown>>();
-    for (let open; (open = [...decisions.values()].filter((it) => !awaited.has(it))).length;) {
-      for (const decision of open) awaited.add(decision);
-      await within(DECISION_LIMIT, Promise.all(open));
-      await runner.running;
-    }
+    if (this.outbox) await sendAll(this.outbox);
     await this.cache.flush();
   }
 
   /** Takes in that all is deleted from the store: by `empty`, or by another tab. */
-  forget(empty?: () => Promise<unknown>): Promise<void> {
+  async forget(empty?: () => Promise<unknown>): Promise<void> {
     this.cache.discard();
-    return this.outbox.store.forget(empty);
+    if (this.outbox) await this.outbox.store.forget(empty);
+    else await empty?.();
   }
 
   receive(message: Message): void {
     const { report } = this.#context;
-    if (message.type === "step") this.outbox.store.receive(message).catch(report);
+    if (message.type === "step") this.outbox?.store.receive(message).catch(report);
     else if (message.type === "clear") this.forget().catch(report);
     else if (message.user === this.user && this.user !== VISITOR) this.cache.remove();
+  }
+
+  async #loadOutbox(
+    cacheRestored: Promise<unknown>,
+    previous: UserData | undefined,
+  ): Promise<void> {
+    // A visitor's writes are the user's own if they have asked for this login.
+    const inherits = previous?.user === VISITOR && this.user !== VISITOR &&
+      previous.outbox?.runner.needsUser;
+    await (this.outbox?.load(cacheRestored) ?? cacheRestored);
+    if (inherits) await this.outbox?.store.takeOver(previous.outbox!.store);
+  }
+}
+
+/** Runs an outbox, and again for each write that a `conflict` listener lets go. */
+async function sendAll({ runner, waits: { decisions } }: Outbox): Promise<void> {
+  await runner.run();
+  const awaited = new Set<Promise<unknown>>();
+  for (;;) {
+    const open = [...decisions.values()].filter((decision) => !awaited.has(decision));
+    if (!open.length) return;
+    for (const decision of open) awaited.add(decision);
+    await within(DECISION_LIMIT, Promise.all(open));
+    await runner.running;
   }
 }

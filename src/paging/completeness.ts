@@ -4,17 +4,19 @@ import type { Page, Pages } from "./pages.ts";
 
 /** Goes over the pages of one pass, to tell whether its rows are all that there are. */
 export class Completeness {
-  /** The newest that the server has given. It may come on the first page only. */
+  /** The newest total that the server has given. It may come on the first page only. */
   total: number | undefined;
   meta: Row = {};
   startsMidway: boolean | undefined;
   hasRepeats = false;
-  /** By how many rows the total fell with the last page, and whether it has ever moved. */
+  /** By how many rows the total fell with the last page. */
   drop = 0;
+  /** The total has never changed. */
   isSteady = true;
   readonly #pages: Pages;
   readonly #url: string;
-  #least = Infinity;
+  /** The lowest total that any page has given. */
+  #leastTotal: number | undefined;
   /** Rows that one reply gave twice, as a join does. The total counts both. */
   #duplicates = 0;
   #hasNoLink = false;
@@ -28,9 +30,9 @@ export class Completeness {
   note(page: Page, distinct: number, repeats: number): void {
     const { total = this.total } = page;
     this.drop = Math.max((this.total ?? 0) - (total ?? 0), 0);
-    this.isSteady &&= total === (this.total ?? total);
+    if (this.total !== undefined && total !== this.total) this.isSteady = false;
     this.total = total;
-    this.#least = Math.min(this.#least, total ?? Infinity);
+    if (total !== undefined) this.#leastTotal = Math.min(this.#leastTotal ?? total, total);
     this.#duplicates += page.rows.length - distinct;
     this.#hasNoLink = !!page.hasNoLink;
     this.hasRepeats ||= repeats > 0;
@@ -40,9 +42,9 @@ export class Completeness {
 
   /** For a pass that has no next page: why `count` rows are not the whole list, if they are not. */
   shortfall(count: number): Error | undefined {
-    const isExcused = this.startsMidway || this.#pages.hidesRows && !this.hasRepeats;
-    const isShort = this.total !== undefined && count + this.#duplicates < this.#least &&
-      !isExcused;
+    const isExcused = this.startsMidway || (this.#pages.hidesRows && !this.hasRepeats);
+    const isShort = !isExcused && this.#leastTotal !== undefined &&
+      count + this.#duplicates < this.#leastTotal;
     if (!isShort && !this.#hasNoLink) return;
     const why = this.hasRepeats
       ? `its pages repeat some rows and lose others; ${this.#pages.tiesAdvice}`

@@ -1,12 +1,12 @@
 import type { Key, OnProgress, RowSet } from "../base/mod.ts";
 import { requestError, type Send } from "../http/mod.ts";
 import type { PageStep } from "../url/mod.ts";
-import type { ActiveWrite, WriteCounter } from "./active_writes.ts";
 import { Completeness } from "./completeness.ts";
 import { keepsChanging, MAX_EMPTY_PAGES, MAX_PAGES, tooLong } from "./limits.ts";
 import { Pager } from "./pager.ts";
 import { hasCursor, type Page, type Pages } from "./pages.ts";
 import { Seen } from "./seen.ts";
+import type { ActiveWrite, WriteCounter } from "./write_counter.ts";
 
 const PAGES_AHEAD = 2;
 /** How many rows' worth of pages can be gone back over. `Seen` remembers them all. */
@@ -63,7 +63,8 @@ export class Iteration {
     let isPaged = yield* this.#pass();
     for (let passes = 1; isPaged && this.#moved.size; passes++) {
       if (passes === MAX_PASSES) throw keepsChanging(url);
-      this.#noteWrites(await this.#request.counter.take());
+      const writes = await this.#request.counter.take();
+      this.#noteWrites(writes);
       const sought = new Set(this.#moved);
       this.#moved.clear();
       this.#noteGoingBack();
@@ -82,18 +83,19 @@ export class Iteration {
     let drift = 0;
     let isPaged = false;
     let emptyPages = 0;
-    for (let here = this.#start;;) {
+    let here = this.#start;
+    while (true) {
       const { stride } = pager;
       const page = await pager.step();
       const rows = this.#unseen(page, hasCursor(here), sought);
       const isFirst = here === this.#start;
       isPaged ||= !!page.next;
-      // Unless a write or a falling total has come between this page and the one before.
-      const unexplained = Math.max(
-        this.#completeness.drop - drift,
-        page.isPastEnd && drift ? 1 : 0,
-      );
-      const isTrusted = isFirst || hasCursor(here) || !counter.writes.length && !unexplained;
+      // The rows that have left the list, beyond those that the drift accounts for.
+      const leastMissing = page.isPastEnd && drift > 0 ? 1 : 0;
+      const unexplained = Math.max(this.#completeness.drop - drift, leastMissing);
+      // A write or a falling total since the page before may have made rows slide past.
+      const mayHaveSlid = counter.writes.length > 0 || unexplained > 0;
+      const isTrusted = isFirst || hasCursor(here) || !mayHaveSlid;
       drift = isTrusted ? 0 : unexplained;
       if (isTrusted) {
         extend(history, { url: here, stride, size: page.rows.length });
@@ -102,16 +104,18 @@ export class Iteration {
 
       emptyPages = rows.length ? 0 : emptyPages + 1;
       // Going back may cross many pages that have nothing new.
-      if (emptyPages > (this.#hasGoneBack ? MAX_PAGES : MAX_EMPTY_PAGES)) {
-        throw this.#hasGoneBack ? keepsChanging(url) : tooLong(url);
-      }
+      if (this.#hasGoneBack && emptyPages > MAX_PAGES) throw keepsChanging(url);
+      if (!this.#hasGoneBack && emptyPages > MAX_EMPTY_PAGES) throw tooLong(url);
       onProgress({ loaded: this.#count, total: this.#completeness.total });
       if (rows.length) yield rows;
 
-      const isOver = isTrusted && !pager.next;
-      const writes = this.#noteWrites(isOver ? counter.writes : await counter.take());
-      if (isOver) return isPaged;
-      if (!hasCursor(pager.next)) drift += writes;
+      if (isTrusted && !pager.next) {
+        this.#noteWrites(counter.writes);
+        return isPaged;
+      }
+      const writes = await counter.take();
+      this.#noteWrites(writes);
+      if (!hasCursor(pager.next)) drift += writes.length;
       if (drift) pager = this.#goBack(history, drift);
       here = pager.next ?? here;
     }
@@ -130,7 +134,8 @@ export class Iteration {
       const identity = identityOf(row, key);
       // A cursor repeats only what has moved, and rows without keys of their own may share one.
       const mayRepeat = !this.#hasKeyless && (!isByCursor || sought);
-      if (mayRepeat ? seen.has(identity) : seen.isKept(identity)) return false;
+      const wasGiven = mayRepeat ? seen.has(identity) : seen.isKept(identity);
+      if (wasGiven) return false;
       if (sought && !sought.has(identity)) return false;
       // It may have been given long ago.
       if (sought && seen.hasOverflowed) throw keepsChanging(url);
@@ -139,17 +144,18 @@ export class Iteration {
       return true;
     });
     this.#count += rows.length;
-    this.#completeness.note(page, set.length, this.#hasGoneBack ? 0 : set.length - rows.length);
+    // After going back, repeats are expected, and say nothing of the server.
+    const repeats = this.#hasGoneBack ? 0 : set.length - rows.length;
+    this.#completeness.note(page, set.length, repeats);
     return rows;
   }
 
-  #noteWrites(writes: readonly ActiveWrite[]): number {
+  #noteWrites(writes: readonly ActiveWrite[]): void {
     for (const { updates } of writes) {
       if (updates === undefined) continue;
       if (this.#seen.has(updates)) this.#seen.keep(updates);
       else if (!this.#hasKeyless) this.#moved.add(updates);
     }
-    return writes.length;
   }
 
   /** A pager that starts at least so many rows before the end of the history. */

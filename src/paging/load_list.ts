@@ -1,11 +1,11 @@
 import { type OnProgress, type RowSet, wantedRows } from "../base/mod.ts";
 import type { Send } from "../http/mod.ts";
 import type { PageInfo, Position } from "../url/mod.ts";
-import type { WriteCounter } from "./active_writes.ts";
 import { Completeness } from "./completeness.ts";
 import { keepsChanging, MAX_EMPTY_PAGES, MAX_PAGES, tooLong } from "./limits.ts";
 import { Pager } from "./pager.ts";
 import { hasCursor, type Page, type Pages } from "./pages.ts";
+import type { WriteCounter } from "./write_counter.ts";
 
 const MAX_PAGES_AHEAD = 64;
 /** How often a list is read while it changes. */
@@ -18,6 +18,8 @@ export interface KnownList {
   readonly position: Position | undefined;
   /** By how many rows the server's pages may have moved up. */
   readonly drift: number;
+  /** They may have moved by any number of rows. */
+  readonly hasLostPlace: boolean;
 }
 
 /** What to load. */
@@ -99,15 +101,10 @@ class ListLoad {
 
   /** Goes on from the known list's end, unless it is unknown where that is now. */
   resume(): void {
-    const { known: { position, drift, pageInfo, rows }, isStale } = this.#request;
+    const { position, pageInfo, rows } = this.#request.known;
     if (!position?.next) return;
     const { next, stride, pages } = position;
-    // Rows that leave pull unread ones onto pages that were read: go back for them.
-    const back = !drift || hasCursor(next)
-      ? 0
-      : stride && !isStale
-      ? Math.ceil(drift / stride.size)
-      : pages;
+    const back = this.#pagesToGoBack(position);
     if (back >= pages) return;
     this.#pager.resumeAt(next, stride, rows.items);
     this.#pager.skip(-back);
@@ -154,6 +151,13 @@ class ListLoad {
     return canShift && (this.#hasPagesThatShifted() || this.#hasWritesThatShift(isLast));
   }
 
+  /** Rows that leave pull unread ones onto pages that were read. */
+  #pagesToGoBack({ next, stride, pages }: Position): number {
+    const { known: { drift, hasLostPlace }, isStale } = this.#request;
+    if (!drift && !hasLostPlace || hasCursor(next)) return 0;
+    return stride && !isStale && !hasLostPlace ? Math.ceil(drift / stride.size) : pages;
+  }
+
   #hasPagesThatShifted(): boolean {
     const endsEarly = this.#lastPage?.isPastEnd && this.shortfall;
     // Known rows may have come again only because the pages have moved since.
@@ -195,14 +199,16 @@ class ListLoad {
       ? added.length
       : this.#rows.replacedBy([], false).addReply(page.rows).length;
     // After going back, known rows are to be expected.
-    const repeats = distinct - (this.#append && !known.drift ? news : added.length);
+    const mayHaveMoved = known.drift > 0 || known.hasLostPlace;
+    const repeats = distinct - (this.#append && !mayHaveMoved ? news : added.length);
     this.#completeness.note(page, distinct, repeats);
     this.#newRows += news;
     this.#pagesRead++;
     this.#steps++;
     const lost = this.#append ? (known.pageInfo?.total ?? 0) - (page.total ?? Infinity) : 0;
     // An empty page after a known list has had no rows to skip: that list only goes stale.
-    this.#hasShrunk ||= this.#completeness.drop > 0 || page.rows.length > 0 && lost > known.drift;
+    const hasLostMore = page.rows.length > 0 && !known.hasLostPlace && lost > known.drift;
+    this.#hasShrunk ||= this.#completeness.drop > 0 || hasLostMore;
     return added.length > 0;
   }
 

@@ -25,7 +25,10 @@ export async function loadPage(
     if (pager.stride) {
       pager.skip(number - reached - 1);
       reached = number;
-    } else if (++reached > MAX_PAGES) throw tooLong(url);
+    } else {
+      reached++;
+      if (reached > MAX_PAGES) throw tooLong(url);
+    }
     page = await pager.step();
   }
   return page;

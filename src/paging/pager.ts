@@ -1,4 +1,11 @@
-import { DataSourceError, ignore, type Reply, requestError, type Send } from "../http/mod.ts";
+import {
+  ignore,
+  isDataSourceError,
+  type Reply,
+  replyError,
+  requestError,
+  type Send,
+} from "../http/mod.ts";
 import { type PageStep, urlAfter } from "../url/mod.ts";
 import { hasCursor, type Page, type Pages } from "./pages.ts";
 
@@ -62,12 +69,14 @@ export class Pager {
     if (!url) return { rows: [] };
     if (this.#visited.has(url)) throw requestError({ url }, "the list's next links form a loop");
     if (this.#visited.size > MAX_VISITED) this.#visited.clear();
-    this.#visited.add(this.last = url);
+    this.#visited.add(url);
+    this.last = url;
     let page: Page = { rows: [], isPastEnd: true };
     try {
-      page = this.#read(await (this.#ahead.shift() ?? this.#send({ url })));
+      const requested = this.#ahead.shift();
+      page = this.#read(await (requested ?? this.#send({ url })));
     } catch (error) {
-      const isPastEnd = error instanceof DataSourceError && this.#pages.isPastEnd(error);
+      const isPastEnd = isDataSourceError(error) && this.#pages.isPastEnd(error);
       if (!this.#earlier || !isPastEnd || pathOf(url) !== this.#path || hasCursor(url)) throw error;
     }
     this.#earlier = page.rows;
@@ -79,7 +88,7 @@ export class Pager {
 
   #read(reply: Reply): Page {
     const page = this.#pages.read(reply, this.#earlier);
-    if (!page) throw requestError(reply, "the reply is no list", { body: reply.body });
+    if (!page) throw replyError(reply, "the reply is no list", reply.body);
     return page;
   }
 }

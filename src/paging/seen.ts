@@ -25,6 +25,7 @@ export class Seen {
     this.#newer.set(identity, true);
   }
 
+  /** Remembers a row for good, however many others follow it. */
   keep(identity: Key): void {
     this.#updated.set(identity, true);
   }

@@ -53,29 +53,35 @@ export class TrackedStore {
 
   readonly subscribe = (onChange: () => void): () => void => {
     this.#onChange = onChange;
-    if (!this.#live) this.#memory.previous = undefined;
-    return this.#live?.subscribe(({ data, error, loading }) => {
-      if (!loading) this.#memory.previous = this.#live ?? undefined;
+    const live = this.#live;
+    if (!live) {
+      this.#memory.previous = undefined;
+      return () => {};
+    }
+    return live.subscribe(({ data, error, loading }) => {
+      if (!loading) this.#memory.previous = live;
       // Data that goes with no error belonged to a user who has left.
       if (data !== undefined || !error) this.#lastData = data;
       onChange();
-    }) ?? ((): void => {});
+    });
   };
 
   version(options?: Options): number {
     const view = this.view(options);
     const changed = [...this.#read].filter(([name, value]) => !Object.is(view[name], value));
     for (const [name] of changed) this.#read.set(name, view[name]);
-    return changed.length ? ++this.#version : this.#version;
+    if (changed.length) this.#version++;
+    return this.#version;
   }
 
-  /** It is the same object until it changes. */
+  /** What to render, which stays the same object until it changes. */
   view(options?: Options, isServer = false): View {
     const snapshot = isServer ? this.#asOnServer() : this.#present(options);
     const data = this.#memory.selector(snapshot.data, options?.select);
     const view = { ...snapshot, data, hasData: snapshot.data !== undefined };
     const old = this.#view?.hasData === view.hasData ? this.#view : view;
-    return this.#view = reuse(old, view) as View;
+    this.#view = reuse(old, view) as View;
+    return this.#view;
   }
 
   /** Gives a field, and from now on follows it. */
@@ -110,8 +116,7 @@ export class TrackedStore {
   }
 
   #asOnServer(): Snapshot<unknown> {
-    return this.#serverSnapshot ??= this.#live
-      ? serverSnapshotOf(this.#live, this.#suspends)
-      : IDLE;
+    this.#serverSnapshot ??= this.#live ? serverSnapshotOf(this.#live, this.#suspends) : IDLE;
+    return this.#serverSnapshot;
   }
 }

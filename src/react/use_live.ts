@@ -25,15 +25,17 @@ export function useLive<T, Selected = T>(
 }
 
 /**
- * The same, but it suspends until there is data, and throws to an error boundary if that cannot be
- * loaded. If the object is deleted later, it keeps its last data and says so in `error`.
+ * Watches a live query as `useLive` does, but suspends until there is data, and throws to an error
+ * boundary if that cannot be loaded. If the object is deleted later, it keeps its last data and says
+ * so in `error`.
  */
 export function useSuspenseLive<T, Selected = T>(
   live: LiveQuery<T>,
   options?: SelectOption<T, Selected>,
 ): LiveResult<T, Selected> & { readonly data: Selected } {
   const { store, view, result } = useTracked(live, options, true);
-  if (store.track(view, "hasData")) return result as LiveResult<T, Selected> & { data: Selected };
+  const hasData = store.track(view, "hasData");
+  if (hasData) return result as LiveResult<T, Selected> & { data: Selected };
   const ready: Promise<T> & { status?: string; reason?: unknown } = live.ready();
   if (ready.status === "pending") throw ready;
   // If it had data once, that has been taken away.
@@ -55,6 +57,9 @@ function useTracked(
   });
   const view = store.view(options, isServer);
   // Asking hands the cache this render's hook functions.
-  useEffect(() => void live?.getSnapshot());
-  return { store, view, result: useMemo(() => store.resultOf(view), [store, view]) };
+  useEffect(() => {
+    live?.getSnapshot();
+  });
+  const result = useMemo(() => store.resultOf(view), [store, view]);
+  return { store, view, result };
 }

@@ -19,7 +19,9 @@ export function useWrite<Args extends unknown[], Result>(
   const state = useSyncExternalStore(tracker.subscribe, tracker.getState, tracker.getState);
   const newest = useRef(write);
   // Earlier than any other effect, which might run it.
-  useInsertionEffect(() => void (newest.current = write));
+  useInsertionEffect(() => {
+    newest.current = write;
+  });
   const run = useCallback((...args: Args) => tracker.run(() => newest.current(...args)), [tracker]);
   const reset = useCallback(() => tracker.reset(), [tracker]);
   return { ...state, run, reset };

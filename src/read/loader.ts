@@ -1,58 +1,154 @@
-import { isRow, type OnProgress } from "../base/mod.ts";
-import type { Loaded, Query } from "../cache/mod.ts";
-import { type Cancellation, requestError, type Send } from "../http/mod.ts";
-import { loadList, loadPage, NO_WRITES } from "../paging/mod.ts";
-import type { LoadRequest, ReadContext } from "./context.ts";
+import { type Cause, isRow, type OnProgress, RowSet } from "../base/mod.ts";
+import type { Cache, Loaded, ObjectSpec, PageSpec, Query, Spec } from "../cache/mod.ts";
+import {
+  abortError,
+  type Cancellation,
+  type Client,
+  type Http,
+  type Request,
+  requestError,
+  type Send,
+  type Watchdog,
+} from "../http/mod.ts";
+import { Iteration, loadList, loadPage, type Pages } from "../paging/mod.ts";
+import { isTempId } from "../url/mod.ts";
+import { unsavedError } from "./local_answers.ts";
+import type { PendingWrites } from "./pending_writes.ts";
+
+/** What goes with each request of a load. */
+export interface LoadRequest extends Pick<Request, "timeout" | "asksNoLogin"> {
+  cause: Cause;
+}
+
+/** Serves a query of the kind `lookup`. With `needsDetail`, a list's row will not do. */
+export type LookUp = (
+  spec: ObjectSpec,
+  call: Cancellation,
+  request: LoadRequest,
+  needsDetail: boolean,
+) => Promise<{ row: unknown; isListed?: boolean }>;
+
+/** A load reads a query, extends a list, or checks that a list's row is a whole object. */
+export type Purpose = "read" | "more" | "check";
+
+/** One load's terms. */
+export interface LoadOrder {
+  purpose: Purpose;
+  cause: Cause;
+  timeout: number | undefined;
+  onProgress: OnProgress;
+}
+
+/** What reads need to know of a backend. */
+export interface ReadRules {
+  pages: Pages;
+  /** For objects that have no URL to read. */
+  makeLookUp?(client: Client, watchdog: Watchdog): LookUp;
+}
 
 /** Asks the server for what a query wants. It stores nothing. */
-export async function requestQuery(
-  context: ReadContext,
-  query: Query,
-  { more, isCheck, onProgress, ...request }: LoadRequest & {
-    more: boolean;
-    isCheck: boolean;
-    onProgress: OnProgress;
-  },
-  call: Cancellation,
-): Promise<Loaded> {
-  const { cache, pages, lookUp } = context;
-  const { spec } = query;
-  const send: Send = ({ url }) => context.send({ url, ...request }, call);
-  if (spec.kind === "list") {
-    const { url, isFiltered, options: { minimum } } = spec;
-    const isStale = cache.isStale(query);
-    const counter = context.activeWrites?.count(spec.folder, call) ?? NO_WRITES;
-    return loadList(pages, send, {
-      url,
-      minimum,
+export class Loader {
+  readonly #cache: Cache;
+  readonly #client: Client;
+  readonly #pending: PendingWrites;
+  readonly #pages: Pages;
+  readonly #lookUp: LookUp | undefined;
+
+  constructor(cache: Cache, http: Http, client: Client, rules: ReadRules, pending: PendingWrites) {
+    this.#cache = cache;
+    this.#client = client;
+    this.#pending = pending;
+    this.#pages = rules.pages;
+    this.#lookUp = rules.makeLookUp?.(client, http.transport.watchdog);
+  }
+
+  async load(query: Query, order: LoadOrder, call: Cancellation): Promise<Loaded> {
+    const { spec } = query;
+    this.#refuseUnsaved(spec);
+    const { purpose, cause, timeout, onProgress } = order;
+    const request = { cause, timeout, asksNoLogin: purpose === "check" };
+    const send: Send = ({ url }) => this.#client.send({ url, ...request }, call);
+    if (spec.kind === "page") return await this.#loadPage(query, spec, send);
+    if (spec.kind !== "list") {
+      return await this.#loadObject(query, spec, request, purpose === "check", call);
+    }
+    return await loadList(this.#pages, send, {
+      url: spec.url,
+      minimum: spec.options.minimum,
       known: query,
-      isStale,
-      isFiltered,
-      more,
-      counter,
+      isStale: this.#cache.isStale(query),
+      isFiltered: spec.isFiltered,
+      more: purpose === "more",
+      counter: this.#pending.countWrites(spec.folder, call),
       onProgress,
     });
   }
-  const rows = cache.newRows(spec);
-  if (spec.kind === "page") {
-    const page = await loadPage(pages, send, spec, query.loaded);
+
+  /** Yields every row of a list, for as long as the user stays. */
+  async *iterate(
+    { url, folder }: Spec,
+    { timeout, onProgress }: Pick<LoadOrder, "timeout" | "onProgress">,
+    call: Cancellation,
+  ): AsyncGenerator<unknown> {
+    this.#refuseUnsaved({ url });
+    const { keys } = this.#cache;
+    let isSameUser: (() => boolean) | undefined;
+    const send: Send = async ({ url }) => {
+      const reply = await this.#client.send({ url, timeout }, call);
+      isSameUser ??= reply.isSameUser;
+      return reply;
+    };
+    const iteration = new Iteration(this.#pages, send, {
+      url,
+      newRows: () => new RowSet(keys, folder),
+      identityOf: (row, key) => keys.idAliasOf?.(row, key, folder) ?? key,
+      counter: this.#pending.countWrites(folder, call),
+      onProgress,
+    });
+    for await (const rows of iteration.batches()) {
+      for (const row of rows) {
+        call.throwIfCancelled();
+        if (!isSameUser?.()) throw abortError("The user has changed");
+        yield row;
+      }
+    }
+  }
+
+  /** A temporary id stays away from the server even after its outbox has stopped. */
+  #refuseUnsaved({ url }: { url: string }): void {
+    const ids = this.#cache.urls.tempIds.unsavedIn(url);
+    if (ids.some(isTempId)) throw unsavedError({ url });
+  }
+
+  async #loadPage(query: Query, spec: PageSpec, send: Send): Promise<Loaded> {
+    const rows = this.#cache.newRows(spec);
+    const page = await loadPage(this.#pages, send, spec, query.loaded);
     rows.addReply(page.rows);
     const { total, next, hasNoLink = false, meta = {} } = page;
     return { rows, pageInfo: { total, hasMore: !!next || hasNoLink, meta } };
   }
-  const { row, isListed } = spec.kind === "lookup" && lookUp
-    ? await lookUp(
-      spec,
-      call,
-      request,
-      isCheck || !!context.schemas.samplesOf(spec.folder, spec.shape).isAbbreviated,
-    )
-    : { row: (await send(spec)).body };
-  if (isCheck && !mayBeDetailOf(query.value, row)) {
-    throw requestError(spec, "the reply is not the row's detail", { status: 404 });
+
+  async #loadObject(
+    query: Query,
+    spec: ObjectSpec,
+    request: LoadRequest,
+    isCheck: boolean,
+    call: Cancellation,
+  ): Promise<Loaded> {
+    const cache = this.#cache;
+    const rows = cache.newRows(spec);
+
+    const needsDetail = (): boolean =>
+      isCheck || !!cache.schemas.samplesOf(spec.folder, spec.shape).isAbbreviated;
+    const { row, isListed } = spec.kind === "lookup" && this.#lookUp
+      ? await this.#lookUp(spec, call, request, needsDetail())
+      : { row: (await this.#client.send({ url: spec.url, ...request }, call)).body };
+    if (isCheck && !mayBeDetailOf(query.value, row)) {
+      throw requestError(spec, "the reply is not the row's detail", { status: 404 });
+    }
+    if (row !== null) rows.add(row);
+    return { rows, isListed, isCheck };
   }
-  if (row !== null) rows.add(row);
-  return { rows, isListed, isCheck };
 }
 
 /** A route with no details may answer with something else, such as its list. */

@@ -1,10 +1,9 @@
-import { credentialOf, forgetLogin, logIn } from "../auth/mod.ts";
 import { badArgument, unproxied } from "../base/mod.ts";
-import { addWrites, receive, type ReceivedChanges } from "../write/mod.ts";
-import type { Dialect } from "./dialect.ts";
+import type { ReceivedChanges } from "../write/mod.ts";
+import type { Backend } from "./backend.ts";
+import { buildSource } from "./build_source.ts";
 import { sendDelete, sendRaw, sendWrite } from "./direct_calls.ts";
 import type { DataSourceEvents } from "./events.ts";
-import { addLogins } from "./logins.ts";
 import type {
   AuthorizeOptions,
   DataSourceOptions,
@@ -28,9 +27,8 @@ export abstract class BaseDataSource<
   declare readonly [PARTS]: SourceParts;
 
   /** @internal */
-  constructor(options: DataSourceOptions, dialect: Dialect) {
-    super(options, dialect);
-    addWrites(addLogins(this[PARTS], dialect.logins), dialect.writes);
+  constructor(options: DataSourceOptions, backend: Backend) {
+    super(options, (emitter) => buildSource(emitter, options, backend));
   }
 
   /** Creates an object, and resolves to it as the server has it. */
@@ -81,18 +79,18 @@ export abstract class BaseDataSource<
 
   /** Whether a row that is shown has a write that the server has not confirmed. */
   isPending(row: object): boolean {
-    return this[PARTS].rowKeys.isPending(unproxied(row));
+    return this[PARTS].ledger.isPending(unproxied(row));
   }
 
   /** A framework's `key` for a row: the same for an optimistic insert and the server's row. */
   rowKey(row: object): string {
-    return this[PARTS].rowKeys.rowKey(unproxied(row));
+    return this[PARTS].ledger.rowKeys.of(unproxied(row));
   }
 
   /** Takes in changes from elsewhere, such as a WebSocket, as if they were confirmed writes. */
   receive(folderURL: string, changes: ReceivedChanges): void {
-    const parts = this[PARTS];
-    if (!parts.lifetime.cancelled) receive(parts, parts.urls.address(folderURL), changes);
+    const { http: { lifetime, urls }, writes } = this[PARTS];
+    if (!lifetime.cancelled) writes.receive(urls.address(folderURL), changes);
   }
 
   /**
@@ -105,21 +103,21 @@ export abstract class BaseDataSource<
     fresh?: boolean,
     options?: AuthorizeOptions,
   ): Promise<boolean> {
-    const { credentials, logins, optionNames } = this[PARTS];
+    const { auth, http, optionNames } = this[PARTS];
     optionNames.check("authorize", options);
-    return this[PARTS].lifetime.run(
+    return http.lifetime.run(
       async (call) => {
-        if (!token || credentials.refused.has(token)) return false;
+        if (!token || auth.sessions.isRefusedToken(token)) return false;
         const { refreshToken, renew } = options ?? {};
         if (renew != null && typeof renew !== "function") {
           throw badArgument("renew", renew, "a function");
         }
-        const credential = credentialOf(logins, { token, refreshToken });
-        credential.ownRenew = renew && (async (tokens) => {
+        const session = auth.newSession({ token, refreshToken });
+        session.ownRenew = renew && (async (tokens) => {
           const renewed = await renew();
           return renewed ? { ...tokens, token: renewed } : undefined;
         });
-        return await logIn(this[PARTS], credential, call, { allowURLs, fresh: !!fresh });
+        return await auth.logins.logIn(session, call, { allowURLs, fresh: !!fresh });
       },
       options?.signal,
       "login",
@@ -128,19 +126,19 @@ export abstract class BaseDataSource<
 
   /** Whether a request to this URL would carry a credential. */
   isAuthorized(url = "/"): boolean {
-    const { hasCredential, urls } = this[PARTS];
-    return hasCredential(urls.address(url).path);
+    const { auth, http } = this[PARTS];
+    return auth.hasCredential(http.urls.address(url).path);
   }
 
   /** Fails the requests that wait for a login: under these URLs, or all. */
   cancelAuthentication(allowURLs?: readonly string[]): void {
-    const { challenges, urls } = this[PARTS];
-    challenges.end(false, allowURLs && urls.scopes(allowURLs));
+    const { auth, http } = this[PARTS];
+    auth.challenges.end(false, allowURLs && http.urls.scopes(allowURLs));
   }
 
   /** Forgets the credential and the data under these URLs, with no event. */
   cancelAuthorization(denyURLs?: readonly string[]): void {
-    forgetLogin(this[PARTS], denyURLs);
+    this[PARTS].auth.logins.forget(denyURLs);
   }
 
   /** Sends a POST of JSON, a form or a `Blob`, past the cache. */

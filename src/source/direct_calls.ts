@@ -3,7 +3,8 @@
 import { badArgument, checkNumber, isPlain } from "../base/mod.ts";
 import { invalidateForApp } from "../cache/mod.ts";
 import { encodeBody, isRefusal, isWrite, type Request } from "../http/mod.ts";
-import { recordDirect, sideEffectsOf } from "../write/mod.ts";
+import { isMissingObject, unsavedError } from "../read/mod.ts";
+import { type URLs, withoutIds } from "../url/mod.ts";
 import type { DeleteRequestOptions, RawRequestOptions, SendOptions } from "./options.ts";
 import type { ReaderParts, SourceParts } from "./parts.ts";
 
@@ -56,62 +57,45 @@ export async function sendRaw(
   return await (isWrite(request) ? runWrite : runRead)(parts, request, options) as Response;
 }
 
-function runRead(parts: ReaderParts, request: Request, options: SendOptions): Promise<unknown> {
-  const { cache, urls } = parts;
+/** Gives the reply's body. */
+async function runRead(parts: ReaderParts, given: Request, options: SendOptions): Promise<unknown> {
+  const { cache, client, http: { lifetime, urls } } = parts;
   const scopes = urls.scopes(options.invalidates ?? []);
-  return run(parts, resolved(parts, request, options), options, () => {
-    if (scopes.length) invalidateForApp(cache, cache.within(scopes));
-  });
-}
-
-function runWrite(parts: SourceParts, given: Request, options: SendOptions): Promise<unknown> {
-  const request = resolved(parts, given, options);
-  const effects = sideEffectsOf(parts, options.invalidates);
-  const { path, key } = parts.urls.address(request.url);
-  const updates = request.method === "PUT" || request.method === "PATCH" ? key : undefined;
-  const endActivity = parts.activeWrites.begin([
-    { path, updates },
-    ...effects.scopes.map((path) => ({ path })),
-  ]);
-  return run(parts, request, options, () => {
-    endActivity();
-    recordDirect(parts, path, effects, "write");
-    parts.cache.flush();
-    parts.onWrites?.({ writes: [], path, ...effects });
-  }).finally(endActivity);
-}
-
-function resolved(
-  { urls }: ReaderParts,
-  request: Request,
-  { params, timeout, headers }: SendOptions,
-): Request {
-  return {
-    ...request,
-    url: urls.resolve(urls.withParams(request.url, params), true).href,
-    timeout,
-    headers,
-  };
-}
-
-/** Gives the reply's body. `onEnd` runs unless the server has refused the request. */
-async function run(
-  parts: ReaderParts,
-  request: Request,
-  { signal }: SendOptions,
-  onEnd: () => void,
-): Promise<unknown> {
+  const request = resolved(urls, given, options);
+  const unsaved = urls.tempIds.unsavedIn(request.url);
+  if (unsaved.length) {
+    request.url = withoutIds(request.url, unsaved, cache.shapeRules.routes.filterMode);
+    if (urls.tempIds.unsavedIn(request.url).length) return readLocally(parts, request);
+  }
   let isRefused = false;
   try {
-    return (await parts.lifetime.run(
-      (call) => parts.send(request, call),
-      signal,
-      isWrite(request) ? "write" : "read",
-    )).body;
+    return (await lifetime.run((call) => client.send(request, call), options.signal)).body;
   } catch (error) {
     isRefused = isRefusal(error);
     throw error;
   } finally {
-    if (!isRefused) onEnd();
+    if (!isRefused && scopes.length) invalidateForApp(cache, cache.within(scopes));
   }
+}
+
+/** Answers a request that names a row which the server does not know. */
+function readLocally({ cache, reads }: ReaderParts, request: Request): unknown {
+  const { url, raw } = request;
+  const [list] = cache.index.lists(cache.urls.address(url).path);
+  const local = reads.local.find(list ? cache.specs.list(url) : cache.specs.one(url));
+  if (raw || !local || isMissingObject(local)) throw unsavedError(request);
+  return local.value;
+}
+
+function runWrite(parts: SourceParts, given: Request, options: SendOptions): Promise<unknown> {
+  return parts.writes.sendDirect(resolved(parts.http.urls, given, options), options);
+}
+
+function resolved(
+  urls: URLs,
+  request: Request,
+  { params, timeout, headers }: SendOptions,
+): Request {
+  const url = urls.resolve(urls.withParams(request.url, params), true).href;
+  return { ...request, url, timeout, headers };
 }

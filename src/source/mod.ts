@@ -1,10 +1,15 @@
 // What both backends' entries export beside their own classes.
 
-export { DataSourceError, type ErrorDetails } from "../http/error.ts";
+export type { Progress } from "../base/progress.ts";
+export type { DehydratedState } from "../cache/saved_state.ts";
+export { DataSourceError, type ErrorDetails, type ErrorKind } from "../http/error.ts";
 export type { HttpOptions } from "../http/transport.ts";
+export type * from "../live/live_query.ts";
+export type { Params, ParamValue } from "../url/params.ts";
+export type { URLOptions } from "../url/urls.ts";
+export type { ReceivedChanges } from "../write/receive.ts";
 export type { BaseDataSource } from "./data_source.ts";
 export * from "./events.ts";
-export type * from "../live/live_query.ts";
 export type {
   AuthorizeOptions,
   CallOptions,
@@ -26,11 +31,5 @@ export type {
 } from "./options.ts";
 export * from "./proxy.ts";
 export type { ReadingSource } from "./reading_source.ts";
-export * from "./status.ts";
 export type { ListResult, PageResult } from "./results.ts";
-export type { DehydratedState } from "../cache/saved_state.ts";
-export type { URLOptions } from "../url/urls.ts";
 export type { WriteArguments } from "./write_arguments.ts";
-export type { ReceivedChanges } from "../write/receive.ts";
-export type { Progress } from "../base/progress.ts";
-export type { Params, ParamValue } from "../url/params.ts";

@@ -1,5 +1,5 @@
 import { checkNumber, isRow, show } from "../base/mod.ts";
-import type { WriteMethod } from "../write/mod.ts";
+import type { WriteMethod } from "../ledger/mod.ts";
 
 const CALL = ["signal", "params", "timeout"];
 const SEND = [...CALL, "headers", "invalidates"];
@@ -54,7 +54,7 @@ const READ_NAMES = {
   send: SEND,
 };
 
-/** The same for a source that also logs in and writes. A write goes by its method. */
+/** The further options of a source that logs in and writes. A write goes by its method. */
 export function fullOptionNames(): OptionTable {
   const write = [...SEND, "onProgress", "optimistic", "queue"];
   return {

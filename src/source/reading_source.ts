@@ -1,22 +1,16 @@
 import { badArgument } from "../base/mod.ts";
 import {
-  addSavedState,
-  dehydrate,
   type DehydratedState,
   findProvider,
-  hydrate,
   invalidateForApp,
   invalidateSpecs,
 } from "../cache/mod.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
 import { removeAll, STORE } from "../emitter/listeners.ts";
 import { abortError } from "../http/mod.ts";
-import { addLiveQueries, announceExpiries, type LiveQuery, watchOne } from "../live/mod.ts";
-import { addReads, iterate, read } from "../read/mod.ts";
-import { createCore } from "./core.ts";
-import type { ReadDialect } from "./dialect.ts";
+import { announceExpiries, type LiveQuery } from "../live/mod.ts";
 import { sendGet } from "./direct_calls.ts";
-import type { DataSourceEvents } from "./events.ts";
+import { DataSourceEvent, type DataSourceEvents } from "./events.ts";
 import type {
   DataSourceOptions,
   ListOptions,
@@ -25,7 +19,7 @@ import type {
   SendOptions,
   WatchOptions,
 } from "./options.ts";
-import { PARTS, type ReaderParts } from "./parts.ts";
+import { PARTS, type ReaderParts, type SourceEmitter } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
 
 /** What every source can do, a read-only one too: read lists, watch them, and save its cache. */
@@ -34,23 +28,22 @@ export abstract class ReadingSource<
 > extends EventEmitter<Events> {
   /** @internal */
   readonly [PARTS]: ReaderParts;
-  /** The same as `dispose()`, for `using`. */
+  /** Disposes of the source at the end of a `using` block. */
   declare [Symbol.dispose]: () => void;
 
   /** @internal */
-  constructor(options: DataSourceOptions, dialect: ReadDialect) {
+  constructor(options: DataSourceOptions, build: (emitter: SourceEmitter) => ReaderParts) {
     super(options);
-    const emitter = this as EventTarget as EventEmitter<DataSourceEvents>;
-    const core = createCore(emitter, options, dialect);
+    const emitter = this as EventTarget as SourceEmitter;
+    this[PARTS] = build(emitter);
     const setExpiries = announceExpiries(
-      core.cache,
+      this[PARTS].cache,
       options.refreshInterval ?? 0,
-      () => core.announce("change"),
+      () => emitter.triggerEvent(new DataSourceEvent("change", emitter)),
     );
-    this[STORE].onListenersChange = (name, hasListener) =>
-      name === "change" && setExpiries(hasListener);
-    const reads = addReads(core, dialect.pages, dialect.makeLookUp?.(core));
-    this[PARTS] = addSavedState(addLiveQueries(reads, options));
+    this[STORE].observe((name, hasListener) => {
+      if (name === "change") setExpiries(hasListener);
+    });
     // Older runtimes lack the symbol, and transpilers then use this one.
     const key = Symbol.dispose ?? Symbol.for("Symbol.dispose");
     this[key as typeof Symbol.dispose] = () => this.dispose();
@@ -59,17 +52,17 @@ export abstract class ReadingSource<
 
   /** Lets requests go out. */
   activate(): void {
-    this[PARTS].transport.gate.setOpen(true);
+    this[PARTS].http.transport.gate.setOpen(true);
   }
 
   /** Holds requests back until `activate()`. The cache still answers. */
   deactivate(): void {
-    this[PARTS].transport.gate.setOpen(false);
+    this[PARTS].http.transport.gate.setOpen(false);
   }
 
   /** Rejects every call, ends every listener and watcher, and empties the cache. */
   dispose(): void {
-    const { cache, lifetime } = this[PARTS];
+    const { cache, http: { lifetime } } = this[PARTS];
     removeAll(this[STORE]);
     lifetime.cancel(abortError("The data source is disposed"));
     for (const query of cache.all()) cache.clear(query);
@@ -81,7 +74,7 @@ export abstract class ReadingSource<
     url: string,
     options?: ListOptions<T>,
   ): Promise<ListResult<T>> {
-    return await read(this[PARTS], this[PARTS].specs.list(url, options), options);
+    return await this[PARTS].reads.read(this[PARTS].cache.specs.list(url, options), options);
   }
 
   /** Reads one page of a list. Pages start at 1. */
@@ -90,7 +83,7 @@ export abstract class ReadingSource<
     page: number,
     options?: PageOptions<T>,
   ): Promise<PageResult<T>> {
-    return await read(this[PARTS], this[PARTS].specs.page(url, page, options), options);
+    return await this[PARTS].reads.read(this[PARTS].cache.specs.page(url, page, options), options);
   }
 
   /** Watches what `fetchList` reads. */
@@ -98,7 +91,7 @@ export abstract class ReadingSource<
     url: string,
     options?: ListOptions<T> & WatchOptions,
   ): LiveQuery<ListResult<T>> {
-    return watchOne(this[PARTS], this[PARTS].specs.list(url, options), options);
+    return this[PARTS].live.watchOne(this[PARTS].cache.specs.list(url, options), options);
   }
 
   /** Watches what `fetchPage` reads. */
@@ -107,7 +100,7 @@ export abstract class ReadingSource<
     page: number,
     options?: PageOptions<T> & WatchOptions,
   ): LiveQuery<PageResult<T>> {
-    return watchOne(this[PARTS], this[PARTS].specs.page(url, page, options), options);
+    return this[PARTS].live.watchOne(this[PARTS].cache.specs.page(url, page, options), options);
   }
 
   /** Yields every row of a list, reading a little ahead and caching nothing. */
@@ -117,7 +110,8 @@ export abstract class ReadingSource<
   ): AsyncIterableIterator<T> {
     const parts = this[PARTS];
     parts.optionNames.check("iterate", options);
-    yield* iterate(parts, parts.urls.address(url, options?.params), options) as AsyncGenerator<T>;
+    const spec = parts.cache.specs.list(parts.http.urls.withParams(url, options?.params));
+    yield* parts.reads.iterate(spec, options) as AsyncGenerator<T>;
   }
 
   /** Sends a GET, past the cache. */
@@ -127,8 +121,8 @@ export abstract class ReadingSource<
 
   /** Whether a query has this URL, or a fresh list holds this object whole. */
   isCached(url: string, unexpired?: boolean): boolean {
-    const { cache, specs } = this[PARTS];
-    const spec = specs.one(url);
+    const { cache } = this[PARTS];
+    const spec = cache.specs.one(url);
     return !!findProvider(cache, spec) ||
       cache.at(spec.id).some((query) => query.canAnswer && !(unexpired && cache.isStale(query)));
   }
@@ -146,7 +140,11 @@ export abstract class ReadingSource<
 
   /** Makes a list stale: the one with these options, or with any. */
   invalidateList<T>(url: string, options?: ListOptions<T>): boolean {
-    return invalidateSpecs(this[PARTS].cache, [this[PARTS].specs.list(url, options)], options);
+    return invalidateSpecs(
+      this[PARTS].cache,
+      [this[PARTS].cache.specs.list(url, options)],
+      options,
+    );
   }
 
   /** Makes a page stale: the one with these options, or with any. */
@@ -155,23 +153,23 @@ export abstract class ReadingSource<
     page: number,
     options?: PageOptions<T>,
   ): boolean {
-    const spec = this[PARTS].specs.page(url, page, options);
+    const spec = this[PARTS].cache.specs.page(url, page, options);
     return invalidateSpecs(this[PARTS].cache, [spec], options);
   }
 
   /** Makes everything at or under a URL stale. */
   invalidateFolder(url: string): boolean {
-    const { cache, urls } = this[PARTS];
-    return invalidateForApp(cache, cache.within(urls.scopes([url])));
+    const { cache } = this[PARTS];
+    return invalidateForApp(cache, cache.within(cache.urls.scopes([url])));
   }
 
   /** Saves the cache as JSON-safe state, without credentials. */
   dehydrate(): DehydratedState {
-    return dehydrate(this[PARTS]);
+    return this[PARTS].savedState.dehydrate();
   }
 
   /** Restores saved state, except where the cache has something newer. */
   hydrate(state: DehydratedState): void {
-    hydrate(this[PARTS], state);
+    this[PARTS].savedState.hydrate(state);
   }
 }

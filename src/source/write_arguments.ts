@@ -6,7 +6,7 @@ export type WriteArguments<Given, Options = WriteOptions> =
   | [folderURL: string, given: Given, options?: Options]
   | [given: Given, options?: Options];
 
-/** The same, by name. */
+/** The arguments of a write, by name. */
 interface NamedArguments {
   folderURL?: string;
   given: unknown;

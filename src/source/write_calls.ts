@@ -1,15 +1,9 @@
-// Turns the arguments of public writes into planned writes, and runs them.
+// Turns the arguments of public writes into calls.
 
-import { checkArray, counter, guarded, show } from "../base/mod.ts";
+import { checkArray, show } from "../base/mod.ts";
 import { unwrap } from "../http/mod.ts";
-import {
-  planWrite,
-  runWrites,
-  sideEffectsOf,
-  type WriteCall,
-  type WriteMethod,
-} from "../write/mod.ts";
-import type { WriteOptions } from "./options.ts";
+import type { WriteMethod } from "../ledger/mod.ts";
+import type { Outcomes, WriteCall } from "../write/mod.ts";
 import type { SourceParts } from "./parts.ts";
 import { parseWriteArguments } from "./write_arguments.ts";
 
@@ -41,21 +35,7 @@ export async function writeMultiple<T>(
   return unwrap(await run(parts, { method, folderURL, options }, objects)) as T[];
 }
 
-function run(
-  parts: SourceParts,
-  call: WriteCall & { options: WriteOptions },
-  objects: readonly unknown[],
-): Promise<PromiseSettledResult<unknown>[]> {
-  const { options } = call;
-  parts.optionNames.check(call.method, options);
-  if (options.queue && !parts.runWrites) throw new TypeError("Cannot queue without keepOffline");
-  const planned = objects.map((object) => planWrite(parts, call, object));
-  const onSettled = counter(planned.length, guarded(options.onProgress, parts.onError));
-  const effects = sideEffectsOf(parts, options.invalidates);
-  return parts.lifetime.run(
-    (cancellation) =>
-      (parts.runWrites ?? runWrites)(parts, { ...call, effects, cancellation, onSettled }, planned),
-    options.signal,
-    "write",
-  );
+function run(parts: SourceParts, call: WriteCall, objects: readonly unknown[]): Promise<Outcomes> {
+  parts.optionNames.check(call.method, call.options);
+  return parts.writes.write(call, objects);
 }

@@ -24,7 +24,11 @@ export class RenewalLock {
   async run(task: () => Promise<void>, isNeeded: () => boolean): Promise<void> {
     const hold = new Cancellation();
     let check!: () => void;
-    const needless = new Promise<void>((resolve) => check = () => isNeeded() || resolve());
+    const needless = new Promise<void>((resolve) => {
+      check = () => {
+        if (!isNeeded()) resolve();
+      };
+    });
     this.#waiters.add(check);
     try {
       await Promise.race([needless, this.#take(hold)]);
@@ -50,8 +54,12 @@ export class RenewalLock {
     const held = new Promise<void>((resolve) => hold.onCancel(resolve));
     const began = Date.now();
     await new Promise<void>((resolve) => {
+      const onGranted = (): Promise<void> => {
+        resolve();
+        return held;
+      };
       // A sandboxed page is refused locks, and has to go ahead without.
-      locks.request(this.#name, () => (resolve(), held)).catch(() => resolve());
+      locks.request(this.#name, onGranted).catch(() => resolve());
     });
     // The last holder may have been closed just after it sent its tokens.
     if (Date.now() - began > GRACE / 4) await pause(GRACE);
@@ -60,21 +68,22 @@ export class RenewalLock {
   /** The oldest claim wins. */
   async #claim(hold: Cancellation): Promise<void> {
     const id = Date.now() + Math.random();
+    let timer: Timer;
     const renewClaim = (): void => {
-      if (hold.cancelled) return this.#post({ type: "release", id });
       this.#post({ type: "claim", id });
       timer = startIdleTimer(renewClaim, CLAIM_LIFE / 4);
     };
-    let timer: Timer;
     renewClaim();
     hold.onCancel(() => {
       clearTimeout(timer);
-      renewClaim();
+      this.#post({ type: "release", id });
     });
 
     const isBehind = (): boolean =>
       [...this.#claims].some(([other, end]) => other < id && end > Date.now());
-    do await pause(GRACE); while (isBehind() && !hold.cancelled);
+    do {
+      await pause(GRACE);
+    } while (isBehind() && !hold.cancelled);
   }
 }
 

@@ -1,8 +1,6 @@
-import { KeyedQueue } from "../base/mod.ts";
-import { openChannel } from "../source/plugin_channel.ts";
-import { type AnySource, attachPlugin, subscribe, wrap } from "../source/plugin_host.ts";
-import { whenActive } from "../source/plugin_sessions.ts";
-import { recordRemoteWrites } from "../source/plugin_writes.ts";
+import { SerialQueue } from "../base/mod.ts";
+import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
+import type { WriteReport } from "../write/mod.ts";
 import type { Message } from "./messages.ts";
 import { RenewalLock } from "./renewal_lock.ts";
 import { SharedLogins } from "./shared_logins.ts";
@@ -26,7 +24,7 @@ export interface ShareOptions {
  * ```
  */
 export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () => void {
-  const host = attachPlugin(source, "share a source across tabs");
+  const host = new PluginHost(source, "share a source across tabs");
   const { lifetime } = host;
   const stop = (): void => lifetime.cancel();
   // Then there are no other tabs to hear.
@@ -36,28 +34,38 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
   const name = JSON.stringify(["abeyance", options?.name ?? "", host.baseURL]);
   const post = openChannel(name, lifetime, receive);
   const lock = new RenewalLock(name, post);
-  const logins = new SharedLogins(host, post);
+  const logins = host.writing && new SharedLogins(host.writing.auth, lifetime, post);
 
   // In order, though an app may postpone the event of each.
-  const inbox = new KeyedQueue();
+  const inbox = new SerialQueue();
 
   function receive(message: Message): void {
     if (message.type === "writes") return recordRemoteWrites(host, message);
     inbox.run(async () => {
-      if (!lifetime.cancelled) {
-        await logins.receive(message).catch((error) => lifetime.cancelled || host.onError(error));
+      try {
+        if (!lifetime.cancelled) await logins?.receive(message);
+      } catch (error) {
+        if (!lifetime.cancelled) host.onError(error);
       }
       lock.receive(message);
     });
   }
-  subscribe(host, "session", (change) => logins.send(change));
-  subscribe(host, "write", (report) => post({ type: "writes", ...report }));
+
+  host.on("session", (change) => logins?.send(change));
+  host.on("write", (report) => post({ type: "writes", ...report }));
   // A source that is not active must not hold the lock.
-  wrap(
-    host,
-    "wrapRenewal",
-    (renew, isNeeded) => whenActive(host).then(() => lock.run(renew, isNeeded)),
-  );
-  logins.greet("hello");
+  host.hook("renew", (renew, isNeeded) => host.whenActive().then(() => lock.run(renew, isNeeded)));
+  logins?.greet("hello");
   return stop;
+}
+
+/** Makes stale what another tab's writes may have changed. */
+function recordRemoteWrites({ cache, writing }: PluginHost, report: WriteReport): void {
+  if (writing) writing.writes.recordReport(report);
+  else {
+    // A reader has none of the rules for writes, so all in the folders goes stale.
+    const scopes = [...report.scopes, ...report.writes.map(({ folder }) => folder)];
+    cache.invalidate(cache.within(scopes), { cause: "tab", by: report.writes[0]?.url });
+  }
+  cache.flush();
 }

@@ -1,31 +1,28 @@
-import type { Login, SessionChange } from "../auth/mod.ts";
+import type { Login, LoginOptions, Session, SessionChange } from "../auth/mod.ts";
 import { BoundedMap, equal } from "../base/mod.ts";
-import type { PluginHost } from "../source/plugin_host.ts";
-import {
-  hasHadUser,
-  logInRemotely,
-  loginsOf,
-  logOutRemotely,
-  renewRemotely,
-} from "../source/plugin_sessions.ts";
+import type { Cancellation } from "../http/mod.ts";
+import type { SessionHandle } from "../plugin/mod.ts";
 import type { Message } from "./messages.ts";
 
 const MAX_RETIRED = 100;
+const RESUMED = { fresh: false, isResumed: true };
 
 /** Tells other tabs of this one's logins, and takes up theirs. */
 export class SharedLogins {
-  readonly #host: PluginHost;
+  readonly #auth: SessionHandle;
+  readonly #lifetime: Cancellation;
   readonly #post: (message: Message) => void;
   /** The newest token for each one that has been renewed, which a tab may still have in storage. */
   readonly #retired = new BoundedMap<string, string>(MAX_RETIRED);
 
-  constructor(host: PluginHost, post: (message: Message) => void) {
-    this.#host = host;
+  constructor(auth: SessionHandle, lifetime: Cancellation, post: (message: Message) => void) {
+    this.#auth = auth;
+    this.#lifetime = lifetime;
     this.#post = post;
   }
 
   greet(type: "hello" | "welcome"): void {
-    const logins = loginsOf(this.#host).filter(({ isActive }) => isActive).map(messageOf);
+    const logins = this.#auth.logins.open.filter((it) => this.#isActive(it)).map(messageOf);
     if (type === "hello" || logins.length) this.#post({ type, logins });
   }
 
@@ -43,33 +40,43 @@ export class SharedLogins {
   }
 
   async receive(message: Message): Promise<void> {
-    const host = this.#host;
-    const resumed = { fresh: false, isResumed: true };
+    const { logins, sessions } = this.#auth;
     switch (message.type) {
       case "hello":
       case "welcome": {
         if (message.type === "hello") this.greet("welcome");
-        const offers = message.logins.filter((login) => !this.#updateSender(login));
-        for (const login of hasHadUser(host) ? [] : offers) {
-          await logInRemotely(host, login, resumed);
-        }
+        for (const login of message.logins) this.#updateSender(login);
+        const offers = message.logins.filter(({ tokens }) => !this.#retired.has(tokens.token));
+        for (const login of sessions.isUnused ? offers : []) await this.#logIn(login, RESUMED);
         return;
       }
       case "login": {
         const { login, fresh, isResumed } = message;
-        const known = this.#loginWith(login.tokens.token || undefined);
-        const isInUse = known?.isActive && equal(known.allowURLs, login.allowURLs);
-        if (!isInUse && (fresh || !this.#updateSender(login))) {
-          await logInRemotely(host, login, { fresh, isResumed });
-        }
+        const { token } = login.tokens;
+        const known = token ? this.#sessionWith(token) : undefined;
+        if (known && this.#isActive(known) && equal(known.allowURLs, login.allowURLs)) return;
+        if (!fresh && this.#retired.has(token)) return this.#updateSender(login);
+        return await this.#logIn(login, { fresh, isResumed });
+      }
+      case "renewal": {
+        const { before, login } = message;
+        const known = this.#sessionWith(before);
+        if (known) logins.replaceTokens(known, login.tokens, true);
+        else if (sessions.isUnused) await this.#logIn(login, { ...RESUMED, fresh: true });
         return;
       }
-      case "renewal":
-        if (renewRemotely(host, message.before, message.login.tokens) || hasHadUser(host)) return;
-        return await logInRemotely(host, message.login, { ...resumed, fresh: true });
       case "logout":
-        return await logOutRemotely(host, message.denyURLs);
+        return await logins.logOut(message.denyURLs, { isRemote: true });
     }
+  }
+
+  /** Takes up a login that another tab has made. */
+  async #logIn({ tokens, allowURLs }: Login, options: LoginOptions): Promise<void> {
+    const { logins } = this.#auth;
+    const session = this.#auth.newSession(tokens);
+    // A function cannot travel, so this tab goes on asking the identity provider that it knows.
+    session.ownRenew = logins.open.find(({ ownRenew }) => ownRenew)?.ownRenew;
+    await logins.logIn(session, this.#lifetime, { ...options, allowURLs, isRemote: true });
   }
 
   #retire(before: string, token: string): void {
@@ -79,15 +86,19 @@ export class SharedLogins {
     if (before) this.#retired.set(before, token);
   }
 
-  /** Answers a token that has been renewed since with the new one. Says whether it was such. */
-  #updateSender({ tokens: { token } }: Login): boolean {
-    const login = this.#loginWith(this.#retired.get(token));
-    if (login) this.#post({ type: "renewal", login: messageOf(login), before: token });
-    return this.#retired.has(token);
+  /** Answers a token that has been renewed since with the new one. */
+  #updateSender({ tokens: { token } }: Login): void {
+    const session = this.#sessionWith(this.#retired.get(token));
+    if (session) this.#post({ type: "renewal", login: messageOf(session), before: token });
   }
 
-  #loginWith(token: string | undefined): Login & { isActive: boolean } | undefined {
-    return loginsOf(this.#host).find(({ tokens }) => tokens.token === token);
+  #sessionWith(token: string | undefined): Session | undefined {
+    return this.#auth.logins.open.find((session) => session.token === token);
+  }
+
+  /** One that is not active is refused, or being logged out. */
+  #isActive(session: Session): boolean {
+    return !session.isRefused && this.#auth.sessions.isInUse(session);
   }
 }
 

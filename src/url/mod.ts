@@ -1,6 +1,6 @@
 // What the layers above use of this one.
-
-export * from "./scope.ts";
 export * from "./params.ts";
 export * from "./position.ts";
+export * from "./scope.ts";
+export * from "./temp_ids.ts";
 export * from "./urls.ts";

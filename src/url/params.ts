@@ -1,4 +1,4 @@
-import { badArgument, isPlain, show } from "../base/mod.ts";
+import { badArgument, isPlain, type Row, show } from "../base/mod.ts";
 
 /** Joins a path and its parameters, if there are any. */
 export function withSearch(path: string, search: string): string {
@@ -38,15 +38,7 @@ export function withParams(url: string, params: Params, spellArray: SpellArray):
   if (!isPlain(params) && !(params instanceof URLSearchParams)) {
     throw badArgument("params", params, "an object");
   }
-  const pairs = params instanceof URLSearchParams
-    ? [...params]
-    : Object.entries(params).flatMap(([name, given]) => {
-      const values = [given].flat().filter((value) => value != null).map((value) =>
-        textOf(name, value)
-      );
-      if (!values.length) return [];
-      return Array.isArray(given) ? spellArray(name, values) : [[name, `${values}`] as const];
-    });
+  const pairs = params instanceof URLSearchParams ? [...params] : pairsOf(params, spellArray);
   if (!pairs.length) return url;
   const [, path = "", search] = /^([^?#]*)\??([^#]*)/.exec(url) ?? [];
   const merged = new URLSearchParams(search);
@@ -55,8 +47,17 @@ export function withParams(url: string, params: Params, spellArray: SpellArray):
   return `${path}?${merged}`;
 }
 
+function pairsOf(params: Row, spellArray: SpellArray): [string, string][] {
+  return Object.entries(params).flatMap(([name, given]) => {
+    const present = [given].flat().filter((value) => value != null);
+    const values = present.map((value) => textOf(name, value));
+    if (!values.length) return [];
+    return Array.isArray(given) ? spellArray(name, values) : [[name, values[0]!]];
+  });
+}
+
 function textOf(name: string, value: unknown): string {
-  if (value instanceof Date && !isNaN(+value)) return value.toISOString();
+  if (value instanceof Date && !isNaN(value.getTime())) return value.toISOString();
   if (["string", "boolean", "bigint"].includes(typeof value) || Number.isFinite(value)) {
     return `${value}`;
   }

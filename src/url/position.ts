@@ -34,9 +34,8 @@ export interface PageInfo {
 
 /** A list's `PageInfo`, after some rows have joined or left. */
 export function grownBy(pageInfo: PageInfo | undefined, rows: number): PageInfo | undefined {
-  return rows && pageInfo?.total !== undefined
-    ? { ...pageInfo, total: pageInfo.total + rows }
-    : pageInfo;
+  if (!rows || pageInfo?.total === undefined) return pageInfo;
+  return { ...pageInfo, total: pageInfo.total + rows };
 }
 
 /** The URL that lies some pages after, or before, `url`. */
@@ -45,6 +44,6 @@ export function urlAfter(url: string, { param, by }: PageStep, pages: number): s
   return url.replace(
     /([?&])([^=&]*)=(\d+)/g,
     (pair, lead, name, value) =>
-      decode(name) === param ? `${lead}${name}=${+value + pages * by}` : pair,
+      decode(name) === param ? `${lead}${name}=${Number(value) + pages * by}` : pair,
   );
 }

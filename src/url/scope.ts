@@ -1,6 +1,10 @@
 /** Whether a URL is one of `scopes`, or lies under one. */
 export function isWithin(url: string, ...scopes: string[]): boolean {
-  return scopes.some((scope) => url.startsWith(scope) && "/?".includes(url.charAt(scope.length)));
+  return scopes.some((scope) => {
+    if (!url.startsWith(scope)) return false;
+    const following = url.charAt(scope.length);
+    return following === "" || following === "/" || following === "?";
+  });
 }
 
 /** The scheme, host and port of a URL, or nothing if it is relative. It parses no URL. */

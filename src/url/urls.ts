@@ -1,6 +1,7 @@
 import { type Key, show, toKey } from "../base/mod.ts";
 import { decode, type Params, type SpellArray, withParams, withSearch } from "./params.ts";
 import { isWithin, originOf } from "./scope.ts";
+import { TempIds } from "./temp_ids.ts";
 
 /** A URL, taken apart. */
 export interface Address {
@@ -42,12 +43,13 @@ export interface URLConventions {
 
 const ABSOLUTE = /^[a-z][\w+.-]*:\/\//i;
 
-/** Makes URLs absolute and canonical. */
+/** Makes URLs absolute and canonical, with real ids in the place of temporary ones. */
 export class URLs {
   /** With no trailing slash. */
   readonly base: string | undefined;
   readonly #forceHTTPS: boolean;
   readonly conventions: URLConventions;
+  readonly tempIds: TempIds = new TempIds();
   readonly #known = new Map<string, Address>();
   readonly #capacity: number;
 
@@ -71,9 +73,8 @@ export class URLs {
     if (!isAbsolute && !this.base) {
       throw new TypeError(`Cannot resolve ${show(url)} without a baseURL`);
     }
-    const parsed = parse(
-      isAbsolute ? url : `${this.base}/${url.replace(/^\/+/, "")}`,
-    );
+    const absolute = isAbsolute ? url : `${this.base}/${url.replace(/^\/+/, "")}`;
+    const parsed = parse(this.tempIds.resolve(absolute));
     if (this.#forceHTTPS) parsed.protocol = "https:";
     return isAbsolute && asGiven ? parsed : this.conventions.normalize(parsed);
   }
@@ -85,31 +86,14 @@ export class URLs {
 
   /** Remembers its answers, as parsing costs more than a cached read. */
   address(given: string, params?: Params): Address {
-    const url = this.withParams(given, params);
-    let address = this.#known.get(url);
-    if (!address) {
-      const resolved = this.resolve(url);
-      const { href } = resolved;
-      this.conventions.canonicalize?.(resolved);
-      const { origin, pathname, searchParams } = resolved;
-      if (resolved.search) searchParams.sort();
-      const path = origin + trim(pathname);
-      const search = `${searchParams}`;
-      const cut = this.conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
-      address = {
-        url: href,
-        id: withSearch(path, search),
-        path,
-        search,
-        parent: path.slice(0, cut),
-        key: toKey(decode(path.slice(cut + 1)))!,
-        memo: undefined,
-      };
-      if (this.#known.size > this.#capacity) this.#known.clear();
-      this.#known.set(url, address);
-      // A write asks again by the URL that it is sent to.
-      if (url === address.id) this.#known.set(href, address);
-    }
+    const url = this.tempIds.resolve(this.withParams(given, params));
+    const known = this.#known.get(url);
+    if (known) return known;
+    const address = this.#parse(url);
+    if (this.#known.size > this.#capacity) this.#known.clear();
+    this.#known.set(url, address);
+    // A write asks again by the URL that it is sent to.
+    if (url === address.id) this.#known.set(address.url, address);
     return address;
   }
 
@@ -137,6 +121,26 @@ export class URLs {
       throw new TypeError(`Cannot use ${show(urls)} as an array of URLs`);
     }
     return urls.map((url) => this.address(url).path);
+  }
+
+  #parse(url: string): Address {
+    const resolved = this.resolve(url);
+    const { href } = resolved;
+    this.conventions.canonicalize?.(resolved);
+    const { origin, pathname, searchParams } = resolved;
+    if (resolved.search) searchParams.sort();
+    const path = origin + trim(pathname);
+    const search = `${searchParams}`;
+    const cut = this.conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
+    return {
+      url: href,
+      id: withSearch(path, search),
+      path,
+      search,
+      parent: path.slice(0, cut),
+      key: toKey(decode(path.slice(cut + 1)))!,
+      memo: undefined,
+    };
   }
 }
 

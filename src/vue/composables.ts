@@ -43,23 +43,35 @@ export function useLive<T, Selected = T>(
   let last: Snapshot<T> = IDLE;
   // The refs pull from the query when they are read, so the getter never runs in an assignment.
   const changes = shallowRef({});
-  const onChange = (): void => void (changes.value = {});
+  const onChange = (): void => {
+    changes.value = {};
+  };
   const live = computed(() => {
     const given = getter();
     // Asking hands the cache the newest hook functions.
     given?.getSnapshot();
-    return bound = sameItems(dependenciesOf(given), dependenciesOf(bound)) ? bound : given;
+    if (!sameItems(dependenciesOf(given), dependenciesOf(bound))) bound = given;
+    return bound;
   });
   const showsServerState = useServerRendering(() => live.value, onChange);
   const snapshot = computed(() => {
-    const [current] = [live.value, changes.value];
-    if (!current) return last = IDLE;
-    const now = showsServerState.value ? serverSnapshotOf(current, true) : current.getSnapshot();
-    return last = reuse(last, withPrevious(now, options?.keepPrevious ? previous : undefined));
+    const current = live.value;
+    // Reading it makes this depend on it.
+    void changes.value;
+    if (current) {
+      const now = showsServerState.value ? serverSnapshotOf(current, true) : current.getSnapshot();
+      last = reuse(last, withPrevious(now, options?.keepPrevious ? previous : undefined));
+    } else {
+      last = IDLE;
+    }
+    return last;
   });
 
   watch(() => showsServerState.value ? undefined : live.value, (current, _, onCleanup) => {
-    if (!current) return previous = undefined;
+    if (!current) {
+      previous = undefined;
+      return;
+    }
     onCleanup(current.subscribe(({ loading }) => {
       if (!loading) previous = current;
       onChange();
@@ -70,8 +82,9 @@ export function useLive<T, Selected = T>(
   const data = computed(() => {
     // A new function each time, since `select` may depend on other refs.
     const select = options?.select && ((data: T) => options.select?.(data));
-    const data = selector(snapshot.value.data, select);
-    return (typeof data === "object" && data ? readonly(data) : data) as Selected | undefined;
+    const selected = selector(snapshot.value.data, select);
+    const isObject = typeof selected === "object" && selected !== null;
+    return (isObject ? readonly(selected) : selected) as Selected | undefined;
   });
   return { ...refsOf(snapshot), data, ...commandsOf(() => live.value) };
 }
@@ -82,7 +95,9 @@ export function useWrite<Args extends unknown[], Result>(
 ): WriteRefs<Args, Result> {
   const tracker = new WriteTracker();
   const state = shallowRef(tracker.getState());
-  tracker.subscribe(() => state.value = tracker.getState());
+  tracker.subscribe(() => {
+    state.value = tracker.getState();
+  });
   return {
     ...refsOf(state),
     run: (...args) => tracker.run(() => write(...args)),

@@ -26,7 +26,9 @@ export function useServerRendering(
   // A component that hydrates has its element before it is mounted.
   const isHydrating = !instance.isMounted && !!instance.vnode.el;
   const showsServerState = shallowRef(!!inject(ssrContextKey, null) || isHydrating);
-  onMounted(() => showsServerState.value = false);
+  onMounted(() => {
+    showsServerState.value = false;
+  });
 
   // A failure shows in the snapshot.
   const load = (): Promise<unknown> | undefined => current()?.ready().catch(() => {});
@@ -37,6 +39,9 @@ export function useServerRendering(
     if (current() !== first) await load();
     onLoaded();
   }
-  onServerPrefetch(() => instance[PREFETCH] = prefetch(instance[PREFETCH]));
+  onServerPrefetch(() => {
+    instance[PREFETCH] = prefetch(instance[PREFETCH]);
+    return instance[PREFETCH];
+  });
   return showsServerState;
 }

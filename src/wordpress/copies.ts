@@ -7,7 +7,7 @@ const MIN_SHARE = 0.8;
 const MIN_FIELDS = 3;
 /** Fields whose members are saved one by one. WordPress may refuse one that is unchanged. */
 const PARTLY_SAVED = ["meta", "acf"];
-/** Such as `_fields` and `_embed`. They choose a record's fields, and change no value. */
+/** Core's parameters, such as `_fields` and `_embed`, choose a record's fields, and change no value. */
 const CORE_PARAM = /^_|^context/;
 
 /** A record as it arrived. */
@@ -15,15 +15,20 @@ export interface Version {
   readonly fields: Row;
   /** The parameters that shaped it. A preview or a restored record has those of its query. */
   readonly params: string;
-  /** The same, but only if it came in a reply. Versions supersede those of their own shape. */
+  /** Its parameters, if it came in a reply. Versions supersede those of their own shape. */
   readonly shape: string | undefined;
-  /** Higher in a later one. */
+  /** Higher in a later version. */
   readonly serial: number;
   /** The fields that this client has saved since, each as `undefined`. */
   saved?: Row;
 }
 
-/** Such as `_links`, which no save sends. */
+/** Whether the members of a field are saved one by one. */
+export function mergesMembers(field: string): boolean {
+  return PARTLY_SAVED.includes(field);
+}
+
+/** Whether a field is one that no save sends, such as `_links`. */
 export function isServerOnly(name: string): boolean {
   return name === "_links" || name === "_embedded";
 }
@@ -38,8 +43,9 @@ export function selfLinkOf({ _links }: Row): string | undefined {
 export function looksLikeCopy(object: Row): boolean {
   // A record that was given another's id is meant to replace that one whole.
   const linkedId = /(?:\/|%2F)(\d+)$/.exec(selfLinkOf(object) ?? "")?.[1];
-  if (linkedId && linkedId !== `${object.id ?? linkedId}`) return false;
-  return timesOf(object).length > 0 || !!object._links && namesOf(object).length > MIN_FIELDS;
+  if (linkedId && object.id != null && linkedId !== `${object.id}`) return false;
+  if (timesOf(object).length > 0) return true;
+  return !!object._links && namesOf(object).length > MIN_FIELDS;
 }
 
 /** Whether an object has most of the fields of a record. */
@@ -67,7 +73,8 @@ export function editsOfCopy(
     }
     if (times.length) return times.every((name) => object[name] === fields[name]);
     // An object with no links and only some of the fields may be written by hand.
-    return hasFieldsOf(object, fields, object._links || timesOf(fields).length ? MIN_SHARE : 1);
+    const needsAll = !object._links && !timesOf(fields).length;
+    return hasFieldsOf(object, fields, needsAll ? 1 : MIN_SHARE);
   });
   // The copy may be of the plain record, and then what the shape has changed would pass for edits.
   if (!isPresent && looksLikeCopy(object) && originals.every((it) => isInOtherShape(it, url))) {
@@ -81,8 +88,12 @@ export function editsOfCopy(
     return isPresent && versions.some(isUnedited) ? {} : undefined;
   }
   const all = differences(object, [original.fields]);
-  const edits = originals.filter((it) => it !== original && it.shape === original.shape)
-    .reduce((rest, { fields, saved }) => differences(rest, [{ ...fields, ...saved }]), all);
+  let edits = all;
+  // It may be a copy of an older version, so a value that such a version has is no edit.
+  for (const version of originals) {
+    if (version === original || version.shape !== original.shape) continue;
+    edits = differences(edits, [{ ...version.fields, ...version.saved }]);
+  }
   // With no time of edit, only a single difference is sure to be the caller's.
   const isUnclear = isPresent ? namesOf(all).length > 1 : !equal(all, edits);
   if (isUnclear && !times.length) throw unclearEdits(object);
@@ -101,9 +112,10 @@ export function differences(object: Row, bases: Row[], isTop = true): Row {
   const changed = Object.entries(object).flatMap(([name, value]) => {
     const inner = bases.map((base) => base[name]);
     if (inner.every((old) => equal(value, old))) return [];
-    const isPartial = isTop && PARTLY_SAVED.includes(name) && isRow(value) && inner.every(isRow);
-    const members = isPartial && differences(value, inner, false);
-    return members && !Object.keys(members).length ? [] : [[name, members || value]];
+    const isPartial = isTop && mergesMembers(name) && isRow(value) && inner.every(isRow);
+    if (!isPartial) return [[name, value]];
+    const members = differences(value, inner, false);
+    return Object.keys(members).length ? [[name, members]] : [];
   });
   return Object.fromEntries(changed);
 }
@@ -117,8 +129,10 @@ function isInOtherShape({ params }: Version, url: string): boolean {
 function closestTo(object: Row, versions: Version[]): Version | undefined {
   const distance = ({ fields, saved }: Version): number =>
     namesOf({ ...differences(object, [fields]), ...saved }).length;
-  return versions.filter((it) => it === versions.find(({ shape }) => shape === it.shape))
-    .sort((a, b) => distance(a) - distance(b))[0];
+  const isNewestOfShape = (version: Version): boolean =>
+    version === versions.find(({ shape }) => shape === version.shape);
+  const [closest] = versions.filter(isNewestOfShape).sort((a, b) => distance(a) - distance(b));
+  return closest;
 }
 
 /** The fields that hold its time of edit, such as `modified_gmt` or `date_modified`. */

@@ -1,16 +1,8 @@
-import { basicToken, credentialOf, logIn, logOut } from "../auth/mod.ts";
+import { basicToken } from "../auth/mod.ts";
 import { badArgument } from "../base/mod.ts";
 import { invalidateSpecs } from "../cache/mod.ts";
-import {
-  type DataSourceError,
-  fieldsOfForm,
-  requestError,
-  sendRequest,
-  statusOf,
-  toJSON,
-} from "../http/mod.ts";
-import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
-import { read, readMultiple } from "../read/mod.ts";
+import { type DataSourceError, fieldsOfForm, requestError, statusOf, toJSON } from "../http/mod.ts";
+import type { LiveQuery } from "../live/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type {
@@ -23,8 +15,8 @@ import type {
 } from "../source/options.ts";
 import { PARTS } from "../source/parts.ts";
 import type { WriteArguments } from "../source/write_arguments.ts";
-import { wordpressDialect } from "./dialect.ts";
-import { nonceCredential } from "./logins.ts";
+import { wordpressBackend } from "./backend.ts";
+import { nonceSession } from "./logins.ts";
 import type { WordpressDeleteOptions, WordpressOptions } from "./options.ts";
 import { lookupSpecsOf, specAndOptionsOf } from "./reader.ts";
 import type { WordpressMedia, WordpressRecord, WordpressText } from "./records.ts";
@@ -57,16 +49,14 @@ export class WordpressDataSource<
   constructor(options: WordpressOptions = {}) {
     const { nonce, nonceURL } = options;
     const site = siteOf(options);
-    super({ ...options, baseURL: site.baseURL }, wordpressDialect(site, options));
+    super({ ...options, baseURL: site.baseURL }, wordpressBackend(site, options));
     this.#site = site;
     this.#userURL = options.userURL ?? `${site.core}/users/me`;
     if (nonce || nonceURL) {
-      const [scope] = this[PARTS].urls.scopes(this.#scope());
-      const url = nonceURL && new URL(nonceURL, scope).href;
-      this[PARTS].credentials.assign(
-        [scope!],
-        nonceCredential(nonce ?? "", url),
-      );
+      const { auth, http } = this[PARTS];
+      const scopes = http.urls.scopes(this.#scope());
+      const url = nonceURL && new URL(nonceURL, scopes[0]).href;
+      auth.sessions.assign(scopes, nonceSession(nonce ?? "", url));
     }
   }
 
@@ -83,7 +73,7 @@ export class WordpressDataSource<
   ): Promise<T>;
   // deno-lint-ignore require-await -- Wrong arguments have to reject.
   async fetchOne(url: string, ...rest: unknown[]): Promise<unknown> {
-    return read(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
+    return this[PARTS].reads.read(...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Reads objects by id or slug, in the order asked. A miss gives `null`. */
@@ -93,7 +83,7 @@ export class WordpressDataSource<
     options?: MultipleOptions<T>,
   ): Promise<(T | null)[]> {
     const specs = lookupSpecsOf(this[PARTS], url, idsOrSlugs, options);
-    return await readMultiple(this[PARTS], specs, options as object) as T[];
+    return await this[PARTS].reads.readMultiple(specs, options as object) as T[];
   }
 
   /** Watches an object by id or slug. */
@@ -108,7 +98,7 @@ export class WordpressDataSource<
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T>;
   watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
-    return watchOne(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
+    return this[PARTS].live.watchOne(...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -117,8 +107,7 @@ export class WordpressDataSource<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return watchMultiple(
-      this[PARTS],
+    return this[PARTS].live.watchMultiple(
       lookupSpecsOf(this[PARTS], url, idsOrSlugs, options),
       options,
     );
@@ -194,20 +183,16 @@ export class WordpressDataSource<
     credentials: { username: string; password: string },
     options?: CallOptions,
   ): Promise<boolean> {
-    const { logins, urls } = this[PARTS];
-    return this[PARTS].lifetime.run(
+    const { auth, http } = this[PARTS];
+    return http.lifetime.run(
       async (call) => {
-        const credential = credentialOf(logins, {
-          token: basicToken(credentials),
-          keyword: "Basic",
-        });
-        const { url } = urls.address(this.#userURL, options?.params);
+        const session = auth.newSession({ token: basicToken(credentials), keyword: "Basic" });
+        const { url } = http.urls.address(this.#userURL, options?.params);
         // A wrong password is no error in itself: it makes the user anonymous.
-        const { body: reply } = await sendRequest(
-          this[PARTS],
+        const { body: reply } = await http.send(
           { url, timeout: options?.timeout, cause: "login" },
           call,
-          () => credential,
+          () => session,
         ).catch(
           (error) => {
             if (statusOf(error) !== 401) throw error;
@@ -221,7 +206,7 @@ export class WordpressDataSource<
             );
           },
         );
-        return logIn(this[PARTS], credential, call, {
+        return auth.logins.logIn(session, call, {
           allowURLs: this.#scope(),
           fresh: true,
           reply,
@@ -242,9 +227,14 @@ export class WordpressDataSource<
     return super.authorize(token, allowURLs, fresh, options);
   }
 
+  /** Forgets the credential and the data under these URLs, by default the whole API, with no event. */
+  override cancelAuthorization(denyURLs: readonly string[] = this.#scope()): void {
+    super.cancelAuthorization(denyURLs);
+  }
+
   /** Forgets the password or nonce, and the user's data. */
   revokeAuthorization(): Promise<void> {
-    return logOut(this[PARTS], this.#scope());
+    return this[PARTS].auth.logins.logOut(this.#scope());
   }
 
   #scope(): string[] {

@@ -1,25 +1,25 @@
 import { isRow, mapValues, type Row } from "../base/mod.ts";
-import type { CacheContext } from "../cache/mod.ts";
+import type { Cache } from "../cache/mod.ts";
 import { isRefusal, type Send } from "../http/mod.ts";
+import type { Target } from "../ledger/mod.ts";
 import { withParam } from "../url/mod.ts";
-import { type EditFinder, setBody, type Target } from "../write/mod.ts";
+import { type EditFinder, setBody } from "../write/mod.ts";
 import { isServerOnly, looksLikeCopy, unclearEdits } from "./copies.ts";
 import type { Originals } from "./originals.ts";
 
 /** Finds what to send for an object: of a fetched record, only what has changed. */
 export function editFinderOf(originals: Originals): EditFinder {
   return {
-    remember: (row, old, spec) => originals.remember(row, old, spec?.shape),
     forget: () => originals.forget(),
-    find(context, target, object): Row | undefined {
-      const copies = cachedCopiesOf(context, target);
+    find(cache, target, object): Row | undefined {
+      const copies = cachedCopiesOf(cache, target);
       const changes = copies && originals.changesOf(object, copies, target.url);
       if (changes || !copies || !looksLikeCopy(object)) {
         return withoutRendered(originals, object, changes ?? object, copies);
       }
     },
-    async findAtServer(context, write, send): Promise<void> {
-      const [object, copies] = [write.sent ?? {}, cachedCopiesOf(context, write) ?? []];
+    async findAtServer(cache, write, send): Promise<void> {
+      const [object, copies] = [write.sent ?? {}, cachedCopiesOf(cache, write) ?? []];
       // An earlier save of this copy may have read its original meanwhile.
       const changes = originals.changesOf(object, copies, write.url) ??
         await readPresent(write.url, send).then(() =>
@@ -33,11 +33,11 @@ export function editFinderOf(originals: Originals): EditFinder {
 
 /** The cached copies of a write's record, unless it makes a new one or goes over another. */
 function cachedCopiesOf(
-  { cache, urls }: CacheContext,
+  { index, urls }: Cache,
   { url, folder, key, isUnsure }: Target,
 ): unknown[] | undefined {
   if (key === undefined || isUnsure && typeof urls.address(url).key === "number") return;
-  return cache.index.holders(folder, key).map(({ single, rows }) =>
+  return index.holders(folder, key).map(({ single, rows }) =>
     single ? rows.items[0] : rows.get(key)
   );
 }
@@ -45,7 +45,9 @@ function cachedCopiesOf(
 /** Reads a record in both contexts, as a copy may be of either. */
 async function readPresent(url: string, send: Send): Promise<void> {
   const inEditContext = send({ url: withParam(url, "context", "edit") })
-    .catch((error) => isRefusal(error) || Promise.reject(error));
+    .catch((error) => {
+      if (!isRefusal(error)) throw error;
+    });
   await Promise.all([send({ url }), inEditContext]);
 }
 

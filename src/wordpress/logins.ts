@@ -1,4 +1,4 @@
-import { Credential, isJWT, type Logins, type Renew } from "../auth/mod.ts";
+import { isJWT, type LoginRules, type Renew, Session } from "../auth/mod.ts";
 import type { DataSourceError } from "../http/mod.ts";
 import { originOf } from "../url/mod.ts";
 import type { WordpressOptions } from "./options.ts";
@@ -7,7 +7,7 @@ import type { WordpressOptions } from "./options.ts";
 export function wordpressLogins(
   { authorizationKeyword, userURL }: WordpressOptions,
   core: string,
-): Logins {
+): LoginRules {
   return {
     schemeOf: () => ({
       headers: (
@@ -19,6 +19,7 @@ export function wordpressLogins(
     isExpired: (error, { usesCookies }) =>
       usesCookies ? error.code === "rest_cookie_invalid_nonce" : refusesLogin(error),
     needsLogin: ({ status }) => status === 401,
+    defaultUserURL: `${core}/users/me`,
     userURLFor: (error, credential) => {
       // With no base, the site is that of the refused request.
       const own = originOf(core) ? core : /^.*\/wp-json/.exec(error.url)?.[0].concat(core);
@@ -32,14 +33,14 @@ function refusesLogin({ status, code = "" }: DataSourceError): boolean {
   return status === 401 || /jwt|token/.test(code);
 }
 
-/** The credential of a user who is logged in by cookie. `url` gives a new nonce. */
-export function nonceCredential(token: string, url?: string): Credential {
+/** The session of a user who is logged in by cookie. `url` gives a new nonce. */
+export function nonceSession(token: string, url?: string): Session {
   const renew: Renew = async (_, send) => {
     const { body } = await send({ url: `${url}`, text: true });
     const nonce = /(?:^|[\s>])(\w{2,})\s*$/.exec(`${body}`.slice(-200))?.[1];
     return nonce ? { token: nonce } : undefined;
   };
-  return new Credential({ token }, {
+  return new Session({ token }, {
     isNonce: true,
     headers: ({ token }) => ({ "x-wp-nonce": token }),
     renew: url ? renew : undefined,

@@ -2,15 +2,16 @@ import { badArgument, isRow, type Key, type Row, toKey } from "../base/mod.ts";
 import type { ObjectSpec } from "../cache/mod.ts";
 import {
   type Cancellation,
+  type Client,
   DataSourceError,
-  type Network,
   type Send,
   SharedTask,
   statusOf,
+  type Watchdog,
 } from "../http/mod.ts";
 import { Pager } from "../paging/mod.ts";
 import type { LoadRequest, LookUp } from "../read/mod.ts";
-import { decode, isDots, withSearch } from "../url/mod.ts";
+import { decode, isDots, isTempId, withSearch } from "../url/mod.ts";
 import { isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 
@@ -40,6 +41,7 @@ export function slugKey(slug: unknown): string | undefined {
 export function lookupKey(folder: string, given: unknown): Key {
   if (typeof given === "number" && Number.isSafeInteger(given) && given >= 0) return given;
   if (typeof given !== "string" || !given) throw badArgument("key", given, "an id or a slug");
+  if (isTempId(given)) return given;
   // A template has a slug as well as a name.
   const isName = /\/template(s|-parts)$/.test(folder) ? given.includes("/") : nameFieldOf(folder);
   if (isName) return toKey(given) ?? given;
@@ -48,11 +50,11 @@ export function lookupKey(folder: string, given: unknown): Key {
 }
 
 /** Makes what finds objects by id, name or slug. The look-ups of one tick share a list. */
-export function makeLookUp(network: Network): LookUp {
+export function makeLookUp(client: Client, watchdog: Watchdog): LookUp {
   const open = new Map<string, Batch>();
 
   const sendUnder = (call: Cancellation, shared: LoadRequest): Send => (request) =>
-    network.send(
+    client.send(
       { ...shared, ...request, asksNoLogin: shared.asksNoLogin || request.asksNoLogin },
       call,
     );
@@ -66,23 +68,25 @@ export function makeLookUp(network: Network): LookUp {
     const { key, folder, shape } = spec;
     const isId = typeof key === "number";
     // A plugin's route may take only one slug.
+    const kind = isId ? "ids" : "slugs";
     const name = `${
-      isId || isCoreRoute(folder) ? isId : key
+      isId || isCoreRoute(folder) ? kind : key
     } ${folder} ${shape} ${request.timeout}`;
     let batch = open.get(name);
     if (!batch || isClosed(batch)) {
       const keys = new Set<Key>();
       const task = new SharedTask(async (shared) => {
         try {
-          await network.transport.watchdog.sleep(0, shared, request.timeout);
+          await watchdog.sleep(0, shared, request.timeout);
         } finally {
           if (open.get(name)?.keys === keys) open.delete(name);
         }
         // A user's one object may well be a draft, which no list has.
-        if (isId && keys.size === 1 && network.hasCredential(folder)) return;
+        if (isId && keys.size === 1 && client.hasCredential(folder)) return;
         return shared.run((it) => list(spec, [...keys], sendUnder(it, request)));
       });
-      open.set(name, batch = { keys, length: 0, task });
+      batch = { keys, length: 0, task };
+      open.set(name, batch);
     }
     batch.keys.add(key);
     batch.length += encodeURIComponent(key).length + 5;
@@ -106,7 +110,7 @@ export function makeLookUp(network: Network): LookUp {
       ? spec.url
       : withSearch(`${folder}/${encodeURIComponent(`${row?.id ?? slug}`)}`, shape);
     try {
-      const record = await askAlone(url, send, network.hasCredential(folder));
+      const record = await askAlone(url, send, client.hasCredential(folder));
       return { row: slug === undefined || hasSlug(record, slug) ? record : null };
     } catch (error) {
       if (statusOf(error) !== 404) throw error;

@@ -4,6 +4,7 @@
  * @module
  */
 
+export * from "../plugin/status.ts";
 export * from "../source/mod.ts";
 export * from "../tabs/share.ts";
 export {

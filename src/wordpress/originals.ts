@@ -14,9 +14,9 @@ const MAX_VERSIONS = 8;
 
 /** Remembers records as they arrived, to tell what the caller of a save has changed. */
 export class Originals {
-  /** By record, and by each object in it, since a spread keeps those. */
+  /** Versions by record, and by each object in it, since a spread keeps those. */
   readonly #byPart = new WeakMap<object, Version>();
-  /** By id, since a deep copy shares nothing with its original. */
+  /** Versions by id, since a deep copy shares nothing with its original. */
   readonly #recent = new BoundedMap<unknown, Version[]>(MAX_RECORDS);
   /** What each object has sent before, so that an edit in place can be taken back. */
   readonly #sent = new WeakMap<object, Row>();
@@ -59,9 +59,9 @@ export class Originals {
     if (!edits) return;
     const sentBefore = this.#sent.get(object);
     this.#sent.set(object, clone(object));
-    const changes = sentBefore && original
-      ? differences(object, [original, sentBefore])
-      : { ...sentBefore && differences(object, [sentBefore]), ...edits };
+    let changes = edits;
+    if (sentBefore && original) changes = differences(object, [original, sentBefore]);
+    else if (sentBefore) changes = { ...differences(object, [sentBefore]), ...edits };
     for (const version of versions) {
       version.saved = {
         ...version.saved,
@@ -73,12 +73,17 @@ export class Originals {
 
   #enter(row: Row, params: string, shape?: string): Version {
     const fields = mapValues(row, (value, name) => isServerOnly(name) ? value : clone(value));
-    const version = { fields, params, shape, serial: ++this.#count };
+    this.#count++;
+    const version = { fields, params, shape, serial: this.#count };
     this.#byPart.set(row, version);
     for (const [name, part] of Object.entries(row)) {
       if (typeof part !== "object" || !part) continue;
       // A record that was made from another gets parts of its own, so that the two can be told apart.
-      if (this.#byPart.has(part) && !Reflect.set(row, name, clone(part))) continue;
+      if (this.#byPart.has(part)) {
+        const isReplaced = Reflect.set(row, name, clone(part));
+        // The record may be frozen.
+        if (!isReplaced) continue;
+      }
       this.#byPart.set(row[name] as object, version);
     }
     return version;
@@ -87,7 +92,7 @@ export class Originals {
   #keep(version: Version): void {
     const id = idOf(version.fields);
     const known = this.#recent.get(id) ?? [];
-    // Or polling would push the older versions out.
+    // Equal versions are kept once, or polling would push the older ones out.
     const isTwin = ({ shape, fields }: Version): boolean =>
       shape === version.shape && equal(fields, version.fields);
     const newest = known.find((it) => isTwin(it) && it.serial > version.serial) ?? version;
@@ -98,7 +103,8 @@ export class Originals {
   /** The known versions of an object's record, newest first. */
   #versionsOf(object: Row, copies: unknown[]): Version[] {
     const cached = copies.flatMap((copy) => this.#byPart.get(copy as object) ?? []);
-    return [...new Set([...cached, ...this.#recent.get(idOf(object)) ?? []])]
+    const recent = this.#recent.get(idOf(object)) ?? [];
+    return [...new Set([...cached, ...recent])]
       .filter(({ fields }) => isSameRecord(object, fields))
       .sort((a, b) => b.serial - a.serial);
   }

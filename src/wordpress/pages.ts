@@ -6,6 +6,8 @@ import { nameFieldOf } from "./core_routes.ts";
 
 const DEFAULT_SIZE = 10;
 const MAX_SIZE = 100;
+/** An offset past the end of any list. */
+const MAX_OFFSET = 2 ** 31 - 1;
 /** Pages smaller than this are not worth having for the sake of an exact count. */
 const MIN_SPLIT_SIZE = 50;
 
@@ -31,19 +33,26 @@ export const WORDPRESS_PAGES: Pages = {
 function split(given: string): Split | undefined {
   const asked = Number(/[?&]per_page=(-?\d+)/.exec(given)?.[1]);
   const isOver = asked > MAX_SIZE && /\/(wp|wc)\/v\d/.test(given);
-  if (asked !== -1 && !isOver) return;
-  let size = MAX_SIZE;
-  while (isOver && asked % size && size >= MIN_SPLIT_SIZE) size--;
-  if (size < MIN_SPLIT_SIZE) size = MAX_SIZE;
+  const wantsAll = asked === -1;
+  if (!wantsAll && !isOver) return;
+  const size = wantsAll ? MAX_SIZE : splitSize(asked);
   const url = new URL(given);
   const params = url.searchParams;
   const pagesBefore = (Number(params.get("page")) || 1) - 1;
   params.set("per_page", `${size}`);
   params.delete("page");
   // After the page that has all rows, there is none.
-  const skipped = isOver ? pagesBefore * asked : 2 ** 31 - 1;
+  const skipped = wantsAll ? MAX_OFFSET : pagesBefore * asked;
   if (pagesBefore) params.set("offset", `${Number(params.get("offset")) + skipped}`);
-  return { url: url.href, size, rows: isOver ? asked : Infinity };
+  return { url: url.href, size, rows: wantsAll ? Infinity : asked };
+}
+
+/** The largest page size that divides so many rows evenly, if there is one worth having. */
+function splitSize(rows: number): number {
+  for (let size = MAX_SIZE; size >= MIN_SPLIT_SIZE; size--) {
+    if (rows % size === 0) return size;
+  }
+  return MAX_SIZE;
 }
 
 async function loadSplit(pager: Pager, { url, size, rows: wanted }: Split): Promise<Page> {
@@ -72,9 +81,10 @@ function readPage(
   const total = countIn(headers, "x-wp-total");
   const pageCount = isByOffset ? undefined : countIn(headers, "x-wp-totalpages");
   const rowsRead = isByOffset ? offset + size : number * size;
-  const left = pageCount === undefined
-    ? total && Math.ceil((total - rowsRead) / size)
-    : pageCount - number;
+  let left: number | undefined;
+  if (pageCount !== undefined) left = pageCount - number;
+  else if (total === 0) left = 0;
+  else if (total !== undefined) left = Math.ceil((total - rowsRead) / size);
   const page = { rows, total, ignored: isByOffset, isMidway: isByOffset ? offset > 0 : number > 1 };
 
   const isLinked = !isByOffset && !!(linkIn(headers, "next") ?? linkIn(headers, "prev"));
@@ -87,13 +97,14 @@ function readPage(
       return { rows: [], isRepeat: true };
     }
     if (!rows.length) return page;
-  } else if (left === undefined ? !linkIn(headers, "next") : left <= 0) return page;
-  const stride = { param: isByOffset ? "offset" : "page", by: isByOffset ? size : 1, size, left };
-  return {
-    ...page,
-    stride,
-    next: withParam(url, stride.param, isByOffset ? rowsRead : number + 1),
-  };
+  } else {
+    const isLast = left === undefined ? !linkIn(headers, "next") : left <= 0;
+    if (isLast) return page;
+  }
+  const { param, by, following } = isByOffset
+    ? { param: "offset", by: size, following: rowsRead }
+    : { param: "page", by: 1, following: number + 1 };
+  return { ...page, stride: { param, by, size, left }, next: withParam(url, param, following) };
 }
 
 /** Whether a page is the one before it again. Rows that are cut down to a few fields may look so. */

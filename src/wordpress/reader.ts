@@ -1,13 +1,13 @@
 import { checkArray, isRow } from "../base/mod.ts";
 import { invalidateSpecs, type Spec } from "../cache/mod.ts";
-import { type LiveQuery, watchMultiple, watchOne } from "../live/mod.ts";
-import { read, readMultiple } from "../read/mod.ts";
+import type { LiveQuery } from "../live/mod.ts";
+import { buildReader } from "../source/build_reader.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type { MultipleOptions, OneOptions, WatchOptions } from "../source/options.ts";
 import { PARTS, type ReaderParts } from "../source/parts.ts";
 import { ReadingSource } from "../source/reading_source.ts";
 import { memberOf } from "../url/mod.ts";
-import { wordpressReadDialect } from "./dialect.ts";
+import { wordpressReadBackend } from "./backend.ts";
 import { lookupKey } from "./lookups.ts";
 import type { WordpressOptions } from "./options.ts";
 import { siteOf } from "./site.ts";
@@ -28,7 +28,8 @@ export class WordpressReader<
   /** Makes a reader. It sends nothing until it is activated. */
   constructor(options: WordpressOptions = {}) {
     const site = siteOf(options);
-    super({ ...options, baseURL: site.baseURL }, wordpressReadDialect(site, options));
+    const own = { ...options, baseURL: site.baseURL };
+    super(own, (emitter) => buildReader(emitter, own, wordpressReadBackend(site, options)));
   }
 
   /** Reads an object by id or slug. A miss gives `null`. */
@@ -44,7 +45,7 @@ export class WordpressReader<
   ): Promise<T>;
   // deno-lint-ignore require-await -- Wrong arguments have to reject.
   async fetchOne(url: string, ...rest: unknown[]): Promise<unknown> {
-    return read(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
+    return this[PARTS].reads.read(...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Reads objects by id or slug, in the order asked. A miss gives `null`. */
@@ -54,7 +55,7 @@ export class WordpressReader<
     options?: MultipleOptions<T>,
   ): Promise<(T | null)[]> {
     const specs = lookupSpecsOf(this[PARTS], url, idsOrSlugs, options);
-    return await readMultiple(this[PARTS], specs, options as object) as T[];
+    return await this[PARTS].reads.readMultiple(specs, options as object) as T[];
   }
 
   /** Watches an object by id or slug. */
@@ -69,7 +70,7 @@ export class WordpressReader<
     options?: OneOptions<T> & WatchOptions,
   ): LiveQuery<T>;
   watchOne(url: string, ...rest: unknown[]): LiveQuery<unknown> {
-    return watchOne(this[PARTS], ...specAndOptionsOf(this[PARTS], url, rest));
+    return this[PARTS].live.watchOne(...specAndOptionsOf(this[PARTS], url, rest));
   }
 
   /** Watches what `fetchMultiple` reads. */
@@ -78,8 +79,7 @@ export class WordpressReader<
     idsOrSlugs: readonly (number | string)[],
     options?: MultipleOptions<T> & WatchOptions,
   ): LiveQuery<(T | null)[]> {
-    return watchMultiple(
-      this[PARTS],
+    return this[PARTS].live.watchMultiple(
       lookupSpecsOf(this[PARTS], url, idsOrSlugs, options),
       options,
     );
@@ -118,7 +118,9 @@ export function specAndOptionsOf(
 ): [Spec, object | undefined] {
   const [key, options] = (isRow(rest[0]) ? [undefined, ...rest] : rest) as [unknown, object?];
   return [
-    key === undefined ? parts.specs.one(url, options) : lookupSpecOf(parts, url, key, options),
+    key === undefined
+      ? parts.cache.specs.one(url, options)
+      : lookupSpecOf(parts, url, key, options),
     options,
   ];
 }
@@ -133,7 +135,7 @@ export function lookupSpecsOf(
 }
 
 function lookupSpecOf(
-  { specs, urls }: ReaderParts,
+  { cache: { specs, urls } }: ReaderParts,
   url: string,
   given: unknown,
   options?: object,

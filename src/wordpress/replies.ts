@@ -1,14 +1,18 @@
-import { isRow, parseJSON, type Row } from "../base/mod.ts";
+import { asRow, isRow, parseJSON } from "../base/mod.ts";
 import { countIn, type Failure, type Replies } from "../http/mod.ts";
 
 /** A line that PHP prints for a notice, as HTML or as text. */
 const NOTICE = /^(\s|<br \/>)*(<b>|PHP )?(Warn|Noti|Depr).* on line (<b>)?\d+(<\/b><br \/>)?/;
+/** An HTML comment at the start of a text. It may be cut off. */
+const COMMENT = /^\s*<!--[^]*?(-->|$)/;
 /** The start of an object or array, unlike `[0] =>` or `{main}` in PHP's dumps. */
 const OPENING = /\{\s*["}]|\[\s*([[{"\]]|[-\w.+]+\s*(,|\](?! =>)))/;
 
 /** Where a comment or a notice may begin. */
 const NOISE = /<!--|(<br \/>\s*)?(<b>|PHP )?(Warning|Notice|Deprecated)(<\/b>)?: /g;
 const MAX_ENDS_TRIED = 20;
+/** How far before the JSON to look for the start of its line. */
+const MAX_INDENT = 99;
 
 /** Reads replies, and knows an error by its body, as early output turns its status into 200. */
 export function wordpressReplies(): Replies {
@@ -23,7 +27,7 @@ export function wordpressReplies(): Replies {
     explain(body, ok, headers): Failure | undefined {
       const failure = explain(body, ok, late.has(body as object));
       const attachmentId = countIn(headers, "x-wp-upload-attachment-id");
-      if (ok && !failure || !attachmentId) return failure;
+      if (!attachmentId || (ok && !failure)) return failure;
       const { reason = "the upload failed" } = failure ?? {};
       return {
         ...failure,
@@ -46,13 +50,9 @@ export function parseNoisy(text: string): unknown {
   } catch (error) {
     if (error instanceof RangeError) throw error;
   }
-  let rest = text;
-  while (rest !== (rest = rest.replace(NOTICE, "")));
+  const rest = trimRepeatedly(text, (left) => left.replace(NOTICE, ""));
   const start = rest.search(OPENING);
-  if (
-    start >= 0 &&
-    /(^|[\n>\uFEFF]) *$/.test(rest.slice(Math.max(start - 99, 0), start))
-  ) {
+  if (start >= 0 && followsLineOrTag(rest, start)) {
     // What begins noise may also stand inside a string, so try a few places.
     const ends = [...rest.matchAll(NOISE)].map(({ index }) => index).filter((end) => end > start);
     for (const end of [rest.length, ...ends.slice(-MAX_ENDS_TRIED).reverse()]) {
@@ -68,9 +68,23 @@ export function parseNoisy(text: string): unknown {
   );
 }
 
+function followsLineOrTag(text: string, at: number): boolean {
+  const before = text.slice(Math.max(at - MAX_INDENT, 0), at);
+  return /(^|[\n>\uFEFF]) *$/.test(before);
+}
+
 function isNoise(text: string): boolean {
-  while (text !== (text = text.replace(NOTICE, "").replace(/^\s*<!--[^]*?(-->|$)/, "")));
-  return !text.trim();
+  const rest = trimRepeatedly(text, (left) => left.replace(NOTICE, "").replace(COMMENT, ""));
+  return !rest.trim();
+}
+
+/** Applies `trim` until it changes nothing. */
+function trimRepeatedly(text: string, trim: (text: string) => string): string {
+  while (true) {
+    const trimmed = trim(text);
+    if (trimmed === text) return text;
+    text = trimmed;
+  }
 }
 
 /** Describes a failure. With `isLate`, the status is not to be believed. */
@@ -83,18 +97,15 @@ export function explain(body: unknown, ok: boolean, isLate = false): Failure | u
   }
   const { code, message, data } = body;
   if (typeof code !== "string" || typeof message !== "string") return;
-  const { status, params } = Object(data) as Row;
+  const { status, params } = asRow(data);
   // A plugin may answer a success in this form too.
-  const isError = !ok || Number(status) >= 400 || isLate && data === null;
+  const isError = !ok || Number(status) >= 400 || (isLate && data === null);
   if (!isError) return;
   const reason = message.replace(/<[^<>]*>/g, "");
   const fields = Array.isArray(params)
     ? params.map((name) => [name, [reason]])
     : Object.entries(params ?? {}).map(([name, text]) => [name, [`${text}`]]);
-  return {
-    ...ok && { status: status as number ?? 500 },
-    code,
-    reason: `${reason} (${code})`,
-    fieldErrors: Object.fromEntries(fields),
-  };
+  const failure = { code, reason: `${reason} (${code})`, fieldErrors: Object.fromEntries(fields) };
+  // A reply that passed for a success has its real status in the body.
+  return ok ? { status: (status as number | undefined) ?? 500, ...failure } : failure;
 }

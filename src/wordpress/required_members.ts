@@ -1,4 +1,4 @@
-import { isRow, type Row } from "../base/mod.ts";
+import { asRow, type Row } from "../base/mod.ts";
 import type { Request, Send } from "../http/mod.ts";
 import { withParam } from "../url/mod.ts";
 import type { Answer } from "../write/mod.ts";
@@ -13,16 +13,17 @@ export async function resendWithRequired(
   send: Send,
   present?: Row,
 ): Promise<Answer> {
-  const { params, details } = Object(Object(Object(error).body).data);
+  const data = asRow(asRow(asRow(error).body).data);
+  const detailsOf = (name: string): Row => asRow(asRow(data.details)[name]);
   const sent = typeof request.body === "string" ? JSON.parse(request.body) : {};
-  const name = Object.keys(sent).find((name) => details?.[name]?.code === "rest_property_required");
+  const name = Object.keys(sent).find((name) => detailsOf(name).code === "rest_property_required");
   if (!name) throw error;
-  const record = present ??
-    (await send({ url: withParam(request.url, "context", "edit") })).body as Row;
+  const record = present ?? await readForEdit(request.url, send);
   // Only the message names the member. It may be in any language, so look for the word.
-  const words: string[] = `${params?.[name]} ${details[name].message}`.match(/[\w-]+/g) ?? [];
-  const missing = Object.entries(isRow(record[name]) ? record[name] : {})
-    .filter(([member]) => words.includes(member) && !Object.hasOwn(Object(sent[name]), member));
+  const message = `${asRow(data.params)[name]} ${detailsOf(name).message}`;
+  const words: string[] = message.match(/[\w-]+/g) ?? [];
+  const missing = Object.entries(asRow(record[name]))
+    .filter(([member]) => words.includes(member) && !Object.hasOwn(asRow(sent[name]), member));
   if (!missing.length) throw error;
   const body = JSON.stringify({
     ...sent,
@@ -30,4 +31,9 @@ export async function resendWithRequired(
   });
   const fuller = { ...request, body };
   return await send(fuller).catch((next) => resendWithRequired(fuller, next, send, record));
+}
+
+async function readForEdit(url: string, send: Send): Promise<Row> {
+  const { body } = await send({ url: withParam(url, "context", "edit") });
+  return body as Row;
 }

@@ -1,7 +1,7 @@
 import { isRow, type Key, type Row, toKey } from "../base/mod.ts";
 import type { Keys, Routes } from "../cache/mod.ts";
 import { isWrite, type Request } from "../http/mod.ts";
-import { decode, isWithin, paramsOf, withParam } from "../url/mod.ts";
+import { decode, type FilterMode, isWithin, paramsOf, withParam } from "../url/mod.ts";
 import { folderEnd, isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { slugKey } from "./lookups.ts";
 import type { WordpressOptions } from "./options.ts";
@@ -91,6 +91,11 @@ export function wordpressRoutes({ root, core, entry }: Site): Routes {
     pagingParams: PAGING_PARAMS,
     filterParams: FILTER_PARAMS,
     fieldParams: ["_fields", "_embed", "context"],
+    filterMode(param, params): ReturnType<FilterMode> {
+      const name = param.replace(/\[.*/, "");
+      if (/(^|_)exclude$/.test(name)) return "none";
+      return params.get(`${name}[operator]`) === "AND" ? "all" : "any";
+    },
     replyShape: "context=edit",
     // Core marks raw text as such. A plugin may put it where a read has the rendered text.
     hasRawReplies: (folder) => !isCoreRoute(folder),

@@ -1,7 +1,8 @@
-import { KeyedQueue } from "../base/mod.ts";
+import { SerialQueue } from "../base/mod.ts";
 import { type Request, requestError, type Send, statusOf } from "../http/mod.ts";
+import type { PlannedWrite } from "../ledger/mod.ts";
 import { isWithin, withParam } from "../url/mod.ts";
-import type { Answer, PlannedWrite } from "../write/mod.ts";
+import type { Answer } from "../write/mod.ts";
 import { isCoreRoute } from "./core_routes.ts";
 import { confirm } from "./fields.ts";
 import type { WordpressDeleteOptions } from "./options.ts";
@@ -18,13 +19,20 @@ export function sendWrites(
   options: WordpressDeleteOptions,
   findEdits: (write: PlannedWrite) => Promise<void>,
 ): Promise<Answer>[] {
-  const queue = new KeyedQueue();
-  const found = writes.map((write) => write.needsOriginal && queue.run(() => findEdits(write)));
+  const queue = new SerialQueue();
+  const found = writes.map((write) => {
+    if (write.needsOriginal) return queue.run(() => findEdits(write));
+  });
   const sending = Promise.allSettled(found).then(() => {
     const ready = writes.filter(({ needsOriginal }) => !needsOriginal);
-    return new Map(sendAll(root, ready, send, options).map((answer, at) => [ready[at], answer]));
+    const answers = sendAll(root, ready, send, options);
+    return new Map(answers.map((answer, at) => [ready[at], answer]));
   });
-  return writes.map(async (write, at) => (await sending).get(write) ?? found[at] as Promise<never>);
+  return writes.map(async (write, at) => {
+    const answers = await sending;
+    // A write that was not sent rejects with the reason why its edits were not found.
+    return answers.get(write) ?? found[at] as Promise<never>;
+  });
 }
 
 /**
@@ -37,7 +45,7 @@ function sendAll(
   send: Send,
   options: WordpressDeleteOptions,
 ): Promise<Answer>[] {
-  const queue = new KeyedQueue();
+  const queue = new SerialQueue();
   const requests = writes.map((write) => requestOf(write, options));
   let batch: Promise<Partial<Answer>[] | undefined>;
   return requests.map(async (request, index) => {
@@ -50,12 +58,15 @@ function sendAll(
     const isInsert = writes[index]?.method === "POST";
     const alone = (): Promise<Answer> => send(tunnelled(request));
     const answer = await batch
-      .then((answers) =>
-        answers && checked(request, answers[at]) || (isInsert ? queue.run(alone) : alone())
-      )
-      .catch((error) =>
-        isInsert ? Promise.reject(error) : resendWithRequired(request, error, send)
-      );
+      .then((answers) => {
+        const batched = answers && checked(request, answers[at]);
+        if (batched) return batched;
+        return isInsert ? queue.run(alone) : alone();
+      })
+      .catch((error) => {
+        if (isInsert) throw error;
+        return resendWithRequired(request, error, send);
+      });
     if (typeof request.body === "string") confirm(JSON.parse(request.body), answer.body);
     return answer;
   });

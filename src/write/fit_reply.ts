@@ -2,6 +2,7 @@
 
 import { equal, isRow, mapValues, type Row } from "../base/mod.ts";
 import {
+  type Cache,
   type Changed,
   type Copy,
   copyIn,
@@ -13,8 +14,7 @@ import {
   typeOf,
   withoutParams,
 } from "../cache/mod.ts";
-import type { WriteContext } from "./context.ts";
-import type { PlannedWrite, Target } from "./planned_write.ts";
+import type { PlannedWrite, Target } from "../ledger/mod.ts";
 
 const MISMATCH = Symbol();
 
@@ -23,7 +23,7 @@ export type Match = "whole" | "fields" | undefined;
 
 /** How the reply to a write suits the queries of a shape. */
 export function matchOf(
-  { shapeRules, urls }: WriteContext,
+  { shapeRules, urls }: Cache,
   { url, folder }: Target,
   row: Row,
   shape: string,
@@ -37,10 +37,11 @@ export function matchOf(
 
 /** A written object as one query would hold it, unless too little is known. */
 export function fitReply(
-  context: WriteContext,
+  cache: Cache,
   write: Target & Partial<PlannedWrite>,
   object: Changed,
   data: QueryData,
+  draft: Row | undefined,
 ): Copy | undefined {
   const { spec, rows } = data;
   const { row } = object;
@@ -48,10 +49,10 @@ export function fitReply(
   // `/users/me/` may give more than the user's own URL, so only a write to it tells.
   if (!matchesRequestedKey(data) && object.key !== spec.key) return;
   const shape = shapeOf(data, row);
-  const match = matchOf(context, write, row, shape);
+  const match = matchOf(cache, write, row, shape);
   if (!match) return;
   const held = spec.key === undefined ? copyIn(rows, object) : rows.items[0];
-  const model = held ?? rows.items[0] ?? context.schemas.samplesOf(write.folder, shape).listed;
+  const model = held ?? rows.items[0] ?? cache.schemas.samplesOf(write.folder, shape).listed;
   if (!isRow(model)) return { row, isExact: false };
   if (sameFieldSet(model, row)) return { row, isExact: match === "whole" && !data.isAbbreviated };
   const fields = fittingFields(model, row, write.sent);
@@ -61,7 +62,7 @@ export function fitReply(
   const hasMismatch = Object.keys(model).some((name) => name in row && !(name in fields));
   if (!isSlimmer && !hasMismatch) return { row: fields, isExact: false };
   // Its preview is showing already, and must not flicker away.
-  return write.draft && { row: { ...write.draft, ...fields }, isExact: false };
+  return draft && { row: { ...draft, ...fields }, isExact: false };
 }
 
 /**

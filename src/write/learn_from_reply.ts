@@ -1,37 +1,28 @@
 import type { Row, StaleReason } from "../base/mod.ts";
-import { type Changed, sameFieldSet, type Samples, type Spec } from "../cache/mod.ts";
+import { type Cache, type Changed, sameFieldSet, type Samples, type Spec } from "../cache/mod.ts";
+import type { WriteSummary } from "../ledger/mod.ts";
 import { isDots, memberOf } from "../url/mod.ts";
-import type { WriteContext } from "./context.ts";
 import { matchOf } from "./fit_reply.ts";
-import type { PlannedWrite, WriteSummary } from "./planned_write.ts";
 
 /** Takes in what the reply to an insert or an update shows beside its object's new state. */
 export function learnFromReply(
-  context: WriteContext,
-  write: WriteSummary & Partial<PlannedWrite>,
+  cache: Cache,
+  write: WriteSummary,
   { key, row }: Changed,
   reason: StaleReason,
 ): void {
-  const { urls } = context;
-  const { hook, folder, draft } = write;
+  const { schemas, specs, urls } = cache;
+  const { hook, folder } = write;
   if (hook === "afterDelete") return;
-  const match = matchOf(context, write, row, "");
-  const samples = context.schemas.samplesOf(folder, "");
+  const match = matchOf(cache, write, row, "");
+  const samples = schemas.samplesOf(folder, "");
   if (match) noteExtraFields(samples, row);
-  if (draft) context.rowKeys.transferRowKey(draft, row, folder);
-  if (hook === "afterUpdate") return context.renames?.note(folder, key, row);
-  if (key === undefined || isDots(key)) return;
-  const spec = context.specs.one(
-    memberOf(urls, { ...urls.address(write.url), search: "" }, key).url,
-  );
+  if (hook === "afterUpdate" || key === undefined || isDots(key)) return;
+
+  const spec = specs.one(memberOf(urls, { ...urls.address(write.url), search: "" }, key).url);
   const model = samples.detail ?? (samples.isAbbreviated ? undefined : samples.listed);
-  cacheInserted(
-    context,
-    spec,
-    row,
-    match === "whole" && !!model && sameFieldSet(model, row),
-    reason,
-  );
+  const canAnswer = match === "whole" && !!model && sameFieldSet(model, row);
+  cacheInserted(cache, spec, row, canAnswer, reason);
 }
 
 /** A reply with fields that the rows lack calls for a new check, once for each set of fields. */
@@ -42,12 +33,13 @@ function noteExtraFields(samples: Samples, row: Row): void {
     !listed || isAbbreviated || replyFields === `${names}` || names.every((name) => name in listed)
   ) return;
   samples.replyFields = `${names}`;
-  samples.detail = samples.failedCheck = undefined;
+  samples.detail = undefined;
+  samples.failedCheck = undefined;
 }
 
 /** A new object answers reads only if it looks like those that reads have given. */
 function cacheInserted(
-  { cache }: WriteContext,
+  cache: Cache,
   spec: Spec,
   row: Row,
   canAnswer: boolean,

@@ -1,0 +1,123 @@
+import { type Row, SerialQueue } from "../../base/mod.ts";
+import { abortError, ignore } from "../../http/mod.ts";
+import type { PlannedWrite } from "../../ledger/mod.ts";
+import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
+import type { Outcomes, RunningCall } from "../../write/mod.ts";
+import type { OfflineContext } from "../context.ts";
+import { type OpenUser, UNNAMED, type Users } from "../users/users.ts";
+import { editsOf } from "./entry.ts";
+import { entryOf, withBase, withEdits } from "./new_entries.ts";
+import type { Arrival, Outbox } from "./outbox.ts";
+import { plannedOf } from "./pending_entries.ts";
+import { merged, Rows } from "./rows.ts";
+
+/** What it needs of whoever keeps the present user's data open. */
+export type OutboxUsers = Pick<
+  Users<OpenUser & { outbox: Outbox | undefined; restored: Promise<void> }>,
+  "changes" | "check" | "data" | "error"
+>;
+
+/** Takes the calls that have `queue: true` into the outbox of their user, in order. */
+export class Intake {
+  readonly #context: OfflineContext;
+  readonly #ledger: LedgerHandle;
+  readonly #rows: Rows;
+  readonly #users: OutboxUsers;
+  readonly #calls = new SerialQueue();
+  /** How many calls are on their way into the outbox, and their edits by row. */
+  #arriving = 0;
+  readonly #unstored = new Map<string, Row>();
+
+  constructor(context: OfflineContext, { backend, ledger }: WritingHandles, users: OutboxUsers) {
+    this.#context = context;
+    this.#ledger = ledger;
+    this.#rows = new Rows(context.host, backend.traits);
+    this.#users = users;
+  }
+
+  /** Runs a task once the calls so far are in the outbox, or have failed. */
+  afterCalls<Value>(task: () => Value | Promise<Value>): Promise<Value> {
+    return this.#calls.run(task);
+  }
+
+  /** Resolves with the pending rows, once the writes are stored. */
+  async queue(call: RunningCall, writes: PlannedWrite[]): Promise<Outcomes> {
+    const { auth } = this.#context.host.writing!;
+    const opening = this.#presentOutbox();
+    opening.catch(ignore);
+    const since = this.#rows.tick();
+    const arrivals: Arrival[] = [];
+    const sendNow = async (id: string): Promise<void> => {
+      await this.afterCalls(ignore);
+      // If it was never stored, there is nothing to wait for.
+      const outbox = await opening.catch(ignore);
+      await outbox?.sendNow(id);
+    };
+    this.#arriving++;
+    try {
+      const sessions = writes.map(({ url }) => auth.sessions.at(url));
+      for (const write of writes) arrivals.push(this.#arrive(call, write, sendNow));
+      const rows = await this.#calls.run(async () => {
+        const outbox = await call.cancellation.race(opening);
+        const signed = arrivals.map(({ entry, pending }, at) => {
+          const signer = sessions[at] && outbox.signers.of(sessions[at]);
+          return { entry: { ...entry, signer }, pending };
+        });
+        return outbox.add(signed, since);
+      });
+      for (const _ of rows) call.onSettled();
+      return rows.map((value) => ({ status: "fulfilled", value }));
+    } finally {
+      this.#arriving--;
+      if (!this.#arriving) this.#unstored.clear();
+      for (const { pending } of arrivals) {
+        if (pending.state === "storing") this.#ledger.remove(pending);
+      }
+    }
+  }
+
+  /** Fixes a write's base and its place at once, since both may change before the store has answered. */
+  #arrive(call: RunningCall, write: PlannedWrite, sendNow: (id: string) => Promise<void>): Arrival {
+    const [ledger, rows] = [this.#ledger, this.#rows];
+    const row = ledger.findRow(write);
+    const bare = entryOf(rows, call, write);
+    const history = this.#users.data?.outbox?.history;
+    const pending = row?.queuedEdits ?? {};
+    const draft = row?.draft && { ...row.draft.inserted, ...pending };
+    const confirmed = draft ?? history?.confirmedOf(bare) ??
+      merged(rows.copiesOf(write));
+    let entry = withBase(bare, confirmed);
+    if (entry.method === "PUT" && !rows.traits.savesEditsOnly) {
+      entry = withEdits(rows.traits, entry, {
+        confirmed,
+        pending,
+        unstored: this.#unstored.get(bare.row) ?? {},
+        wasReplaced: (...args) => !!history?.wasReplaced(bare.row, ...args),
+      });
+    }
+    this.#unstored.set(entry.row, { ...this.#unstored.get(entry.row), ...editsOf(entry) });
+    const { id } = entry;
+    return {
+      entry,
+      pending: ledger.addStoring(plannedOf(entry), { id, sendNow: () => sendNow(id) }),
+    };
+  }
+
+  /** The outbox of whoever is the user at this moment. */
+  async #presentOutbox(): Promise<Outbox> {
+    const users = this.#users;
+    const { changes } = users;
+    if (!users.data || typeof this.#context.options.user === "function") {
+      await users.check();
+      if (changes !== users.changes) throw userHasChanged();
+    }
+    const { outbox, restored } = users.data ?? {};
+    if (!outbox) throw new TypeError(`Cannot queue a write: ${users.error?.message ?? UNNAMED}`);
+    await restored;
+    return outbox;
+  }
+}
+
+function userHasChanged(): Error {
+  return abortError("Cannot queue a write: the user has changed");
+}

@@ -1,0 +1,99 @@
+import { type RealId, tempIdsIn, uuidsIn, withRealIds } from "../../url/mod.ts";
+import type { Entry } from "./entry.ts";
+
+/** One user's queued writes, with what finds them. It knows no storage and no network. */
+export class OutboxState {
+  /** By id, oldest first. */
+  readonly entries: Map<string, Entry> = new Map();
+  readonly ids: Map<string, RealId> = new Map();
+  lastOrder = 0;
+  /** The entries of each row, and those that refer to each temporary id. Oldest first. */
+  readonly #index = new Map<string, Entry[]>();
+  /** The inserts whose callers have chosen a key, by that key. */
+  readonly #byChosenKey = new Map<string, Entry>();
+  readonly #references = new WeakMap<Entry, string[]>();
+
+  /** The writes to a row, or those that refer to a temporary id. */
+  find(name: string): readonly Entry[] {
+    return this.#index.get(name) ?? [];
+  }
+
+  /** A JSON value with the real ids that are known. */
+  resolve<Value>(value: Value): Value {
+    return withRealIds(value, (id) => this.ids.get(id));
+  }
+
+  /** The temporary ids of the inserts that a write has to wait for. */
+  referencesOf(entry: Entry): string[] {
+    let references = this.#references.get(entry);
+    if (!references) {
+      references = tempIdsIn([entry.target, entry.fields, entry.refersTo]).filter((id) =>
+        id !== entry.id
+      );
+      this.#references.set(entry, references);
+    }
+    return references;
+  }
+
+  /** The queued inserts whose rows a write names by a key that their callers have chosen. */
+  insertsNamedIn({ target, fields }: Entry): Entry[] {
+    if (!this.#byChosenKey.size) return [];
+    const uuids = new Set(uuidsIn(JSON.stringify([target, fields])));
+    return [...uuids].flatMap((uuid) => this.#byChosenKey.get(uuid) ?? []);
+  }
+
+  /** The oldest write that is not held, and waits for no other. Those that do not `count` are passed over. */
+  next(counts: (entry: Entry) => boolean = () => true): Entry | undefined {
+    for (const entry of this.entries.values()) {
+      if (entry.hold || this.referencesOf(entry).length) continue;
+      if (this.find(entry.row).find(counts) === entry) return entry;
+    }
+  }
+
+  /** Whether a write is held or does not `count`, or waits for such a one, directly or through others. */
+  isStuck(entry: Entry, counts: (entry: Entry) => boolean): boolean {
+    const needed = new Set([entry]);
+    const rows = new Map<string, number>();
+    for (const each of needed) {
+      if (each.hold || !counts(each)) return true;
+      // One look at a row finds all that come before any of its writes.
+      const isSeen = (rows.get(each.row) ?? 0) >= each.order;
+      const earlier = isSeen
+        ? []
+        : this.find(each.row).filter((it) => it.order < each.order && counts(it));
+      if (!isSeen) rows.set(each.row, each.order);
+      const inserts = this.referencesOf(each).flatMap((id) => this.entries.get(id) ?? []);
+      for (const other of [...earlier, ...inserts]) needed.add(other);
+    }
+    return false;
+  }
+
+  /** Adds, replaces or removes an entry. New ones have to come in order. */
+  set(id: string, entry: Entry | undefined): void {
+    const old = this.entries.get(id);
+    for (const name of old ? this.#namesOf(old) : []) {
+      const others = this.#index.get(name)!;
+      others.splice(others.indexOf(old!), 1);
+      if (!others.length) this.#index.delete(name);
+    }
+    if (old?.chosenKey) this.#byChosenKey.delete(old.chosenKey);
+    if (entry?.chosenKey) this.#byChosenKey.set(entry.chosenKey, entry);
+    if (!entry) {
+      this.entries.delete(id);
+      return;
+    }
+    this.entries.set(id, entry);
+    this.lastOrder = Math.max(this.lastOrder, entry.order);
+    for (const name of this.#namesOf(entry)) {
+      const others = this.#index.get(name) ?? [];
+      const isLast = entry.order >= (others.at(-1)?.order ?? 0);
+      const at = isLast ? others.length : others.findIndex(({ order }) => order > entry.order);
+      others.splice(at, 0, entry);
+      this.#index.set(name, others);
+    }
+  }
+
+  #namesOf(entry: Entry): string[] {
+    return [entry.row, ...this.referencesOf(entry)];
+  }
+}

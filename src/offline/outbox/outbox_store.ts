@@ -1,0 +1,256 @@
+import { asRow, isRow, type Row, SerialQueue } from "../../base/mod.ts";
+import type { UserContext } from "../context.ts";
+import type { StepMessage } from "../messages.ts";
+import type { StoredValues } from "../options.ts";
+import { prefixOf } from "../storage/keys.ts";
+import { randomId } from "../storage/random_id.ts";
+import { deletionsOf } from "../storage/store.ts";
+import type { Entry } from "./entry.ts";
+import { OutboxState } from "./outbox_state.ts";
+import { enqueue, type Step } from "./transitions.ts";
+
+/** How many resolved temporary ids outlast an empty outbox. */
+const MAX_IDS = 10_000;
+/** Room that is given up when the store is full, so that the outbox can still be sent. */
+const RESERVE = 4000;
+
+/** An entry that has come, changed or gone. */
+export interface EntryChange {
+  old?: Entry;
+  entry?: Entry;
+  /** Of one that has gone: the server's row, `null` if it was discarded, or else unknown. */
+  outcome?: Row | null;
+}
+
+/**
+ * Keeps an `OutboxState` in step with the store. Each step also replaces a revision, and only if
+ * that is the one this tab has seen. So the steps of all tabs have one order, with no lock.
+ */
+export class OutboxStore {
+  readonly state: OutboxState = new OutboxState();
+  /** The store has been read once. */
+  isLoaded = false;
+  readonly #context: UserContext;
+  /** Also the key of the revision. */
+  readonly #prefix: string;
+  readonly #onChange: (changes: EntryChange[], isOwn: boolean) => void;
+  readonly #makeRoom: () => Promise<unknown>;
+  readonly #queue = new SerialQueue();
+  /** What the store has under the prefix. */
+  readonly #texts = new Map<string, string>();
+
+  constructor(
+    context: UserContext,
+    onChange: (changes: EntryChange[], isOwn: boolean) => void,
+    makeRoom: () => Promise<unknown>,
+  ) {
+    this.#makeRoom = makeRoom;
+    this.#context = context;
+    this.#prefix = prefixOf(context.baseURL, "outbox", context.user);
+    this.#onChange = onChange;
+  }
+
+  readFile(id: string): string | undefined {
+    return this.#texts.get(`${this.#prefix}file ${id}`);
+  }
+
+  /** Reads the store now, but takes that in, or fails, only once `ready` resolves. */
+  load(ready: Promise<unknown>): Promise<void> {
+    return this.#queue.run(async () => {
+      this.#replaceAll(await this.#context.store.read(this.#prefix).finally(() => ready));
+    });
+  }
+
+  /** Catches up with the store. */
+  refresh(): Promise<void> {
+    return this.#queue.run(async () => {
+      if (!this.#texts.size) return await this.#reload();
+      const isCurrent = await this.#context.store.write(new Map(), new Map([this.#revision()]));
+      if (!isCurrent) await this.#reload();
+    });
+  }
+
+  /** Settles after the steps that have been asked for. */
+  afterSteps<Value>(task: () => Value): Promise<Value> {
+    return this.#queue.run(task);
+  }
+
+  /** Stores a step, and says whether there was one. `makeStep` runs again if the state was old. */
+  update(
+    makeStep: (state: OutboxState) => Step | undefined,
+    files?: Map<string, string>,
+    emptied?: OutboxStore,
+  ): Promise<boolean> {
+    return this.#queue.run(async () => {
+      for (;;) {
+        if (emptied) await emptied.refresh();
+        const step = makeStep(this.state);
+        if (!step) return false;
+        const changes = this.#changesOf(step, files);
+        const message = { prefix: this.#prefix, from: this.#texts.get(this.#prefix), changes };
+        const isStored = await this.#commit(changes, step, emptied);
+        if (isStored) {
+          this.#context.post({ type: "step", ...message, outcomes: step.outcomes });
+          this.#take(changes, true, step.outcomes);
+          return true;
+        }
+        await this.#reload();
+      }
+    });
+  }
+
+  /** Moves all the writes of another outbox to the end of this one. */
+  takeOver(other: OutboxStore): Promise<unknown> {
+    const files = new Map<string, string>();
+    return this.update(
+      (state) => {
+        const entries = [...other.state.entries.values()];
+        for (const id of entries.flatMap((it) => it.files ?? [])) {
+          files.set(id, other.readFile(id)!);
+        }
+        return entries[0] && { ...enqueue(state, entries), ids: other.state.ids };
+      },
+      files,
+      other,
+    );
+  }
+
+  /** Takes in another tab's step. */
+  receive({ prefix, from, changes, outcomes }: StepMessage): Promise<void> {
+    return this.#queue.run(() => {
+      const revision = this.#texts.get(prefix);
+      if (prefix !== this.#prefix || revision === changes.get(prefix)) return;
+      // With no revision to go by, it may be of another store.
+      if (!revision || revision !== from) return this.#reload(outcomes);
+      this.#take(changes, false, outcomes);
+    });
+  }
+
+  /** Takes in that the store is emptied on purpose: by `empty`, or by another tab. */
+  forget(empty?: () => Promise<unknown>): Promise<void> {
+    return this.#queue.run(async () => {
+      await empty?.();
+      await this.#reload(new Map([...this.state.entries.keys()].map((id) => [id, null])), false);
+    });
+  }
+
+  #changesOf(
+    { entries, ids = new Map() }: Step,
+    files = new Map(),
+  ): Map<string, string | undefined> {
+    const changes = new Map<string, string | undefined>();
+    const set = (kind: string, id: string, text?: string): unknown =>
+      changes.set(`${this.#prefix}${kind} ${id}`, text);
+    // In an order that is safe for a store which a crash can stop halfway.
+    for (const [id, text] of files) set("file", id, text);
+    for (const [id, real] of ids) set("id", id, JSON.stringify({ ...real, time: Date.now() }));
+    for (const [id, entry] of entries) if (entry) set("write", id, JSON.stringify(entry));
+    for (const [id] of [...entries].filter(([, entry]) => !entry)) {
+      set("write", id);
+      for (const file of this.state.entries.get(id)?.files ?? []) set("file", file);
+    }
+    for (const id of this.state.entries.size ? [] : [...this.state.ids.keys()].slice(0, -MAX_IDS)) {
+      set("id", id);
+    }
+    // Its first half stays, and shows whether the store has been cleared since.
+    return changes.set(
+      this.#prefix,
+      (lineageOf(this.#texts.get(this.#prefix)) ?? randomId()) + randomId(),
+    );
+  }
+
+  /** If the store is full, the stored caches and the reserve make room. */
+  async #commit(changes: StoredValues, { entries }: Step, emptied?: OutboxStore): Promise<boolean> {
+    const { baseURL, store, userEntries } = this.#context;
+    const reserve = [`${prefixOf(baseURL, "cache")}reserve`, " ".repeat(RESERVE)] as const;
+    const removal = emptied && emptied.#changesOf({
+      entries: new Map([...emptied.state.entries.keys()].map((id) => [id, undefined])),
+    });
+    const write = (isFirst: boolean): Promise<boolean> =>
+      store.write(
+        new Map([...isFirst ? [reserve, ...userEntries()] : [], ...changes, ...removal ?? []]),
+        new Map([this.#revision(), ...emptied ? [emptied.#revision()] : []]),
+      );
+    try {
+      return await write(!this.state.entries.size);
+    } catch (error) {
+      if (asRow(error).name === "TimeoutError") throw error;
+      await this.#makeRoom();
+      // A new write must not take the room that the others need.
+      const adds = [...entries].some(([id, it]) => it && !this.state.entries.has(id));
+      if (adds) await store.write(new Map([reserve]));
+      return await write(false);
+    }
+  }
+
+  #revision(): [key: string, value: string | undefined] {
+    return [this.#prefix, this.#texts.get(this.#prefix)];
+  }
+
+  async #reload(outcomes?: Step["outcomes"], mayRepair = true): Promise<void> {
+    const { store, report, userEntries } = this.#context;
+    const present = await store.read(this.#prefix);
+    const revision = present.get(this.#prefix);
+    const isCleared = lineageOf(revision) !== lineageOf(this.#texts.get(this.#prefix));
+    const lost = [...this.#texts].filter(([key]) => !present.has(key));
+    if (mayRepair && isCleared && lost.length && this.state.entries.size) {
+      report(new Error("The offline store was cleared, and the outbox is stored again"));
+      // The revision changes, unless it is among what was lost.
+      if (revision) lost.push([this.#prefix, lineageOf(revision) + randomId()]);
+      const repairs = new Map([...userEntries(), ...lost]);
+      const isRepaired = await store.write(repairs, new Map([[this.#prefix, revision]]));
+      if (!isRepaired) return this.#reload();
+      for (const entry of lost) present.set(...entry);
+    }
+    this.#replaceAll(present, outcomes);
+  }
+
+  #replaceAll(present: Map<string, string>, outcomes?: Step["outcomes"]): void {
+    const changes = deletionsOf([...this.#texts.keys()].filter((key) => !present.has(key)));
+    for (const [key, text] of present) if (text !== this.#texts.get(key)) changes.set(key, text);
+    this.#take(changes, false, outcomes);
+    this.isLoaded = true;
+  }
+
+  #take(changes: StoredValues, isOwn: boolean, outcomes?: Step["outcomes"]): void {
+    const { state } = this;
+    const parsed: { kind: string; id: string; value?: Row }[] = [];
+    for (const [key, text] of changes) {
+      const [kind = "", id = ""] = key.slice(this.#prefix.length).split(" ");
+      if (text === undefined) this.#texts.delete(key);
+      else this.#texts.set(key, text);
+      try {
+        if (kind === "write" || kind === "id") parsed.push({ kind, id, value: parse(kind, text) });
+      } catch (cause) {
+        // It stays in the store, where someone may yet recover what was typed.
+        this.#context.report(new Error(`Cannot read the queued write ${key}`, { cause }));
+      }
+    }
+    const placeOf = ({ id, value }: { id: string; value?: Row }): number =>
+      Number(value?.order ?? value?.time ?? state.entries.get(id)?.order ?? 0);
+    const changed: EntryChange[] = [];
+    for (const { kind, id, value } of parsed.sort((a, b) => placeOf(a) - placeOf(b))) {
+      if (kind === "write") {
+        const [old, entry] = [state.entries.get(id), value as Entry | undefined];
+        if (old ?? entry) changed.push({ old, entry, outcome: outcomes?.get(id) });
+        state.set(id, entry);
+      } else if (value) state.ids.set(id, value as never);
+      else state.ids.delete(id);
+    }
+    if (parsed.length) this.#onChange(changed, isOwn);
+  }
+}
+
+function lineageOf(revision: string | undefined): string | undefined {
+  return revision?.slice(0, 20);
+}
+
+function parse(kind: string, text: string | undefined): Row | undefined {
+  if (text === undefined) return;
+  const value = JSON.parse(text);
+  const parts = kind === "id"
+    ? [value]
+    : [value.target, value.fields, value.options, value.effects];
+  if (!parts.every(isRow)) throw new TypeError("it is damaged");
+  return value;
+}

@@ -1,0 +1,134 @@
+import { equal } from "../../base/mod.ts";
+import { isBlob } from "../../http/mod.ts";
+import { HOOKS, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
+import type { PluginHost, WritingHandles } from "../../plugin/mod.ts";
+import type { UserContext } from "../context.ts";
+import { isStoredFile } from "./bodies.ts";
+import { editsOf, type Entry, pick } from "./entry.ts";
+import type { OutboxState } from "./outbox_state.ts";
+import type { EntryChange } from "./outbox_store.ts";
+import type { Signers } from "./signers.ts";
+
+/** An entry as the source knows writes. An update by a form has no preview, and a file is in none. */
+export function plannedOf(entry: Entry): PlannedWrite {
+  const { method, target, fields, encoding, chosenKey, needsOriginal } = entry;
+  const isText = (name: string): boolean =>
+    ![fields[name]].flat().some((it) => isStoredFile(it) || isBlob(it));
+  const edits = encoding ? pick(editsOf(entry), isText) : editsOf(entry);
+  return {
+    ...target,
+    method,
+    hook: HOOKS[method],
+    object: fields,
+    sent: method === "DELETE" ? undefined : edits,
+    chosenKey,
+    needsOriginal,
+    isPreviewed: method === "POST" || !encoding,
+  };
+}
+
+/** Keeps an outbox's entries in the source's ledger, which shows and orders them with all other writes. */
+export class PendingEntries {
+  readonly #host: PluginHost;
+  readonly #writing: WritingHandles;
+  readonly #signers: Signers;
+  readonly #sendNow: (id: string) => Promise<void>;
+  /** By the id of their entry. */
+  readonly #writes = new Map<string, PendingWrite>();
+  #releaseReloads: (() => void) | undefined;
+
+  constructor(
+    { host, scope }: UserContext,
+    writing: WritingHandles,
+    state: OutboxState,
+    signers: Signers,
+    sendNow: (id: string) => Promise<void>,
+  ) {
+    this.#host = host;
+    this.#writing = writing;
+    this.#signers = signers;
+    this.#sendNow = sendNow;
+    host.on("session", () => state.entries.forEach((entry) => this.#show(entry)), scope);
+    scope.onCancel(() => {
+      for (const write of this.#writes.values()) writing.ledger.remove(write);
+      this.#writes.clear();
+      // Later, as a change of user is not over yet.
+      queueMicrotask(() => this.endRun());
+    });
+  }
+
+  of(id: string): PendingWrite | undefined {
+    return this.#writes.get(id);
+  }
+
+  /** An entry that is about to be stored has its place in the ledger already. */
+  expect(id: string, write: PendingWrite): void {
+    this.#writes.set(id, write);
+  }
+
+  /** Such an entry has not come to be in the outbox. */
+  forget(id: string): void {
+    const write = this.#writes.get(id);
+    this.#writes.delete(id);
+    if (write) this.#writing.ledger.remove(write);
+  }
+
+  /** Takes in some changes of the outbox, and tells the watchers once. */
+  apply(changes: EntryChange[], isOwn: boolean): void {
+    for (const { old, entry, outcome } of changes) {
+      if (!entry) this.#end(old!, outcome, isOwn);
+      else if (old) this.#change(old, entry);
+      else this.#begin(entry);
+    }
+    // Ids may have come with no write of theirs, as when the store is read.
+    if (!isOwn) this.#writing.ledger.refreshIds();
+    this.#host.cache.flush();
+  }
+
+  /** Lets watched queries reload, now that a run of writes is over. */
+  endRun(): void {
+    const release = this.#releaseReloads;
+    this.#releaseReloads = undefined;
+    release?.();
+    this.#host.cache.flush();
+  }
+
+  #begin(entry: Entry): void {
+    const { ledger } = this.#writing;
+    const { id } = entry;
+    const plan = plannedOf(entry);
+    const write = this.#writes.get(id) ??
+      ledger.addStored(plan, { id, sendNow: () => this.#sendNow(id) });
+    this.#writes.set(id, write);
+    if (write.plan !== plan) ledger.amend(write, plan);
+    this.#show(entry);
+  }
+
+  #change(old: Entry, entry: Entry): void {
+    const { ledger, writes } = this.#writing;
+    const write = this.#writes.get(entry.id)!;
+    const isAmended = !equal([old.fields, old.target], [entry.fields, entry.target]);
+    if (isAmended) ledger.amend(write, plannedOf(entry));
+    if (!equal(old.signer, entry.signer)) this.#show(entry);
+    // What has held it may show that the cached row is out of date.
+    if (entry.hold && !old.hold && entry.method !== "POST") writes.distrust(write.plan);
+  }
+
+  #end({ id, effects }: Entry, outcome: EntryChange["outcome"], isOwn: boolean): void {
+    const { ledger, writes } = this.#writing;
+    const write = this.#writes.get(id);
+    if (write && outcome !== null) {
+      this.#releaseReloads ??= ledger.holdReloads();
+      // The reply is not for whoever is logged in at its URL now.
+      const reply = write.state === "hidden" ? undefined : outcome;
+      writes.settle(write, { reply, effects, isOwn });
+    }
+    this.forget(id);
+  }
+
+  /** An entry shows only while the login that it was made in is the one at its URL. */
+  #show(entry: Entry): void {
+    const write = this.#writes.get(entry.id);
+    if (write) this.#writing.ledger.setVisible(write, this.#signers.isPresent(entry));
+  }
+}

@@ -1,0 +1,210 @@
+import { startIdleTimer, startTimer, type Timer } from "../../base/mod.ts";
+import { type Cancellation, ignore, isDataSourceError, isDenial } from "../../http/mod.ts";
+import type { UserContext } from "../context.ts";
+import { randomId } from "../storage/random_id.ts";
+import { baseLoginOf } from "../users/base_login.ts";
+import { deliver, Interruption, peek, type Run } from "./delivery.ts";
+import type { Entry } from "./entry.ts";
+import { amend, releaseSigned, timeLeft } from "./transitions.ts";
+
+const DEFAULT_LEASE = 30_000;
+const FIRST_DELAY = 1000;
+const MAX_DELAY = 30_000;
+
+/** What a runner works with. */
+export type RunnerNeeds = Pick<Run, "rows" | "signers" | "store" | "writes">;
+
+/** How a runner keeps in step with the source's other writes and its watchers. */
+export interface RunnerHost {
+  /** Resolves when the writes that are not queued, and came before an entry, are over. */
+  waitForTurn(id: string): Promise<void>;
+  onRunEnd(): void;
+}
+
+/** Sends an outbox, one write at a time, and decides when to try. */
+export class Runner {
+  /** Its writes wait for a login, or for the server to say who the user is. */
+  needsUser = false;
+  running: Promise<void> | undefined;
+  readonly #context: UserContext;
+  readonly #needs: RunnerNeeds;
+  readonly #host: RunnerHost;
+  readonly #tab = randomId();
+  readonly #openedAt = Date.now();
+  #isDue = false;
+  #timer: Timer | undefined;
+  /** The runs that have failed in a row. */
+  #failures = 0;
+  /** Ends the wait for another tab. */
+  #stopWaiting: (() => void) | undefined;
+  #login: Cancellation | undefined;
+  #onLoginNeeded: ((url: string) => void) | undefined;
+
+  constructor(context: UserContext, needs: RunnerNeeds, host: RunnerHost) {
+    this.#context = context;
+    this.#needs = needs;
+    this.#host = host;
+    const { scope } = context;
+    context.host.on("session", (session) => {
+      if (session.change === "needed") this.#onLoginNeeded?.(session.url);
+    }, scope);
+    scope.onCancel(() => {
+      clearTimeout(this.#timer);
+      this.#stopWaiting?.();
+    });
+  }
+
+  /** Tries now. Resolves when nothing more can be sent for the time being. */
+  run(): Promise<void> {
+    this.#isDue = true;
+    this.running ??= this.#runWhileDue();
+    return this.running;
+  }
+
+  /** There is something new to send. That is no reason to think that the network is back. */
+  onQueued(): void {
+    if (!this.#failures) this.run();
+  }
+
+  /** Another tab has made a step. This one takes over if no more follow. */
+  onOtherTab(): void {
+    this.#stopWaiting?.();
+    if (!this.running) this.#runIn(FIRST_DELAY);
+  }
+
+  #runIn(delay: number): void {
+    clearTimeout(this.#timer);
+    if (!this.#context.scope.cancelled) this.#timer = startIdleTimer(() => this.run(), delay);
+  }
+
+  async #runWhileDue(): Promise<void> {
+    const { scope, report } = this.#context;
+    // So that `running` is set before this can end.
+    await undefined;
+    while (this.#isDue && !scope.cancelled) {
+      this.#isDue = false;
+      clearTimeout(this.#timer);
+      try {
+        await this.#sendAll();
+        this.#failures = 0;
+      } catch (error) {
+        const until = error instanceof Interruption ? error.until : "later";
+        if (until === "now") this.#isDue = true;
+        if (until === "later") {
+          this.#runIn(Math.min(FIRST_DELAY * 2 ** this.#failures, MAX_DELAY));
+          this.#failures++;
+        }
+        const isOfStore = error instanceof Error && !isDataSourceError(error);
+        if (isOfStore && !scope.cancelled) report(error);
+      }
+    }
+    this.running = undefined;
+    if (!scope.cancelled) this.#host.onRunEnd();
+  }
+
+  async #sendAll(): Promise<void> {
+    const { host, scope } = this.#context;
+    const { signers, store } = this.#needs;
+    const next = (): Entry | undefined => store.state.next((it) => signers.isRunnable(it));
+    await store.refresh();
+    await store.update((state) => releaseSigned(state, (entry) => signers.isPresent(entry)));
+    if (!next()) return;
+    const { gate, timeout } = host.http.transport;
+    if (!gate.isOpen) {
+      host.whenActive().then(() => this.run(), ignore);
+      return;
+    }
+    await this.#confirmUser(true);
+    const run: Run = {
+      ...this.#needs,
+      tab: this.#tab,
+      lease: timeout < Infinity ? timeout : DEFAULT_LEASE,
+      newest: new Map(),
+      send: this.#senderOfRun(),
+    };
+    while (!scope.cancelled) {
+      const entry = await store.afterSteps(next);
+      if (!entry) return;
+      await this.#host.waitForTurn(entry.id);
+      const afterWait = await store.afterSteps(next);
+      if (afterWait !== entry) continue;
+      if (entry.claim) await this.#takeOver(run, entry);
+      else {
+        await this.#confirmUser(false);
+        await deliver(run, entry);
+        this.#failures = 0;
+      }
+    }
+  }
+
+  async #confirmUser(mayAsk: boolean): Promise<void> {
+    const { isConfirmed, error } = await this.#context.checkUser(mayAsk);
+    this.needsUser ||= !isConfirmed && !!error;
+    if (!isConfirmed) await this.#recover(error ?? new Interruption("later"));
+  }
+
+  #senderOfRun(): Run["send"] {
+    const { host, scope, sender } = this.#context;
+    const confirmed = baseLoginOf(host);
+    return (request, mayGo) =>
+      sender.send({ ...request, cause: "outbox" }, () => {
+        // After a renewal by cookie, the user has to be confirmed anew.
+        const isRenewed = confirmed?.usesCookies &&
+          confirmed.generation !== baseLoginOf(host)?.generation;
+        if (scope.cancelled || isRenewed) throw new Interruption("now");
+        if (mayGo?.() === false) throw new Interruption("later");
+      }).catch((error) => request.asksNoLogin ? Promise.reject(error) : this.#recover(error));
+  }
+
+  /** Throws the error again, unless a renewal or a login is the answer to it. */
+  async #recover(error: unknown): Promise<never> {
+    const { scope, sender } = this.#context;
+    if (!isDenial(error)) throw error;
+    // Its user has logged out meanwhile.
+    if (scope.cancelled) throw new Interruption("login");
+    const refusal = error;
+    // At once, since a listener may log in before this hears that a login is needed.
+    if (refusal.status === 401) this.#needs.signers.noteRefusal(refusal.url);
+    const earlier = this.#login;
+    const login = scope.child();
+    this.#login = login;
+    const reason = await new Promise((resolve) => {
+      this.#onLoginNeeded = (url) => {
+        if (url !== refusal.url) return;
+        earlier?.cancel();
+        this.needsUser = true;
+        resolve(new Interruption("login"));
+      };
+      sender.recover(refusal, login).then(
+        (again) => resolve(again ? new Interruption("now") : error),
+        // The login cannot be renewed, which says nothing of the write.
+        () => resolve(new Interruption("later")),
+      );
+    });
+    throw reason;
+  }
+
+  /** Waits until another tab's claim is over, and releases it if it has run out. */
+  async #takeOver(run: Run, entry: Entry): Promise<void> {
+    const { claim } = entry;
+    const left = (): number => claim?.tab === this.#tab ? 0 : timeLeft(claim, Date.now());
+    if (!left()) {
+      await run.store.update((it) => amend(it, entry, { claim: undefined }));
+      return;
+    }
+    // It may be of the page that this one has replaced.
+    if (claim!.time <= this.#openedAt) await peek(run, entry);
+    if (run.store.state.entries.get(entry.id) !== entry) return;
+    await new Promise<void>((resolve) => {
+      const timer = startTimer(
+        resolve,
+        Math.min(left(), Math.max(claim!.lease - left(), FIRST_DELAY)),
+      );
+      this.#stopWaiting = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+    await run.store.refresh();
+  }
+}

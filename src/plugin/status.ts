@@ -1,0 +1,55 @@
+import { equal } from "../base/mod.ts";
+import { type LiveQuery, localLiveQuery } from "../live/mod.ts";
+import { type AnySource, partsOf, PluginHost } from "./host.ts";
+
+/** What a source is doing, and for whom. */
+export interface Status {
+  /** It has a credential for `baseURL`, or for a part of it. */
+  readonly authorized: boolean;
+  /** Some request is waiting for a login. */
+  readonly needsLogin: boolean;
+  /** How many reads are under way, those of watchers and in the background included. */
+  readonly reading: number;
+  /** How many calls that write are under way. */
+  readonly writing: number;
+}
+
+/**
+ * Watches a source's login and activity. Like any live query, it can be made in each render.
+ *
+ * ```ts
+ * import { DjangoDataSource, watchStatus } from "@abeyance/abeyance/django";
+ *
+ * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
+ * const stop = watchStatus(api).subscribe(({ data }) => console.log(data?.reading));
+ * await api.fetchList("/todos/");
+ * stop();
+ * ```
+ */
+export function watchStatus(source: AnySource): LiveQuery<Status> {
+  const { auth, emitter, http: { lifetime: { calls }, urls }, live } = partsOf(source);
+  let last: Status | undefined;
+
+  function read(): Status {
+    const status = {
+      authorized: !!auth?.sessions.within([urls.base ?? ""]).some(({ isRefused }) => !isRefused),
+      needsLogin: !!auth?.challenges.isWaiting,
+      reading: calls.read,
+      writing: calls.write,
+    };
+    if (!last || !equal(last, status)) last = status;
+    return last;
+  }
+
+  return localLiveQuery(live, "status", read, (onChange, subscription) => {
+    const host = new PluginHost(source);
+    host.on("activity", onChange);
+    host.on("session", onChange);
+    subscription.onCancel(() => host.lifetime.cancel());
+    // The subscriber learns of the login that is needed, so no warning has to.
+    if (!host.writing?.backend.logins.waitsWithoutListener) return;
+    const listener = (): void => {};
+    emitter.addEventListener("authentication", listener);
+    subscription.onCancel(() => emitter.removeEventListener("authentication", listener));
+  });
+}

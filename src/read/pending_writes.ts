@@ -1,0 +1,39 @@
+import { Listeners, type RowSet } from "../base/mod.ts";
+import type { Query, Spec } from "../cache/mod.ts";
+import type { Cancellation } from "../http/mod.ts";
+import { NO_WRITES, type WriteCounter } from "../paging/mod.ts";
+import type { PageInfo } from "../url/mod.ts";
+
+/** The confirmed data that a view is laid over: a query's, or a local answer's. */
+export interface ViewBase {
+  readonly spec: Spec;
+  readonly rows: RowSet;
+  /** What a read of it returns. */
+  readonly value: unknown;
+  readonly pageInfo: PageInfo | undefined;
+}
+
+/** What reads and watchers need of the ledger of unconfirmed writes. */
+export interface PendingWrites {
+  /** A row has got its real id, or will never get one. */
+  readonly idsChanged: Listeners;
+  /** The reloads that were held back may go. */
+  readonly released: Listeners;
+  /** The value as it will be if all writes succeed. A deleted object is `undefined`. */
+  view(base: ViewBase): unknown;
+  /** Counts the writes around a list until `call` ends, those that are out now included. */
+  countWrites(path: string, call: Cancellation): WriteCounter;
+  /** Whether a stale query is to wait for the end of a run of writes. */
+  holdsReloadOf(query: Query): boolean;
+}
+
+/** For a source that cannot write. */
+export function noPendingWrites(): PendingWrites {
+  return {
+    idsChanged: new Listeners(),
+    released: new Listeners(),
+    view: ({ value }) => value,
+    countWrites: () => NO_WRITES,
+    holdsReloadOf: () => false,
+  };
+}
