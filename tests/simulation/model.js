@@ -1,4 +1,6 @@
 // A server whose every step the simulation takes by hand.
+import { Authors } from "./authors.js";
+import { Faults } from "./faults.js";
 
 export const PAGE_SIZE = 3;
 
@@ -65,7 +67,8 @@ export class Model {
   refreshTokens = new Map();
   /** The refresh tokens that have reached the client. */
   delivered = new Set();
-  faults = [];
+  faults = new Faults();
+  authors = new Authors(this.faults);
   /** The ids that the client has asked to delete. */
   doomed = new Set();
   /** A request for a row that lists may hold has failed, so their rows may be unchecked. */
@@ -100,6 +103,7 @@ export class Model {
       const exchange = { url: new URL(url), init, resolve, reject };
       this.exchanges.push(exchange);
       this.seen.push(exchange);
+      this.authors.checkSigner(exchange);
       // A write that its sender gave up on has arrived by now, or never will.
       init.signal.addEventListener("abort", () => {
         if (this.exchanges.indexOf(exchange) % 2) this.arrive(exchange);
@@ -119,6 +123,7 @@ export class Model {
   deliver(exchange, { status = 200, body, headers = {} } = exchange.reply) {
     this.#end(exchange, status >= 300);
     if (!exchange.init.signal.aborted) exchange.status = status;
+    this.authors.noteReply(exchange, status, body);
     if (body?.refresh) this.delivered.add(body.refresh);
     // Not a Response, whose streams would make a run depend on the event loop.
     const bytes = new TextEncoder().encode(JSON.stringify(body) ?? "");
@@ -138,6 +143,11 @@ export class Model {
 
   edit(row, fields) {
     return Object.assign(row, fields, { version: ++this.#version });
+  }
+
+  /** Whether the reply to a write looks like a list's row. */
+  get hasOneOutline() {
+    return !this.#style.isSplit && !this.#style.isShort;
   }
 
   /** The key in the URL under which a row began. */
@@ -207,6 +217,7 @@ export class Model {
       return { body: {} };
     }
     if (url.pathname.endsWith("/users/me")) return { body: { user } };
+    if (url.pathname.includes("/memos")) return { status: 204 };
     const rows = this.tables[user];
     const [, key, action] = url.pathname.split("/rows")[1].split("/");
     const show = (row, view) => this.show(row, view, url.searchParams.has("lang"));

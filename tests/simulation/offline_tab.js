@@ -1,8 +1,9 @@
 // One tab of the offline simulation. Each step of its storage, its network and its channel waits in
 // the world's `steps`, so that anything can happen in between.
-import { DjangoDataSource } from "../../mod.ts";
+import { DjangoDataSource, watchStatus } from "../../mod.ts";
 import { keepOffline } from "../../src/offline/mod.ts";
 import { tokenOf } from "./offline_model.js";
+import { PLAIN_ROUTES, View } from "./offline_views.js";
 
 const TIMEOUT = 10_000;
 
@@ -17,9 +18,16 @@ export class Tab {
   isFrozen = false;
   /** The pending rows that its inserts have given, as a form or a route would keep them. */
   drafts = [];
+  /** The model's records of its writes. */
+  records = [];
+  views = [];
+  #firstRoutes;
 
-  constructor(world, name, user) {
+  #reads = 0;
+
+  constructor(world, name, user, routes) {
     Object.assign(this, { world, name });
+    this.#firstRoutes = routes;
     this.api = new DjangoDataSource({
       baseURL: "http://127.0.0.1",
       active: true,
@@ -38,9 +46,8 @@ export class Tab {
     await this.logIn(user);
     const { world } = this;
     const storage = {
-      read: (prefix) => this.#later("read", () => world.storage.read(prefix)),
-      write: (changes, expected) =>
-        this.#later("write", () => world.storage.write(changes, expected)),
+      read: (prefix) => this.#read(prefix),
+      write: (changes, expected) => this.#later("write", () => this.#store(changes, expected)),
     };
     world.opening = this;
     const offline = await keepOffline(this.api, { storage, ...world.options });
@@ -48,33 +55,88 @@ export class Tab {
       // A logout in another tab deletes the cache, perhaps before this one hears of it.
       if (!/does not answer|being filled again/.test(error.message)) world.faults.push(error.stack);
     });
-    this.lists = Object.fromEntries(["lists", "items"].map((folder) => {
-      const live = this.api.watchList(`/${folder}/`, { minimum: "100%" });
-      live.subscribe(({ data }) => world.inspect(this, data));
-      return [folder, live];
-    }));
+    this.views = this.#firstRoutes.map((route) => new View(this, route));
     this.offline = offline;
   }
 
   logIn(user) {
-    const token = tokenOf(this.user = user, ++this.world.serial);
-    this.world.model.tokens.set(token, user);
-    return this.api.authorize(token);
+    if (user !== this.user) this.#leaveUser();
+    this.world.trace.push(`${this.name} logs in as ${user}`);
+    this.isOpening = true;
+    this.user = user;
+    this.token = tokenOf(user, ++this.world.serial);
+    this.world.model.tokens.set(this.token, user);
+    return this.api.authorize(this.token);
   }
 
   logOut() {
-    this.user = undefined;
+    this.#leaveUser();
+    this.world.trace.push(`${this.name} logs out`);
+    this.user = this.token = undefined;
     this.api.revokeAuthorization();
+  }
+
+  isLoggedInAs(user) {
+    return !this.isClosed && this.world.model.tokens.get(this.token) === user;
+  }
+
+  #leaveUser() {
+    this.isChangingUser = true;
+    this.world.whenSettled.push(() => {
+      this.isChangingUser = false;
+      this.look();
+    });
+    // A temporary id means nothing to another user.
+    for (const view of this.views.splice(PLAIN_ROUTES.length)) view.stop();
+  }
+
+  get routes() {
+    return this.offline ? this.views.map(({ route }) => route) : this.#firstRoutes;
+  }
+
+  get isBusy() {
+    const { reading, writing } = watchStatus(this.api).getSnapshot().data;
+    return reading + writing > 0;
+  }
+
+  /** Has all views checked, since one that fails to change tells no watcher. */
+  look() {
+    for (const view of this.views) this.world.sight(this, view, view.live.getSnapshot());
   }
 
   /** What it had begun may still happen, but it learns nothing more, and can begin nothing. */
   crash() {
+    if (!this.isClosed) this.world.trace.push(`${this.name} closes`);
     this.isClosed = true;
     this.api.dispose();
   }
 
   get writes() {
     return this.offline?.outbox.getSnapshot().data ?? [];
+  }
+
+  /** The outbox opens once it and the cache have been read. */
+  async #read(prefix) {
+    const { token } = this;
+    this.#reads++;
+    const entries = await this.#later("read", () => this.world.storage.read(prefix));
+    this.#reads--;
+    this.world.whenSettled.push(() => {
+      if (!this.#reads && token === this.token && !prefix.endsWith("user ")) this.isOpening = false;
+    });
+    return entries;
+  }
+
+  /** Notes which tab takes a write out of the store. */
+  #store(changes, expected) {
+    const { model, storage } = this.world;
+    const removed = [...changes].filter(([, text]) => text === undefined)
+      .map(([key]) => storage.entries.get(key));
+    const isStored = storage.write(changes, expected);
+    for (const write of isStored ? model.writesIn(removed.join()) : []) {
+      if (write.mode === "queued" && write.appliedTo) write.endedBy ??= this;
+    }
+    return isStored;
   }
 
   /** A step that happens elsewhere, and another in which this tab hears of it. */

@@ -1,5 +1,5 @@
 import { describe, it } from "@std/testing/bdd";
-import { OutboxState } from "../../src/offline/outbox_state.ts";
+import { OutboxState } from "../../src/offline/outbox/outbox_state.ts";
 import { memoryStorage } from "../support/memory_storage.js";
 import { assertNoticed, itBreaksNoRule } from "./seeds.js";
 import { simulateOffline } from "./simulate_offline.js";

@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { it } from "@std/testing/bdd";
 
-/** `FIRST_SEED` and `SEEDS` in the environment choose other seeds. */
+/** `FIRST_SEED` and `SEEDS` in the environment choose other seeds. See also `Faults`. */
 export function itBreaksNoRule(simulate, defaultCount) {
   const first = +(Deno.env.get("FIRST_SEED") ?? 1);
   const count = +(Deno.env.get("SEEDS") ?? defaultCount);

@@ -3,7 +3,7 @@ import { Cache } from "../../src/cache/cache.ts";
 import { Change, ChangeLog } from "../../src/cache/change_log.ts";
 import { Gate } from "../../src/http/gate.ts";
 import { Transport } from "../../src/http/transport.ts";
-import { CredentialScopes } from "../../src/auth/credential_scopes.ts";
+import { Sessions } from "../../src/auth/sessions.ts";
 import { FolderSchemas } from "../../src/cache/folder_schemas.ts";
 import { QueryState } from "../../src/cache/query.ts";
 import { ShapeRules } from "../../src/cache/shape_rules.ts";
@@ -18,7 +18,7 @@ import { simulate } from "./simulate.js";
 const SABOTAGE = {
   "reads that ignore later writes": [ChangeLog, "since", () => () => [], /undone|is back/],
   "lost invalidations": [Cache, "expire", () => () => {}, /but the server has/],
-  "data that outlives its user": [CredentialScopes, "assign", (assign) =>
+  "data that outlives its user": [Sessions, "assign", (assign) =>
     function (...args) {
       assign.apply(this, args);
       return [];
@@ -37,7 +37,7 @@ const SABOTAGE = {
     "send",
     (send) =>
       function (request, ...rest) {
-        if (request.method) this.onRequest = undefined;
+        if (request.method) this.tried = { emit() {} };
         return send.call(this, request, ...rest);
       },
     /the inspector told/,
