@@ -2,9 +2,14 @@ import { assert, assertEquals } from "@std/assert";
 import { it } from "@std/testing/bdd";
 import config from "../../deno.json" with { type: "json" };
 import packageJSON from "../../package.json" with { type: "json" };
+import { shareAcrossTabs, watchStatus } from "../../mod.ts";
+import { inspect } from "../../src/inspect/mod.ts";
+import { keepOffline } from "../../src/offline/mod.ts";
+import { memoryStorage } from "../support/memory_storage.js";
+import { DJANGO, stage, WORDPRESS } from "../support/stage.js";
 import { sourceFiles } from "./files.js";
 
-const PARTS = ["base", "url", "http", "auth", "paging", "cache", "read", "write"];
+const PARTS = ["base", "url", "http", "auth", "paging", "cache", "read", "ledger", "write"];
 
 /** The folders of src/ that each may import from. */
 const BELOW = {
@@ -17,17 +22,30 @@ const BELOW = {
   paging: ["base", "url", "http"],
   cache: ["base", "url"],
   read: ["base", "url", "http", "paging", "cache"],
-  write: ["base", "url", "http", "paging", "cache"],
-  live: ["base", "http", "emitter", "cache", "read"],
+  ledger: ["base", "url", "http", "paging", "cache", "read"],
+  write: ["base", "url", "http", "auth", "paging", "cache", "read", "ledger"],
+  live: ["base", "url", "http", "emitter", "cache", "read"],
   source: [...PARTS, "emitter", "live"],
+  plugin: [...PARTS, "live", "source"],
   react: ["live"],
   vue: ["base", "live"],
-  tabs: [...PARTS, "source"],
-  inspect: ["base", "url", "source", "live"],
-  offline: [...PARTS, "source", "emitter", "live"],
-  django: [...PARTS, "source", "live", "tabs"],
-  wordpress: [...PARTS, "source", "live", "tabs"],
+  tabs: [...PARTS, "plugin"],
+  inspect: ["base", "url", "http", "auth", "cache", "live", "plugin"],
+  offline: [...PARTS, "emitter", "live", "source", "plugin"],
+  django: [...PARTS, "source", "live", "plugin", "tabs"],
+  wordpress: [...PARTS, "source", "live", "plugin", "tabs"],
 };
+
+/** Fields, parameters, codes and routes that only one server or its packages have. */
+const SERVER_WORDS = new RegExp(
+  [
+    "django|wordpress|woocommerce|simplejwt|\\bdrf\\b|\\bwp\\b",
+    'rest_\\w+|"trash"|context=|"context"|"edit"|orderby|per_page|status=any|\\/media|users\\/me',
+    '"rendered"|\\.rendered|"raw"|modified|\\bacf\\b|\\bforce\\b|reassign|\\b501\\b',
+    "token_not_valid|user_id|is_authenticated|csrf|\\bpk\\b",
+  ].join("|"),
+  "i",
+);
 
 const codeOf = (text) => text.replace(/(?<!\*)\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
 
@@ -69,10 +87,11 @@ it("imports point one way, and never out of src/", () => {
   assert(sourceFiles.length > 50);
   for (const { layer, path, text } of sourceFiles) {
     for (const specifier of importsOf(text)) {
-      const isAllowed = /^\.\/\w+\.ts$/.test(specifier) ||
+      const [, root, folder] = new URL(specifier, `file:///${path}`).pathname.split("/");
+      const isAllowed = specifier.startsWith(".")
+        ? root === "src" && (folder === layer || BELOW[layer].includes(folder))
         // Each framework's entry imports its framework.
-        ["react", "vue"].includes(layer) && specifier === layer ||
-        BELOW[layer].includes(/^\.\.\/(\w+)\//.exec(specifier)?.[1]);
+        : ["react", "vue"].includes(layer) && specifier === layer;
       assert(isAllowed, `${path} imports ${specifier}`);
     }
   }
@@ -91,11 +110,78 @@ it("the source uses Web standards only, and the core names no backend", () => {
   }
 });
 
-it("only the sources and their backends reach into a source's parts", () => {
-  const layers = sourceFiles.filter(({ text }) => /\bPARTS\b|abeyance\.parts/.test(text)).map((
-    { layer },
-  ) => layer);
-  assertEquals([...new Set(layers)].sort(), ["django", "source", "wordpress"]);
+it("offline/, auth/ and the ledger name nothing of one server, not even in a comment", () => {
+  const neutral = sourceFiles.filter(({ layer }) =>
+    ["offline", "auth", "ledger", "plugin"].includes(layer)
+  );
+  for (const { path, text } of neutral) {
+    // An example has to choose a source.
+    assertEquals(SERVER_WORDS.exec(text.replace(/```[^]*?```/g, ""))?.[0], undefined, path);
+  }
+  for (const path of ["src/wordpress/traits.ts", "src/django/users.ts", "src/django/traits.ts"]) {
+    assert(SERVER_WORDS.test(codeOf(sourceFiles.find((it) => it.path === path).text)), path);
+  }
+});
+
+it("only the sources, their backends and the plugin host reach into a source's parts", () => {
+  const reaching = sourceFiles.filter(({ text }) =>
+    /\bPARTS\b|abeyance\.parts|\bpartsOf\b/.test(text)
+  );
+  assertEquals([...new Set(reaching.map(({ layer }) => layer))].sort(), [
+    "django",
+    "plugin",
+    "source",
+    "wordpress",
+  ]);
+});
+
+it("source/ does no plugin's work, and offline/ has a folder for each job", () => {
+  const paths = sourceFiles.map(({ path }) => path);
+  assertEquals(paths.filter((path) => /^src\/source\/.*plugin/.test(path)), []);
+  const folders = paths.flatMap((path) => /^src\/offline\/(\w+)\//.exec(path)?.[1] ?? []);
+  assertEquals([...new Set(folders)].sort(), [
+    "local_reads",
+    "outbox",
+    "storage",
+    "stored_cache",
+    "users",
+  ]);
+});
+
+/** Each function that some objects, or those within their reach, have as a property of their own. */
+function ownFunctionsOf(object, path = "", found = new Map(), seen = new Set()) {
+  if (typeof object !== "object" || !object || seen.has(object) || Array.isArray(object)) {
+    return found;
+  }
+  seen.add(object);
+  for (const [name, value] of Object.entries(object)) {
+    if (typeof value === "function") found.set(`${path}.${name}`, value);
+    else ownFunctionsOf(value, `${path}.${name}`, found, seen);
+  }
+  return found;
+}
+
+it("no plugin gives a collaborator another method", async () => {
+  for (const backend of [DJANGO, WORDPRESS]) {
+    using source = stage(backend).source;
+    // By a name of its own, so that it stays out of the tests that run beside it.
+    const share = () => shareAcrossTabs(source, { name: "structure" });
+    const parts = source[Symbol.for("abeyance.parts")];
+    const before = ownFunctionsOf(parts);
+    const stops = [
+      inspect(source, () => {}),
+      share(),
+      watchStatus(source).subscribe(() => {}),
+    ];
+    const offline = await keepOffline(source, { storage: memoryStorage() });
+    await offline.saved(await source.insertOne(backend.folder, { title: "New" }, { queue: true }));
+    assertEquals(ownFunctionsOf(parts), before);
+    parts.cache.index.remove = () => {};
+    assert(ownFunctionsOf(parts).has(".cache.index.remove"));
+    delete parts.cache.index.remove;
+    await offline.stop();
+    for (const stop of stops) stop();
+  }
 });
 
 it("each entry exports what it has promised, and no more", async () => {
