@@ -3,8 +3,9 @@ import { assert, assertEquals } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
 import { keepOffline } from "../../src/offline/mod.ts";
 import { wordpress } from "../servers/seed.js";
-import { makeClient } from "../support/client.js";
+import { makeClient, until } from "../support/client.js";
 import { memoryStorage } from "../support/memory_storage.js";
+import { follow } from "../support/small_site.js";
 import { DJANGO, WORDPRESS } from "./offline/sites.js";
 
 const QUEUE = { queue: true };
@@ -70,6 +71,36 @@ describe("the outbox, on real Django", () => {
     assertEquals([await other.get(saved.url), saved.done], [saved, true]);
     await api.deleteOne(draft);
     assertEquals((await other.get("/todos/")).count, 45);
+  });
+
+  it("moves a nested list and a mixed filter to the real id, and shows their rows all along", async () => {
+    const { api, sync, rows: first } = await open({
+      read: async (api) => (await api.fetchList("/books/?id__in=1"))[0],
+    });
+    const book = await api.insertOne("/books/", { slug: "new", title: "New" }, QUEUE);
+    const url = `/books/${book.id}/reviews/`;
+    const reviews = await follow(api.watchList(url), (rows) => rows.map(({ text }) => text).join());
+    const books = await follow(api.watchList(`/books/?id__in=1,${book.id}`));
+    await api.insertOne(url, { text: "Good" }, QUEUE);
+    assertEquals(await sync(), []);
+    await until(() => books.looks.length > 1 && !api.watchList(url).getSnapshot().stale);
+    assertEquals(reviews.looks, ["", "Good"]);
+    assertEquals(books.looks, [first.title, `${first.title},New`]);
+    assertEquals(reviews.data.map(({ id }) => typeof id), ["number"]);
+  });
+
+  it("edits a queued row by the UUID that its caller has chosen, queued or not", async () => {
+    const page = await open();
+    const { api, other } = page;
+    const uuid = crypto.randomUUID();
+    await api.insertOne("/notes/", { uuid, title: "New" }, QUEUE);
+    const view = await follow(api.watchOne(`/notes/${uuid}/`));
+    await api.patchOne("/notes/", { uuid, title: "Queued" }, QUEUE);
+    await page.offline.sync();
+    page.isOffline = false;
+    await api.patchOne("/notes/", { uuid, title: "Optimistic" }, { optimistic: true });
+    assertEquals(view.looks, ["New", "Queued", "Optimistic"]);
+    assertEquals(await other.get(`/notes/${uuid}/`), { uuid, title: "Optimistic" });
   });
 
   it("follows a row whose slug its queued writes change", async () => {
@@ -169,6 +200,26 @@ describe("the outbox, on real Django", () => {
 
 describe("the outbox, on real WordPress", () => {
   const open = useSite(WORDPRESS);
+
+  it("shows the other members of meta beside a queued one, and filters by a temporary id", async () => {
+    const folder = "/wp/v2/posts";
+    const page = await open({
+      read: (_, other) => other.insertOne(folder, { title: "Saved", status: "publish" }),
+    });
+    const { api, rows: post } = page;
+    page.isOffline = false;
+    const view = await follow(api.watchOne(folder, post.id), ({ meta }) => JSON.stringify(meta));
+    await until(() => view.now);
+    await api.fetchList(folder, { params: { include: [post.id] } });
+    page.isOffline = true;
+    await api.updateOne(folder, { id: post.id, meta: { mood: "calm" } }, QUEUE);
+    const draft = await api.insertOne(folder, { title: "New", status: "publish" }, QUEUE);
+    const params = { include: [post.id, draft.id] };
+    assertEquals((await api.fetchList(folder, { params })).map(({ id }) => id), [post.id]);
+    assertEquals(await page.sync(), []);
+    assertEquals(view.looks.map(JSON.parse), [post.meta, { ...post.meta, mood: "calm" }]);
+    assertEquals((await api.fetchList(folder, { params })).length, 2);
+  });
   const POSTS = "/wp/v2/posts";
   const content = '<!-- wp:paragraph --><p>"Peas" -- & [beans]</p><!-- /wp:paragraph -->';
   const readPost = async (api, other) =>

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { FakeTime } from "@std/testing/time";
 import { DjangoDataSource, DjangoReader } from "../../mod.ts";
-import { chunksOf } from "../../src/offline/chunks.ts";
+import { chunksOf } from "../../src/offline/stored_cache/chunks.ts";
 import { keepOffline } from "../../src/offline/mod.ts";
 import { until } from "../support/client.js";
 import { ids, range, record, seeded, settle } from "../support/helpers.js";
@@ -265,7 +265,9 @@ describe("keepOffline", () => {
       let [included, longestRun] = [0, 0];
       const include = () => longestRun = Math.max(longestRun, ++included);
       const write = (...args) => (included = 0, storage.write(...args));
-      using api = sourceOn(({ pathname }) => ({ id: +pathname.split("/").at(-2) }));
+      // A base of its own: a `clear()` in a test that runs beside it would drop what is not stored.
+      const baseURL = "http://127.0.0.1/many";
+      using api = sourceOn(({ pathname }) => ({ id: +pathname.split("/").at(-2) }), { baseURL });
       const offline = await keepOffline(api, { storage: { ...storage, write }, include });
       await Promise.all(range(1250).map((id) => api.fetchOne(`/rows/${id}/`)));
       if (isStopped) await offline.stop();
