@@ -8,6 +8,7 @@ import { DjangoKeys } from "./keys.ts";
 import { csrfTokenOf, djangoLogins } from "./logins.ts";
 import type { DjangoOptions } from "./options.ts";
 import { djangoPages } from "./pages.ts";
+import { editsAsRead } from "./relations.ts";
 import { DjangoRenames } from "./renames.ts";
 import { DjangoRoutes, linkOf } from "./routes.ts";
 import { DJANGO_TRAITS } from "./traits.ts";
@@ -41,6 +42,7 @@ export function djangoBackend(options: DjangoOptions): Backend {
     logins: djangoLogins(options),
     writes: {
       linkOf: (row) => linkOf(row, base),
+      editsAsRead,
       makeRenames: (cache) => new DjangoRenames(cache, reads.keys),
       isPage: (body) => !!readEnvelope(body, new Headers()),
       send: (writes, send) => writes.map(({ method, url, body }) => send({ method, url, body })),

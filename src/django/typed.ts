@@ -95,7 +95,7 @@ export interface TypedSave<Table, Method> {
   <Given extends { url: string }>(object: Given, options?: WriteOptions): Promise<Given>;
 }
 
-/** The same for several. */
+/** Saves several objects of one folder. */
 export interface TypedSaveMultiple<Table, Method> {
   <URL extends string>(
     folderURL: Known<URL, In<Table, URL, Method>>,

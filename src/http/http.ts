@@ -90,6 +90,7 @@ export class Http {
     };
     return {
       ...request.raw,
+      ...request.skipsCache && { cache: "no-store" },
       url: urls.onWire(url),
       method,
       body,

@@ -20,6 +20,8 @@ export interface Request {
   text?: boolean;
   /** Goes to `fetch` as well, and makes the reply's body the unread `Response`. */
   raw?: RequestInit;
+  /** The server has to answer, and not the HTTP cache. */
+  skipsCache?: boolean;
   /** The request is never tried again. */
   once?: boolean;
   /** Cookies go with it even if a token does. */

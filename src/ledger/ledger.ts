@@ -208,6 +208,11 @@ export class Ledger implements PendingWrites {
     return this.previews.over(base, this.#folders.get(base.spec.folder));
   }
 
+  queuedView(base: ViewBase): unknown {
+    if (!this.#folders.size) return base.value;
+    return this.previews.overQueued(base, this.#folders.get(base.spec.folder));
+  }
+
   countWrites(path: string, call: Cancellation): WriteCounter {
     return this.inFlight.count(path, call);
   }

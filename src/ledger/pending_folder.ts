@@ -12,6 +12,7 @@ export class PendingFolder {
   readonly #byName = new Map<Key, PendingRow[]>();
 
   readonly #deleted = new Set<PendingRow>();
+  readonly #optimistic = new Set<PendingRow>();
   readonly #drafts = new DraftList();
   #journal: Key[] = [];
 
@@ -25,6 +26,11 @@ export class PendingFolder {
 
   get hasDeletes(): boolean {
     return this.#deleted.size > 0;
+  }
+
+  /** Whether watchers see a write that is not queued. */
+  get hasOptimisticWrites(): boolean {
+    return this.#optimistic.size > 0;
   }
 
   /** The names of the rows whose previews have changed, so that a long list need look at those only. */
@@ -63,6 +69,7 @@ export class PendingFolder {
     this.noteChange(row);
     this.#rows.delete(row);
     this.#deleted.delete(row);
+    this.#optimistic.delete(row);
     this.#drafts.remove(row);
     for (const name of row.names) {
       const others = this.named(name).filter((other) => other !== row);
@@ -78,5 +85,7 @@ export class PendingFolder {
     this.#drafts.update(row);
     if (row.isDeleted) this.#deleted.add(row);
     else this.#deleted.delete(row);
+    if (row.hasOptimisticWrites) this.#optimistic.add(row);
+    else this.#optimistic.delete(row);
   }
 }

@@ -54,6 +54,15 @@ export class PendingRow {
     return this.#deletes.size > 0 && [...this.#deletes].some(({ isShown }) => isShown);
   }
 
+  get hasQueuedDelete(): boolean {
+    return [...this.#deletes].some(({ isShown, queue }) => isShown && queue);
+  }
+
+  get hasOptimisticWrites(): boolean {
+    for (const write of this.#direct) if (write.isShown) return true;
+    return false;
+  }
+
   /** The fields that watchers see as changed, if there are any. */
   get edits(): Row | undefined {
     if (!this.#edits) {

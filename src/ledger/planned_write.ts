@@ -55,6 +55,8 @@ export interface PreviewRules {
   linkOf(row: Row): string | undefined;
   /** What a field will probably be once `value` is saved to it. */
   preview?(old: unknown, value: unknown): unknown;
+  /** The edits of a row by the names of its own fields, where a write may use others. */
+  editsAsRead?(row: Row, edits: Row): Row;
   /** Whether an update of a field saves only the members that it has, and keeps the others. */
   mergesMembers?(field: string): boolean;
   /** Hears of each object that users may get hold of, the copy that it replaces, and its query. */
@@ -63,7 +65,7 @@ export interface PreviewRules {
 
 /** What a field has after an update that gives it a value. */
 export function valueAfter(
-  rules: PreviewRules,
+  rules: Pick<PreviewRules, "mergesMembers">,
   field: string,
   old: unknown,
   value: unknown,

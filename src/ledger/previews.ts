@@ -1,6 +1,7 @@
-import { equal, isRow, mapValues, type Row } from "../base/mod.ts";
+import { equal, isRow, mapValues, type Row, sameItems } from "../base/mod.ts";
 import type { Cache, Spec } from "../cache/mod.ts";
 import type { ViewBase } from "../read/mod.ts";
+import { grownBy } from "../url/mod.ts";
 import { withDrafts } from "./drafts.ts";
 import { Overlay } from "./overlay.ts";
 import type { PendingFolder } from "./pending_folder.ts";
@@ -47,7 +48,8 @@ export class Previews {
   }
 
   /** A row as it will be with some fields. It gains none. */
-  withEdits(row: Row, edits: Row): Row {
+  withEdits(row: Row, given: Row): Row {
+    const edits = this.#rules.editsAsRead?.(row, given) ?? given;
     return mapValues(row, (old, name) => {
       if (!Object.hasOwn(edits, name)) return old;
       const value = valueAfter(this.#rules, name, old, edits[name]);
@@ -101,7 +103,29 @@ export class Previews {
     });
   }
 
-  #preview(pending: PendingFolder | undefined, spec: Spec, row: unknown): unknown {
+  /** Confirmed data with only the queued writes laid over it. */
+  overQueued(base: ViewBase, pending: PendingFolder | undefined): unknown {
+    if (!pending) return base.value;
+    if (!pending.hasOptimisticWrites) return this.over(base, pending);
+    const { spec, value, rows, pageInfo } = base;
+    const preview = (row: unknown): unknown => this.#preview(pending, spec, row, "queued");
+    if (spec.key !== undefined) return preview(value);
+
+    let list: unknown[] = rows.items.map(preview).filter((row) => row !== undefined);
+    const { drafts } = pending;
+    if (drafts) {
+      list = withDrafts(base, list, { ...drafts, all: drafts.queued }, this.#cache.onError);
+    }
+    if (sameItems(list, rows.items)) return value;
+    return this.#cache.present(spec, list, grownBy(pageInfo, list.length - rows.items.length));
+  }
+
+  #preview(
+    pending: PendingFolder | undefined,
+    spec: Spec,
+    row: unknown,
+    writes: "all" | "queued" = "all",
+  ): unknown {
     // A draft has its edits already.
     if (!pending || !isRow(row) || this.#drafts.has(row)) return row;
     const { keys } = this.#cache;
@@ -109,16 +133,17 @@ export class Previews {
     const key = keys.keyOf(row, folder);
     let shown = row;
     for (const own of pending.find(keys.idAliasOf?.(row, key, folder), spec.key, key)) {
+      const isDeleted = writes === "all" ? own.isDeleted : own.hasQueuedDelete;
       // An ignored write would only flicker, as it will not show once confirmed.
-      if (own.isDeleted && options.afterDelete !== "ignore") return;
-      const { edits } = own;
+      if (isDeleted && options.afterDelete !== "ignore") return;
+      const edits = writes === "all" ? own.edits : own.queuedEdits;
       if (edits && options.afterUpdate !== "ignore") shown = this.withEdits(shown, edits);
     }
     if (shown === row) return row;
     const known = this.#last.get(row);
     if (equal(known, shown)) return known;
     this.#rules.remember?.(shown, row, spec);
-    this.#last.set(row, shown);
+    if (writes === "all") this.#last.set(row, shown);
     this.#folders.set(shown, folder);
     return shown;
   }

@@ -51,10 +51,10 @@ export class Readiness {
     // Or a failure would be removed with its empty query.
     query.keep();
     cache.settle(query);
-    const { value } = query;
+    const value = query.canAnswer ? this.#reads.dataOf(query) : undefined;
     const load = (): Promise<unknown> =>
       lifetime.run((call) => this.#reads.readUncached(spec, call, { timeout }));
-    const promise = query.canAnswer
+    const promise = value !== undefined
       ? Object.assign(Promise.resolve(value), { status: "fulfilled", value })
       // Not at once: watchers must not be told of a request in the middle of a render.
       : track(Promise.resolve().then(load));

@@ -1,6 +1,7 @@
 import { type Cache, DELETED, findOrDeriveStale, type Query, type Spec } from "../cache/mod.ts";
-import { asDataSourceError, type DataSourceError, requestError } from "../http/mod.ts";
+import { asDataSourceError, type DataSourceError } from "../http/mod.ts";
 import {
+  deletedError,
   isMissingObject,
   type LocalData,
   type PendingWrites,
@@ -133,7 +134,7 @@ export class Snapshots {
 }
 
 function errorOf(failure: unknown, spec: Spec): DataSourceError | undefined {
-  if (failure === DELETED) return requestError(spec, "the object is deleted", { status: 404 });
+  if (failure === DELETED) return deletedError(spec);
   if (failure === UNSAVED) return unsavedError(spec);
   return failure === undefined ? undefined : asDataSourceError(failure);
 }

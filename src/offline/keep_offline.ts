@@ -5,6 +5,7 @@ import { localLiveQuery, onPageReturn } from "../live/mod.ts";
 import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
 import { DataSourceEvent } from "../source/events.ts";
 import type { OfflineContext } from "./context.ts";
+import { checkFolders } from "./folders.ts";
 import { answerUnsavedRows } from "./local_reads/unsaved_rows.ts";
 import type { Message } from "./messages.ts";
 import type { Offline, OfflineEvents } from "./offline.ts";
@@ -164,7 +165,8 @@ export async function keepOffline(
 
 function checkOptions(options: OfflineOptions): void {
   if (!isRow(options)) throw badArgument("options", options, "an object");
-  const { user, include } = options;
+  const { user, include, folders } = options;
+  checkFolders(folders);
   if (isRow(user)) throw badArgument("user", user, "an id, or a function that gives it");
   if (include && typeof include !== "function") throw badArgument("include", include, "a function");
 }

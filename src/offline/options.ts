@@ -17,6 +17,15 @@ export interface OfflineStorage {
 /** What names a user. With nothing, the default rules apply. */
 export type UserId = string | number | null | undefined;
 
+/** What `keepOffline` is told of one folder. */
+export interface FolderOptions {
+  /**
+   * A unique, writable field. Each queued insert that lacks it gets a UUID there, by which its row
+   * is found if the reply is lost.
+   */
+  clientKey?: string;
+}
+
 /** Options of `keepOffline`. */
 export interface OfflineOptions {
   /**
@@ -28,6 +37,8 @@ export interface OfflineOptions {
   version?: string | number;
   /** Says whether to store the query of an absolute URL. By default, all are stored. */
   include?(url: string): boolean;
+  /** Options by the URL of a folder, in which `*` stands for one segment. The first match counts. */
+  folders?: Record<string, FolderOptions>;
   /** IndexedDB by default, or else `localStorage`. */
   storage?: OfflineStorage | Storage;
 }

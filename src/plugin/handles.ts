@@ -51,7 +51,7 @@ export interface LedgerHandle extends
     | "setVisible"
     | "turnOf"
   > {
-  readonly previews: Pick<Previews, "make" | "originOfDraft">;
+  readonly previews: Pick<Previews, "make" | "originOfDraft" | "withEdits">;
   readonly rowKeys: Pick<RowKeys, "folderOf">;
 }
 

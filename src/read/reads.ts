@@ -14,6 +14,7 @@ import { DetailChecks } from "./detail_checks.ts";
 import type { Loader } from "./loader.ts";
 import { type Load, Loads } from "./loads.ts";
 import { isMissingObject, LocalAnswers, unsavedError } from "./local_answers.ts";
+import { deletedError, type PendingWrites, type ViewBase } from "./pending_writes.ts";
 import { StableArrays } from "./stable_arrays.ts";
 
 /** What a caller asks of a read, beyond its query. */
@@ -44,11 +45,12 @@ export class Reads {
   readonly #cache: Cache;
   readonly #lifetime: Lifetime;
   readonly #loader: Loader;
+  readonly #pending: PendingWrites;
   readonly #host: ReadHost;
   /** How often a user has left. */
   #departures = 0;
 
-  constructor(cache: Cache, http: Http, loader: Loader, host: ReadHost) {
+  constructor(cache: Cache, http: Http, loader: Loader, pending: PendingWrites, host: ReadHost) {
     this.loads = new Loads(cache, loader);
     this.checks = new DetailChecks(cache, this.loads, http.transport.gate);
     this.local = new LocalAnswers(cache);
@@ -56,6 +58,7 @@ export class Reads {
     this.#cache = cache;
     this.#lifetime = http.lifetime;
     this.#loader = loader;
+    this.#pending = pending;
     this.#host = host;
     cache.userLeft.add(() => {
       this.#departures++;
@@ -109,8 +112,9 @@ export class Reads {
     if (query) this.local.deliver(query);
     if (local && !local.isStale) {
       if (isMissingObject(local)) throw unsavedError(spec);
-      return local.value;
+      return this.dataOf(local);
     }
+    if (query?.canAnswer && this.dataOf(query) === undefined) throw deletedError(spec);
     for (;;) {
       if (query && this.checks.holdsBack(query)) {
         // Opened anew, since the query may have been evicted.
@@ -121,9 +125,19 @@ export class Reads {
       } else {
         // A look-up may find its object in a list, and then needs a check too.
         query = await this.#loadFresh(spec, call, options);
-        if (query.canAnswer && !this.checks.holdsBack(query)) return query.value;
+        if (query.canAnswer && !this.checks.holdsBack(query)) break;
       }
     }
+    const value = this.dataOf(query);
+    if (value === undefined) throw deletedError(spec);
+    return value;
+  }
+
+  /** What a read of some data gives: that with the queued writes. `undefined` if one deletes its object. */
+  dataOf(data: ViewBase): unknown {
+    const value = this.#pending.queuedView(data);
+    // A look-up's miss is no error.
+    return value === undefined && data.spec.kind === "lookup" ? null : value;
   }
 
   /** Loads another page of a list, and gives the longer list. */
@@ -143,7 +157,7 @@ export class Reads {
         }
       }
       query = cache.find(spec) ?? query;
-      return query?.canAnswer ? query.value : this.readUncached(spec, call, options);
+      return query?.canAnswer ? this.dataOf(query) : this.readUncached(spec, call, options);
     }, options?.signal);
   }
 
@@ -202,7 +216,7 @@ export class Reads {
     if (!query?.canAnswer) value = this.#readLocal(spec, query, options);
     else if (!this.checks.holdsBack(query)) {
       const isStale = cache.isStale(query, maxAge);
-      if (!isStale || options?.allowStale !== false) value = query.value;
+      if (!isStale || options?.allowStale !== false) value = this.dataOf(query);
       if (!isStale) this.hit.emit(query);
       else if (value !== undefined) this.#refreshInBackground(query, options?.timeout);
     }
@@ -213,10 +227,10 @@ export class Reads {
   #readLocal(spec: Spec, query: Query | undefined, options?: ReadSettings): unknown {
     const local = this.local.find(spec, query);
     if (!local || isMissingObject(local)) return;
-    if (!local.isStale) return local.value;
+    if (!local.isStale) return this.dataOf(local);
     if (options?.allowStale === false) return;
     this.#refreshInBackground(this.#cache.open(spec), options?.timeout);
-    return local.value;
+    return this.dataOf(local);
   }
 
   /** Gives a query once it has the reply to a read that began after it was last made stale. */

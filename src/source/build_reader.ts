@@ -64,7 +64,7 @@ export function buildWith<Side extends ReadSide>(
   const side = buildSide(http, cache);
   const { client, pending } = side;
   const loader = new Loader(cache, http, client, backend, pending);
-  const reads: Reads = new Reads(cache, http, loader, { defaultMaxAge: maxAge, announce });
+  const reads: Reads = new Reads(cache, http, loader, pending, { defaultMaxAge: maxAge, announce });
   const live = new LiveQueries(
     { cache, savedState, reads, pending, lifetime: http.lifetime },
     options,

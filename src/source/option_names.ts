@@ -59,7 +59,7 @@ export function fullOptionNames(): OptionTable {
   const write = [...SEND, "onProgress", "optimistic", "queue"];
   return {
     source: ["authorizationKeyword", "userURL"],
-    POST: write,
+    POST: [...write, "idempotent"],
     PUT: [...write, "url"],
     PATCH: [...write, "url"],
     DELETE: [...write, "url"],

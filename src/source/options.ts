@@ -132,10 +132,16 @@ export interface InsertOptions extends SendOptions, ProgressOptions {
    * with the pending row, in which an insert has a temporary string as its `id`.
    */
   queue?: boolean;
+
+  /**
+   * With `queue`: if the reply is lost, it is simply sent again. For a server that honours an
+   * `Idempotency-Key`, which you put in `headers`.
+   */
+  idempotent?: boolean;
 }
 
 /** Options of an update, patch or delete. */
-export interface WriteOptions extends InsertOptions {
+export interface WriteOptions extends Omit<InsertOptions, "idempotent"> {
   /** Exactly where the write goes. */
   url?: string;
 }

@@ -72,7 +72,7 @@ export function fitReply(
 function fittingFields(model: Row, row: Row, sent?: Row): Row {
   const fields = Object.keys(model).filter((name) => Object.hasOwn(row, name)).map((name) => {
     const [old, value] = [model[name], row[name]];
-    const isData = typeOf(old) === typeOf(value) && !isRecord(old) && equal(value, sent?.[name]);
+    const isData = typeOf(old) === typeOf(value) && equal(value, sent?.[name]);
     const cut = isData ? value : cutTo(old, value);
     return [name, cut === MISMATCH && isOpaque(name) ? value : cut];
   });
@@ -88,10 +88,4 @@ function cutTo(model: unknown, value: unknown): unknown {
     ? value.map((item) => cutTo((model as unknown[])[0], item))
     : mapValues(model, (inner, name) => cutTo(inner, (value as Row)[name]));
   return Object.values(cut).includes(MISMATCH) ? MISMATCH : cut;
-}
-
-/** Whether a value is a related object, or a list of them. */
-function isRecord(value: unknown): boolean {
-  const first = Array.isArray(value) ? value[0] : value;
-  return isRow(first) && ["id", "pk", "uuid", "url"].some((name) => name in first);
 }

@@ -190,9 +190,7 @@ describe("the outbox, on real Django", () => {
         await page.api.insertOne(folder, { title: "Mine" }, QUEUE);
         page.lose = lose;
         await page.sync();
-        // A cursor shows neither a total nor where the list ended, so a row that is alike may be old.
-        const left = folder === "/cursor-todos/" && lose === "reply" ? ["unknown"] : [];
-        assertEquals([await page.sync(), (await page.other.get("/todos/")).count], [left, 46]);
+        assertEquals([await page.sync(), (await page.other.get("/todos/")).count], [[], 46]);
       });
     }
   }

@@ -15,7 +15,7 @@ export function device(backend, stageOptions) {
     storage: memoryStorage(),
     isOffline: false,
     /** The requests that may have changed something. */
-    writes: () => scene.requests.filter(({ method }) => method !== "GET"),
+    writes: () => scene.requests.filter(({ method }) => !["GET", "OPTIONS"].includes(method)),
 
     /** Opens a page. `token` logs it in first, and `source` has the options of its source. */
     async open({ token, source, ...options } = {}) {

@@ -144,8 +144,8 @@ describeBoth("the outbox", (backend) => {
     );
     await it.reconnect();
     await until(() => !it.api.watchList(folder, { minimum: "100%" }).getSnapshot().stale);
-    // The first insert also reads the last page of a list that has its newest rows there.
-    assertEquals([it.spent(), looks.size], [2 * 9 + (isDjango ? 1 : 0) + pages, 1]);
+    // Only the first insert reads the list, and its last page too if the newest rows are there.
+    assertEquals([it.spent(), looks.size], [4 + 2 * 5 + (isDjango ? 2 : 1) + pages, 1]);
   });
 
   it("holds an edit of a field that someone else has changed, with both values", async () => {
@@ -276,15 +276,18 @@ describeBoth("the outbox", (backend) => {
     assertEquals([states(it.outbox()), it.outbox()[0].error.status], [["refused"], 500]);
   });
 
-  it("holds an edit whose row cannot be read, and sends it if told to", async () => {
+  it("checks an edit whose row cannot be read against its list, and then sends it", async () => {
     for (const answer of [() => Response.json({}, { status: 405 }), () => Response.json([])]) {
       using it = await offlinePage();
+      // WordPress is asked in two contexts.
+      const refuseReads = () => it.script(answer(), ...isDjango ? [] : [answer()]);
       await it.set(1, { title: "Mine" });
+      await it.edit(1, "Theirs");
       await it.offline.sync();
-      it.script(answer());
+      refuseReads();
       await it.reconnect();
-      assertEquals(states(it.outbox()), ["refused"]);
-      it.script(answer());
+      assertEquals(states(it.outbox()), ["changed"]);
+      refuseReads();
       await it.outbox()[0].retry();
       await it.offline.sync();
       assertEquals([it.outbox(), await it.count("Mine")], [[], 1]);

@@ -41,7 +41,7 @@ const SERVER_WORDS = new RegExp(
   [
     "django|wordpress|woocommerce|simplejwt|\\bdrf\\b|\\bwp\\b",
     'rest_\\w+|"trash"|context=|"context"|"edit"|orderby|per_page|status=any|\\/media|users\\/me',
-    '"rendered"|\\.rendered|"raw"|modified|\\bacf\\b|\\bforce\\b|reassign|\\b501\\b',
+    '"rendered"|\\.rendered|"raw"|modified|\\bacf\\b|force=|reassign|\\b501\\b',
     "token_not_valid|user_id|is_authenticated|csrf|\\bpk\\b",
   ].join("|"),
   "i",

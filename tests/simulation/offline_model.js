@@ -155,6 +155,9 @@ export class OfflineModel {
     const lists = url.searchParams.get("list__in")?.split(",").map(idOf);
     const rows = this.rowsFor({ table, parent, id, lists });
     if (!rows) return NOT_FOUND;
+    if (method === "OPTIONS") {
+      return [200, { actions: { [id ? "PUT" : "POST"]: this.#fieldsOf(table) } }];
+    }
     if (method === "GET") return id ? this.#detail(tab, rows[0]) : this.#list(rows, url);
 
     const row = id ? rows[0] : { list: parent ?? null };
@@ -162,6 +165,11 @@ export class OfflineModel {
     for (const name of TEXTS) if (row[name] !== checked[name]) this.inGap.add(row[name]);
     if (method === "DELETE") return this.#delete(table, row, user);
     return this.#save(table, row, JSON.parse(body), { tab, user });
+  }
+
+  #fieldsOf(table) {
+    const names = [...TEXTS, "list", ...table === "items" && this.hasUUIDs ? ["id"] : []];
+    return Object.fromEntries(names.map((name) => [name, { read_only: false }]));
   }
 
   #newId(table) {

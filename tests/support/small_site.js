@@ -16,6 +16,7 @@ export function smallSite(tables, { keepsIds = true } = {}) {
   let lastId = 100;
 
   function answer({ method, path, params, body }) {
+    if (method === "OPTIONS") return reply({ detail: "Not allowed." }, 405);
     const [, folder, key] = /^(.*\/)([^/]+)\/$/.exec(path);
     const parent = /^(.*\/)([^/]+)\/$/.exec(folder);
     if (parent && site.tables[parent[1]]?.some(({ id }) => `${id}` === parent[2])) {
@@ -60,7 +61,7 @@ export function smallSite(tables, { keepsIds = true } = {}) {
     expired: [],
     isOffline: false,
     storage: memoryStorage(),
-    writes: () => site.requests.filter(({ method }) => method !== "GET"),
+    writes: () => site.requests.filter(({ method }) => !["GET", "OPTIONS"].includes(method)),
 
     open(options) {
       sources.push(

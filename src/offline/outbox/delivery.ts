@@ -4,16 +4,21 @@ import { asRow, isRow, type Row, startIdleTimer, type Timer } from "../../base/m
 import {
   hasFile,
   ignore,
+  isWrite,
   type Reply,
   type Request,
   requestError,
-  statusOf,
 } from "../../http/mod.ts";
 import type { WritesHandle } from "../../plugin/mod.ts";
+import { afterFailedRead, afterFailedSend } from "./after_failure.ts";
 import { bodyOf, withFiles } from "./bodies.ts";
-import { type Claim, type Entry, type Hold, pick } from "./entry.ts";
-import type { Verdict } from "./evidence/conflicts.ts";
-import { examine, isFinal, isMissing, type Reading } from "./evidence/evidence.ts";
+import { type Claim, editsOf, type Entry, type Hold, pick } from "./entry.ts";
+import { forgetBaselines, noteInserted } from "./evidence/baselines.ts";
+import { baseOfFound, ownPartOf, shownNameOf, showsField } from "./evidence/bases.ts";
+import { examineInsert, examineWithdrawn } from "./evidence/examine_insert.ts";
+import { examineRow, hasLastingKey } from "./evidence/examine_row.ts";
+import { isMissing, unlessRefused } from "./evidence/failures.ts";
+import type { Inquiry, Sending, Verdict } from "./evidence/inquiry.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import type { OutboxStore } from "./outbox_store.ts";
 import { plannedOf } from "./pending_entries.ts";
@@ -22,29 +27,20 @@ import type { Signers } from "./signers.ts";
 import {
   amend,
   amendClaimed,
+  claim,
   confirm,
   type Confirmation,
+  drop,
   type Step,
   timeLeft,
 } from "./transitions.ts";
 
-/** A write on which the server has failed so often is held. */
-const MAX_FAILURES = 5;
 const ACCEPTED = 202;
 
-/** Thrown through a request when the run has to stop, though nothing was written. */
-export class Interruption {
-  /** When to go on. */
-  readonly until: "now" | "later" | "login";
-
-  constructor(until: Interruption["until"]) {
-    this.until = until;
-  }
-}
-
 /** What the writes of one run share. */
-export interface Run extends Omit<Reading, "send"> {
+export interface Run extends Pick<Inquiry, "findings" | "rows" | "userId"> {
   store: OutboxStore;
+
   signers: Signers;
   writes: WritesHandle;
   tab: string;
@@ -52,12 +48,14 @@ export interface Run extends Omit<Reading, "send"> {
   lease: number;
   /** Sends as the outbox's user, if `mayGo` still says so at the last moment. */
   send(request: Request, mayGo?: () => boolean): Promise<Reply>;
+  report(error: unknown): void;
 }
 
-/** Resolves once the entry has been confirmed, held, or changed by another tab. */
+/** Resolves once the entry has been confirmed, held, or changed. */
 export async function deliver(run: Run, entry: Entry): Promise<void> {
-  const { store } = run;
-  const hold = (hold: Hold): Promise<unknown> => store.update((it) => amend(it, entry, { hold }));
+  const { rows: { traits }, store } = run;
+  const hold = (hold: Hold, learnt?: Partial<Entry>): Promise<unknown> =>
+    store.update((it) => amend(it, entry, { ...learnt, hold }));
   if (run.signers.isInDoubt(entry)) {
     const { method, target: { url } } = entry;
     const message =
@@ -65,77 +63,129 @@ export async function deliver(run: Run, entry: Entry): Promise<void> {
     await hold({ reason: "refused", error: { message, method, url }, awaitsSigner: true });
     return;
   }
-  let verdict: Verdict;
+  let verdict: Verdict | undefined;
   try {
-    verdict = await examine(readingOf(run, entry), entry);
+    verdict = entry.isWithdrawn
+      ? await examineWithdrawn(inquiryOf(run, entry), entry)
+      : await examine(run, entry);
   } catch (error) {
-    // A gateway that cannot reach the server is like no network.
-    const change = afterFailure(run, entry, error, statusOf(error) === 500);
+    const change = afterFailedRead(traits, entry, error);
+
     if (change.failures || change.hold) await store.update((it) => amend(it, entry, change));
     if (!change.hold) throw error;
     return;
   }
-  if ("hold" in verdict) await hold(verdict.hold);
-  else if ("done" in verdict) await confirmWith(run, entry, verdict.done);
-  else await send(run, entry, verdict);
+  if (!verdict) await store.update((state) => drop(traits, state, entry.id));
+  else if ("hold" in verdict) await hold(verdict.hold, verdict.learnt);
+  else if ("done" in verdict) await confirmFound(run, entry, verdict.done);
+  else await send(run, entry, verdict.send);
 }
 
 /** Confirms a write that another tab has claimed, if the server has it. That tab may be gone. */
 export async function peek(run: Run, entry: Entry): Promise<void> {
-  const verdict = await examine(readingOf(run, entry), entry).catch((error) => {
-    if (!isFinal(run.rows.traits, error)) throw error;
-  });
-  if (verdict && "done" in verdict) await confirmWith(run, entry, verdict.done);
+  if (entry.isWithdrawn) return;
+  const verdict = await unlessRefused(run.rows.traits, examine(run, entry));
+  if (verdict && "done" in verdict) await confirmFound(run, entry, verdict.done);
 }
 
-export function confirmationOf(
-  rows: Rows,
-  entry: Entry,
-  reply: Row,
-): Confirmation {
+/** `own` is the part of the reply that is no conflict for later writes. */
+export function confirmationOf(rows: Rows, entry: Entry, reply: Row, own: Row): Confirmation {
   const { folder, url, isUnsure } = entry.target;
   const [id, key] = [rows.idOf(reply, folder), rows.keyOf(reply, folder)];
   // An action may answer with anything.
   const isOwn = entry.method === "POST" || rows.address(url).parent === folder && !isUnsure;
-  if (id === undefined || key === undefined || !isOwn) return { reply };
+  if (id === undefined || key === undefined || !isOwn) return { reply, own };
   return {
     reply,
+    own,
     real: { id, key, folder, chosenKey: entry.chosenKey },
     url: rows.urlOf(folder, key),
   };
 }
 
-function confirmWith(run: Run, entry: Entry, reply: Row, before?: Row): Promise<boolean> {
-  const result = { ...confirmationOf(run.rows, entry, reply), before };
-  if (entry.method === "POST" && result.real) run.newest.set(entry.target.folder, result.real.id);
-  return run.store.update((state) => confirm(state, entry.id, result));
+function examine(run: Run, entry: Entry): Promise<Verdict> {
+  const inquiry = inquiryOf(run, entry);
+  return entry.method === "POST" ? examineInsert(inquiry, entry) : examineRow(inquiry, entry);
 }
 
-async function send(
-  run: Run,
-  entry: Entry,
-  { send: fields, before, baseline }: Extract<Verdict, { send: Row }>,
-): Promise<void> {
-  const claims = (entry.claims ?? 0) + 1;
-  // A field that was not cached gets its base now, so that a second try can notice another's edit.
-  const base = before ? { ...pick(before, (name) => name in fields), ...entry.base } : entry.base;
-  const isClaimed = await run.store.update((state) => {
-    const change = { claim: claimOf(run, entry), claims, isTried: true, base, baseline };
-    return state.next((it) => run.signers.isRunnable(it)) === entry
-      ? amend(state, entry, change)
-      : undefined;
+function inquiryOf(run: Run, entry: Entry): Inquiry {
+  const { findings, rows, signers, store, userId } = run;
+  const { timeout } = entry.options;
+  // A key stands for one request, which is the write.
+  const headers = entry.options.headers?.filter(([name]) => name !== "idempotency-key");
+  const mayGo = (): boolean => signers.isPresent(entry);
+  return {
+    findings,
+    rows,
+    userId,
+    state: store.state,
+
+    send: (request) =>
+      run.send({ ...request, headers, timeout, once: true, skipsCache: true }, mayGo),
+  };
+}
+
+/** For a write that a read has shown to be there. Others may have edited the row since. */
+async function confirmFound({ rows, store }: Run, entry: Entry, row: Row): Promise<void> {
+  const { traits } = rows;
+  const own = entry.method === "POST"
+    ? baseOfFound(traits, entry, row)
+    : ownPartOf(traits, editsOf(entry), row);
+  const result = confirmationOf(rows, entry, row, own);
+  await store.update((state) => confirm(traits, state, entry.id, result));
+}
+
+async function confirmSent(run: Run, entry: Entry, sending: Sending, reply: Row): Promise<void> {
+  const { findings, rows, store } = run;
+  const { traits } = rows;
+  const { before, baseline, target } = sending;
+  if (entry.method === "POST" && target) return await confirmFound(run, entry, reply);
+  const own = entry.method === "POST" ? reply : ownPartOf(traits, editsOf(entry), reply, before);
+  const result = { ...confirmationOf(rows, entry, reply, own), before };
+  if (baseline && result.real) noteInserted(findings, baseline, result.real.id);
+  else if (entry.method === "POST") forgetBaselines(findings, entry);
+  const { clientKey } = entry;
+  if (clientKey && result.real && !showsField(traits, entry, reply, clientKey)) {
+    const reason = "the server does not keep and show it, so an insert may be doubled";
+    run.report(
+      new TypeError(`Cannot use ${clientKey} as the clientKey of ${entry.target.url}: ${reason}`),
+    );
+  }
+  await store.update((state) => confirm(traits, state, entry.id, result));
+}
+
+async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
+  const { rows: { traits }, signers, store } = run;
+  const isClaimed = await store.update((state) => {
+    if (state.next((it) => signers.isRunnable(it)) !== entry) return;
+    return claim(traits, state, entry, claimedFor(run, entry, sending), sending.before);
   });
   if (!isClaimed) return;
 
   const stopRenewing = renewClaim(run, entry);
   let reply = entry.fields;
   try {
-    reply = await transmit(run, entry, fields).finally(stopRenewing);
+    reply = await transmit(run, entry, sending).finally(stopRenewing);
   } catch (error) {
-    const isDeletedAlready = entry.method === "DELETE" && isMissing(run.rows.traits, error);
-    if (!isDeletedAlready) return await release(run, entry, error);
+    const isDeletedAlready = entry.method === "DELETE" && hasLastingKey(traits, entry) &&
+      isMissing(traits, error);
+    if (!isDeletedAlready) return await release(run, entry, sending, error);
   }
-  await confirmWith(run, entry, reply, before);
+  if (entry.isWithdrawn) await store.update((state) => drop(traits, state, entry.id));
+  else await confirmSent(run, entry, sending, reply);
+}
+
+/** What is stored before a write is sent, for whoever has to find out what became of it. */
+function claimedFor(run: Run, entry: Entry, sending: Sending): Partial<Entry> {
+  const { fields, before, baseline, target } = sending;
+  const claimed = { claim: claimOf(run, entry), claims: (entry.claims ?? 0) + 1, isTried: true };
+  if (entry.method === "POST") {
+    return target ? claimed : { ...claimed, baseline, refusedFields: undefined };
+  }
+  // A field that was not cached gets its base now, so that a second try can notice another's edit.
+  const names = Object.keys(fields).map((name) => shownNameOf(run.rows.traits, before ?? {}, name));
+  const base = { ...pick(before ?? {}, (name) => names.includes(name)), ...entry.base };
+  return { ...claimed, base, target: target ?? entry.target };
 }
 
 function claimOf({ tab, lease }: Run, { options }: Entry): Claim {
@@ -155,25 +205,22 @@ function renewClaim(run: Run, entry: Entry): () => void {
   return () => clearTimeout(timer);
 }
 
-/** Gives up the claim on a write that has failed. Throws the error again, unless that holds the write. */
-async function release(run: Run, entry: Entry, error: unknown): Promise<void> {
-  const { rows, store, tab } = run;
+/** Gives up the claim on a write that has failed. Throws the error again, unless the run can go on. */
+async function release(run: Run, entry: Entry, sending: Sending, error: unknown): Promise<void> {
+  const { findings, rows, store, tab } = run;
   // The source is disposed, and its request may still arrive. The claim is left to run out.
   if (asRow(error).name === "AbortError") throw error;
-  const status = statusOf(error);
-  const isUnsent = error instanceof Interruption || isFinal(rows.traits, error) || status === 429;
-  const hasServerFailed = status > 0 && status !== 408 && status !== 429;
-  const change = afterFailure(run, entry, error, hasServerFailed);
-  const isTried = entry.isTried || !isUnsent;
-  await store.update((it) =>
-    amendClaimed(it, entry.id, tab, { ...change, isTried, claim: undefined })
-  );
-  if (!change.hold) throw error;
+  const change = afterFailedSend(rows.traits, entry, sending, error);
+  // The row that it may have made is not to be taken for that of a later insert.
+  if (entry.method === "POST" && change.isTried) forgetBaselines(findings, entry);
+  await store.update((it) => amendClaimed(it, entry.id, tab, { ...change, claim: undefined }));
+  if (!change.hold && !change.refusal && !change.lacksPatch) throw error;
 }
 
-async function transmit(run: Run, entry: Entry, fields: Row): Promise<Row> {
+async function transmit(run: Run, entry: Entry, sending: Sending): Promise<Row> {
   const { store, tab } = run;
-  const { id, method, encoding, options } = entry;
+  const { id, encoding, options } = entry;
+  const { fields, method = entry.method, target = entry.target } = sending;
   const content = encoding ? withFiles(fields, (id) => store.readFile(id)) : fields;
   const body = method === "DELETE" ? undefined : bodyOf(content, encoding);
   const timeout = options.timeout ?? (hasFile(body) ? Infinity : undefined);
@@ -183,8 +230,12 @@ async function transmit(run: Run, entry: Entry, fields: Row): Promise<Row> {
     return claim?.tab === tab && timeLeft(claim, Date.now()) > 0 && run.signers.isPresent(entry);
   };
   const { status, body: reply } = await run.writes.transmit(
-    { ...plannedOf(entry), sent: fields, body },
-    (request) => run.send({ ...request, headers: options.headers, timeout }, mayGo),
+    { ...plannedOf({ ...entry, method, target }), sent: fields, body },
+    (request) =>
+      run.send(
+        { ...request, headers: options.headers, timeout, skipsCache: !isWrite(request) },
+        mayGo,
+      ),
     options,
   );
   if (method === "DELETE") return fields;
@@ -192,36 +243,7 @@ async function transmit(run: Run, entry: Entry, fields: Row): Promise<Row> {
   if (status === ACCEPTED) return {};
   if (isRow(reply)) return reply;
   if (status === 200) {
-    throw requestError({ method, ...entry.target }, "the reply is no object", { status });
+    throw requestError({ method, ...target }, "the reply is no object", { status });
   }
   return {};
-}
-
-function readingOf(run: Run, entry: Entry): Reading {
-  const { headers, timeout } = entry.options;
-  const mayGo = (): boolean => run.signers.isPresent(entry);
-  return {
-    ...run,
-    send: (request) => run.send({ ...request, headers, timeout, once: true }, mayGo),
-  };
-}
-
-/** What an error does to an entry. With `counts`, the server has failed on this very write. */
-function afterFailure(
-  { rows: { traits } }: Run,
-  entry: Entry,
-  error: unknown,
-  counts: boolean,
-): Partial<Entry> {
-  if (error instanceof Interruption) return {};
-  if (isMissing(traits, error) && entry.method !== "POST") return { hold: { reason: "gone" } };
-  const failures = (entry.failures ?? 0) + 1;
-  const isRefused = isFinal(traits, error) || error instanceof TypeError ||
-    counts && failures >= MAX_FAILURES;
-  if (!isRefused) return counts ? { failures } : {};
-  const { message, body } = asRow(error);
-  // A page of HTML may be long, and a debug page may show the request's headers.
-  const isKept = (name: string): boolean =>
-    name !== "cause" && (name !== "body" || typeof body !== "string");
-  return { hold: { reason: "refused", error: { ...pick(asRow(error), isKept), message } } };
 }

@@ -23,13 +23,14 @@ export interface Hold {
   awaitsSigner?: boolean;
 }
 
-/** What a list held just before an insert was sent. */
+/** What a list held before an insert was sent. */
 export interface Baseline {
-  /** Those of its first page, and perhaps of its last. */
+  url?: string;
+  /** The ids of its rows. With `hasMore`, only some, or only the highest that is known. */
   keys: Key[];
   total?: number;
   hasMore: boolean;
-  /** The sign of the steps from each id to the next. Set if `keys` has the newest row. */
+  /** Set if `keys` has the newest row: 1 if ids rise along the list, and -1 if they fall. */
   direction?: number;
 }
 
@@ -66,13 +67,15 @@ export interface Entry {
   readonly encoding?: "form" | "params" | "file";
   /** The ids under which its files are stored. */
   readonly files?: string[];
-  readonly options: { headers?: [string, string][]; timeout?: number };
+  readonly options: { headers?: [string, string][]; timeout?: number; idempotent?: boolean };
   readonly effects: SideEffects;
   /** One that was made with no login has none, and goes with any login of its user. */
   readonly signer?: Signer;
   /** The UUID that the caller of an insert has chosen as the key of its row. */
   readonly chosenKey?: string;
-  /** The temporary ids of the inserts whose rows it names by such a key. */
+  /** The field in which an insert has a value that no other row can have. */
+  readonly clientKey?: string;
+  /** The temporary ids of the inserts whose rows it names by a chosen key. */
   readonly refersTo?: string[];
   /** Only the server's record can tell which of its fields are edits. */
   readonly needsOriginal?: boolean;
@@ -80,10 +83,16 @@ export interface Entry {
   readonly isCopy?: boolean;
   /** For a body that has to be whole: the fields that the caller has changed. */
   readonly edited?: string[];
-  /** The values that its fields had. */
+  /** Its route has refused a PATCH. */
+  readonly lacksPatch?: boolean;
+  /** The values that its fields had. A delete or a whole body has those of all fields. */
   readonly base?: Row;
+  /** The query that has given the base. */
+  readonly readFrom?: { url: string; isList: boolean };
   /** Newer values that are no conflict: those of our own writes, and those that the app has seen. */
   readonly rebased?: Row;
+  /** For each of those, the order of the last write that was queued without knowing it. */
+  readonly rebasedUpTo?: Record<string, number>;
   readonly claim?: Claim;
   /** How often it was claimed. A tab that has missed a whole try can tell by this. */
   readonly claims?: number;
@@ -92,13 +101,30 @@ export interface Entry {
   readonly baseline?: Baseline;
   /** How often the server has failed on it. */
   readonly failures?: number;
-  /** The app has asked for it again, so it goes even if its row cannot be read. */
-  readonly isRetried?: boolean;
+  /** The app has asked for it again, knowing that its row is in the trash. */
+  readonly mayRestore?: boolean;
+  /** The app has asked for it again with no check. */
+  readonly isForced?: boolean;
+  /** The ids of the rows that our ordinary inserts have made in its folder since. */
+  readonly ownRows?: Key[];
+  /** A refusal that may not be the whole truth. It becomes the `hold` once the row is looked for. */
+  readonly refusal?: Hold;
+  /** The fields of an insert that was refused, and may have been saved in part all the same. */
+  readonly refusedFields?: Row;
+  /** The row of an insert as it was found, and the fields that are still to be saved to it. */
+  readonly leftover?: { row: Row; unsaved: string[] };
+  /** A refused insert is discarded, but what it has left on the server is still to be removed. */
+  readonly isWithdrawn?: boolean;
   readonly hold?: Hold;
 }
 
 export function nameOfRow(folder: string, id: unknown): string {
   return `${folder} ${id}`;
+}
+
+/** A target at another key of its folder, with the same parameters. */
+export function movedTo(target: Entry["target"], key: Key, url: string): Entry["target"] {
+  return { ...target, key, url: url + (/\?.*/.exec(target.url) ?? "") };
 }
 
 /** The fields that a write means to change. */

@@ -4,12 +4,13 @@ import type { PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
 import type { Outcomes, RunningCall } from "../../write/mod.ts";
 import type { OfflineContext } from "../context.ts";
+import { Folders } from "../folders.ts";
 import { type OpenUser, UNNAMED, type Users } from "../users/users.ts";
 import { editsOf } from "./entry.ts";
-import { entryOf, withBase, withEdits } from "./new_entries.ts";
+import { entryOf, withBase, withClientKey, withEdits } from "./new_entries.ts";
 import type { Arrival, Outbox } from "./outbox.ts";
 import { plannedOf } from "./pending_entries.ts";
-import { merged, Rows } from "./rows.ts";
+import { merged, oldestFirst, Rows } from "./rows.ts";
 
 /** What it needs of whoever keeps the present user's data open. */
 export type OutboxUsers = Pick<
@@ -22,6 +23,7 @@ export class Intake {
   readonly #context: OfflineContext;
   readonly #ledger: LedgerHandle;
   readonly #rows: Rows;
+  readonly #folders: Folders;
   readonly #users: OutboxUsers;
   readonly #calls = new SerialQueue();
   /** How many calls are on their way into the outbox, and their edits by row. */
@@ -32,6 +34,7 @@ export class Intake {
     this.#context = context;
     this.#ledger = ledger;
     this.#rows = new Rows(context.host, backend.traits);
+    this.#folders = new Folders(context.host.http.urls, context.options.folders);
     this.#users = users;
   }
 
@@ -80,19 +83,24 @@ export class Intake {
   #arrive(call: RunningCall, write: PlannedWrite, sendNow: (id: string) => Promise<void>): Arrival {
     const [ledger, rows] = [this.#ledger, this.#rows];
     const row = ledger.findRow(write);
-    const bare = entryOf(rows, call, write);
+    const { clientKey } = this.#folders.optionsOf(write.folder);
+    const bare = withClientKey(rows, entryOf(rows, call, write), clientKey);
     const history = this.#users.data?.outbox?.history;
     const pending = row?.queuedEdits ?? {};
     const draft = row?.draft && { ...row.draft.inserted, ...pending };
-    const confirmed = draft ?? history?.confirmedOf(bare) ??
-      merged(rows.copiesOf(write));
-    let entry = withBase(bare, confirmed);
+    const copies = oldestFirst(rows.copiesOf(write));
+    const confirmed = draft ?? history?.confirmedOf(bare) ?? merged(rows.traits, copies);
+    // One query may have a newer copy than the one that the user has seen.
+    const origin = bare.method === "DELETE" ? history?.originOf(bare, pending) : undefined;
+    const known = { ...confirmed, ...origin?.row };
+    let entry = withBase(rows.traits, bare, known, (origin ?? copies.at(-1))?.readFrom);
     if (entry.method === "PUT" && !rows.traits.savesEditsOnly) {
       entry = withEdits(rows.traits, entry, {
-        confirmed,
+        seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
         pending,
+        saved: history?.savedSince(bare.row, 0) ?? {},
         unstored: this.#unstored.get(bare.row) ?? {},
-        wasReplaced: (...args) => !!history?.wasReplaced(bare.row, ...args),
+        mayBeOld: (...args) => !!history?.mayBeOld(bare, ...args),
       });
     }
     this.#unstored.set(entry.row, { ...this.#unstored.get(entry.row), ...editsOf(entry) });

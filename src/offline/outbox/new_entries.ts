@@ -1,13 +1,14 @@
 // Turns the planned writes of a call into entries of the outbox.
 import { isRow, type Row } from "../../base/mod.ts";
-import { isBlob } from "../../http/mod.ts";
+import { isOpaque } from "../../cache/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
 import { TEMP_ID_PREFIX } from "../../url/mod.ts";
 import type { RunningCall, ServerTraits } from "../../write/mod.ts";
-import { randomId } from "../storage/random_id.ts";
+import { randomId, randomUUID } from "../storage/random_id.ts";
 import { unpack } from "./bodies.ts";
 import { type Entry, nameOfRow, pick } from "./entry.ts";
-import { isSavedAs, isUnchanged } from "./evidence/compare.ts";
+import { shownNameOf } from "./evidence/bases.ts";
+import { isAsRead, valueIn } from "./evidence/compare.ts";
 import type { Rows } from "./rows.ts";
 
 const CREDENTIAL = /auth|cookie|token|nonce|secret|api-?key/;
@@ -36,10 +37,25 @@ export function entryOf(
     options: storedOptionsOf(call.options),
     effects: call.effects,
     chosenKey,
-
     needsOriginal: write.needsOriginal || undefined,
     isCopy: isCopy || undefined,
   };
+}
+
+/** Gives an insert a UUID in the field that its folder has for that, unless the caller has. */
+export function withClientKey(rows: Rows, entry: Entry, clientKey: string | undefined): Entry {
+  const { id, method, fields, encoding, target: { folder } } = entry;
+  // A bare file has no room for a field.
+  if (!clientKey || method !== "POST" || encoding === "file") return entry;
+  const given = fields[clientKey];
+  if (given !== undefined && given !== null && given !== "") {
+    const isTaken = [...rows.cachedIn(folder).values()].some((row) => row[clientKey] === given);
+    return { ...entry, clientKey, isCopy: isTaken || undefined };
+  }
+  const uuid = randomUUID();
+  const keyed = { ...fields, [clientKey]: uuid };
+  const chosenKey = rows.keyOf({ id, ...keyed }, folder) === uuid ? uuid : entry.chosenKey;
+  return { ...entry, fields: keyed, clientKey, chosenKey, isCopy: undefined };
 }
 
 /** By id if that is known, so that it stays the same if the key changes. */
@@ -50,43 +66,63 @@ export function rowNameOf(rows: Rows, write: PlannedWrite): string {
 }
 
 /** Gives an update or delete the values that its row has. */
-export function withBase(entry: Entry, confirmed: Row): Entry {
+export function withBase(
+  traits: ServerTraits,
+  entry: Entry,
+  confirmed: Row,
+  readFrom: Entry["readFrom"],
+): Entry {
   const { method, fields } = entry;
   if (method === "POST") return entry;
-  if (method === "DELETE") return { ...entry, base: { ...fields, ...confirmed } };
-  return { ...entry, base: pick(confirmed, (name) => name in fields) };
+  if (method === "DELETE") return { ...entry, readFrom, base: { ...fields, ...confirmed } };
+  const isWhole = method === "PUT" && !traits.savesEditsOnly;
+  const needed = [
+    ...Object.keys(fields).map((name) => shownNameOf(traits, confirmed, name)),
+    ...traits.assignedFields.filter((name) => !isOpaque(name)),
+    ...traits.texts?.timeFields ?? [],
+  ];
+  const base = pick(confirmed, (name) => isWhole || needed.includes(name));
+  return { ...entry, readFrom, base };
 }
 
 /** What the caller of a write can know of its row. */
 export interface Sight {
-  confirmed: Row;
-  /** The edits of the queued writes to it. */
+  /** The row with its queued writes. */
+  seen: Row;
+  /** The edits of those writes. */
   pending: Row;
+  /** What our own writes have saved to it. */
+  saved: Row;
   /** The edits of earlier calls that are still being stored, and so do not show yet. */
   unstored: Row;
-  /** Whether someone else has lately changed a field from this value to its present one. */
-  wasReplaced(field: string, value: unknown, present: unknown): boolean;
+  /** Whether a field's value may come from an old copy of the row. */
+  mayBeOld(field: string, value: unknown, present: unknown): boolean;
 }
 
 /** Tells the edits in a whole body. */
 export function withEdits(traits: ServerTraits, entry: Entry, sight: Sight): Entry {
   const { fields, encoding } = entry;
-  const { confirmed, pending, unstored, wasReplaced } = sight;
-  const isSame = (mine: unknown, seen: unknown): boolean =>
-    encoding ? !isBlob(mine) && isSavedAs(traits, mine, seen) : isUnchanged(traits, mine, seen);
-  const differing = (seen: Row): string[] =>
-    Object.keys(fields).filter((name) => !(name in seen) || !isSame(fields[name], seen[name]));
-  const seen = { ...confirmed, ...pending };
-  let edited = differing(seen);
+  const { seen, pending, saved, unstored, mayBeOld } = sight;
+  const isPending = (name: string): boolean =>
+    Object.keys(pending).some((field) => shownNameOf(traits, seen, field) === name);
+  const differing = (row: Row): string[] =>
+    Object.keys(fields).filter((name) => {
+      const value = valueIn(traits, row, name);
+      return value === undefined || !isAsRead(traits, fields[name], value, !!encoding);
+    });
+  // A later read may have come from the HTTP cache, and be older than our own save.
+  const unlikeSaved = differing({ ...seen, ...pick(saved, (name) => !isPending(name)) });
+  let edited = [...new Set([...differing(seen), ...unlikeSaved])];
   // With no other edit, it is meant to take those back.
   if (!edited.length) edited = differing({ ...seen, ...unstored });
 
   // Beside another edit, an older value may only show that the caller's copy is old. Taking it as
   // the base makes it a conflict, so that the app is asked.
   const base = { ...entry.base };
-  const hasSeveralEdits = edited.filter((name) => name in seen).length > 1;
+  const hasSeveralEdits =
+    edited.filter((name) => shownNameOf(traits, seen, name) in seen).length > 1;
   for (const name of hasSeveralEdits ? edited : []) {
-    if (!(name in pending) && wasReplaced(name, fields[name], base[name])) {
+    if (!(name in pending) && mayBeOld(name, fields[name], valueIn(traits, base, name))) {
       base[name] = fields[name];
     }
   }

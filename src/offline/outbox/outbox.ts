@@ -1,11 +1,14 @@
-import { badArgument, equal, isRow, type Row } from "../../base/mod.ts";
+import { badArgument, equal, isRow, type Key, type Row } from "../../base/mod.ts";
 import { ignore, isBlob, toJSON } from "../../http/mod.ts";
 import { draftIdOf, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
 import type { UserContext } from "../context.ts";
 import { withStoredFiles } from "./bodies.ts";
+import { adopt, discard, retry } from "./decisions.ts";
 import { confirmationOf } from "./delivery.ts";
-import { editsOf, type Entry, nameOfRow, pick } from "./entry.ts";
+import { editsOf, type Entry, nameOfRow } from "./entry.ts";
+import { ownPartOf } from "./evidence/bases.ts";
+import { leftoverOf } from "./evidence/leftovers.ts";
 import { rowNameOf } from "./new_entries.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import { type EntryChange, OutboxStore } from "./outbox_store.ts";
@@ -15,7 +18,7 @@ import { RowHistory } from "./row_history.ts";
 import { Rows } from "./rows.ts";
 import { Runner } from "./runner.ts";
 import { Signers } from "./signers.ts";
-import { adopt, discard, enqueue, linked, rebase, resolved, retry } from "./transitions.ts";
+import { enqueue, linked, rebase, resolved, ruleOut } from "./transitions.ts";
 import { Waits } from "./waits.ts";
 
 /** How an outbox reaches the app. */
@@ -157,11 +160,19 @@ export class Outbox {
     const name = isInsert
       ? nameOfRow(folder, this.#rows.idOf(reply, folder))
       : rowNameOf(this.#rows, write);
-    const saved = isInsert ? reply : pick(reply, (field) => field in sent);
+    const { traits } = this.#rows;
+    const saved = isInsert ? reply : ownPartOf(traits, sent, reply);
+    if (isInsert) this.#noteInsert(folder, this.#rows.idOf(reply, folder));
     this.history.noteSaved(name, saved);
     if (this.#state.find(name).length) {
-      this.store.update((it) => rebase(it, name, saved)).catch(ignore);
+      this.store.update((it) => rebase(traits, it, name, saved)).catch(ignore);
     }
+  }
+
+  #noteInsert(folder: string, id: Key | undefined): void {
+    this.runner.onOtherInsert();
+    if (id === undefined || !this.#state.entries.size) return;
+    this.store.update((state) => ruleOut(state, folder, id)).catch(ignore);
   }
 
   #onChange(changes: EntryChange[], isOwn: boolean): void {
@@ -182,8 +193,9 @@ export class Outbox {
     const name = this.#state.resolve((old ?? entry!).row);
     if (!old || !entry) this.waits.outcomes.set(name, outcome);
     if (old && outcome && old.method !== "DELETE") {
-      const edits = old.method === "POST" ? outcome : editsOf(old);
-      this.history.noteSaved(name, pick(outcome, (field) => field in edits));
+      const isInsert = old.method === "POST";
+      const saved = isInsert ? outcome : ownPartOf(this.#rows.traits, editsOf(old), outcome);
+      this.history.noteSaved(name, saved);
     }
     if (entry?.hold && (isOwn || !this.store.isLoaded) && !equal(old?.hold, entry.hold)) {
       this.#announce(entry);
@@ -213,7 +225,7 @@ export class Outbox {
 
   #viewOf(entry: Entry): QueuedWrite {
     const view = this.#views.get(entry) ?? viewOf(entry, this.#context.host.Error, {
-      retry: (fields = {}) => this.#retry(entry, fields),
+      retry: (fields = {}, options = {}) => this.#retry(entry, fields, options),
       adopt: (row) => this.#adopt(entry, row),
       discard: () => this.#discard(entry.id),
     });
@@ -221,15 +233,16 @@ export class Outbox {
     return view;
   }
 
-  async #retry(entry: Entry, given: unknown): Promise<void> {
+  async #retry(entry: Entry, given: unknown, options: unknown): Promise<void> {
     if (!isRow(given)) throw badArgument("fields", given, "an object");
+    if (!isRow(options)) throw badArgument("options", options, "an object");
     const files = new Map<string, string>();
     const hasFiles = entry.encoding && Object.values(given).flat().some(isBlob);
     const fields = JSON.parse(toJSON(hasFiles ? await withStoredFiles(given, files) : given));
     // The app was asked whether the present login may sign it.
     const signer = this.signers.isInDoubt(entry) ? this.signers.at(entry.target.url) : entry.signer;
-    const change = { fields, files: [...files.keys()], signer };
-    await this.store.update((state) => retry(state, entry, change), files);
+    const change = { fields, files: [...files.keys()], signer, isForced: options.force === true };
+    await this.store.update((state) => retry(this.#rows.traits, state, entry, change), files);
     this.runner.run();
   }
 
@@ -237,14 +250,17 @@ export class Outbox {
     if (entry.method !== "POST") {
       throw new TypeError("Cannot adopt a row for a write that is no insert");
     }
-    const result = isRow(row) && confirmationOf(this.#rows, entry, JSON.parse(toJSON(row)));
+    const reply = isRow(row) && JSON.parse(toJSON(row));
+    const result = reply && confirmationOf(this.#rows, entry, reply, reply);
     if (!result || !result.real) throw badArgument("row", row, "an object with a key");
-    await this.store.update((state) => adopt(state, entry, result));
+    const isUnplaced = entry.refusedFields && !entry.leftover;
+    const leftover = isUnplaced ? leftoverOf(this.#rows, entry, reply) : undefined;
+    await this.store.update((state) => adopt(this.#rows.traits, state, entry, result, leftover));
     this.runner.run();
   }
 
   async #discard(id: string): Promise<void> {
-    await this.store.update((state) => discard(state, id, Date.now()));
+    await this.store.update((state) => discard(this.#rows.traits, state, id, Date.now()));
     this.runner.run();
   }
 }

@@ -109,7 +109,9 @@ export class PendingEntries {
     const write = this.#writes.get(entry.id)!;
     const isAmended = !equal([old.fields, old.target], [entry.fields, entry.target]);
     if (isAmended) ledger.amend(write, plannedOf(entry));
-    if (!equal(old.signer, entry.signer)) this.#show(entry);
+    if (!equal(old.signer, entry.signer) || old.isWithdrawn !== entry.isWithdrawn) {
+      this.#show(entry);
+    }
     // What has held it may show that the cached row is out of date.
     if (entry.hold && !old.hold && entry.method !== "POST") writes.distrust(write.plan);
   }
@@ -129,6 +131,7 @@ export class PendingEntries {
   /** An entry shows only while the login that it was made in is the one at its URL. */
   #show(entry: Entry): void {
     const write = this.#writes.get(entry.id);
-    if (write) this.#writing.ledger.setVisible(write, this.#signers.isPresent(entry));
+    const isVisible = !entry.isWithdrawn && this.#signers.isPresent(entry);
+    if (write) this.#writing.ledger.setVisible(write, isVisible);
   }
 }

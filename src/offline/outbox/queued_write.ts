@@ -22,11 +22,17 @@ export interface QueuedWrite {
   readonly error?: DataSourceError;
   /** With `unknown`: the rows that the insert may have made. */
   readonly candidates?: readonly Record<string, unknown>[];
-  /** Sends a held write again, with these fields replaced, over the values shown as `theirs`. */
-  retry(fields?: Record<string, unknown>): Promise<void>;
+  /**
+   * Sends a held write again, with these fields replaced, over the values shown as `theirs`. With
+   * `force` it goes with no check, over anything.
+   */
+  retry(fields?: Record<string, unknown>, options?: { force?: boolean }): Promise<void>;
   /** Says that this row is the result of a held insert. */
   adopt(row: object): Promise<void>;
-  /** Drops it. The writes that refer to its row's temporary id are then held as `gone`. */
+  /**
+   * Drops it. The writes that refer to its row's temporary id are then held as `gone`. A refused
+   * insert that was saved in part leaves the outbox once its row has been deleted.
+   */
   discard(): Promise<void>;
 }
 

@@ -1,8 +1,9 @@
-import { BoundedMap, isRow, type Row } from "../../base/mod.ts";
+import { BoundedMap, equal, isRow, type Row } from "../../base/mod.ts";
 import type { UserContext } from "../context.ts";
 import { type Entry, nameOfRow } from "./entry.ts";
-import { isUnchanged } from "./evidence/compare.ts";
-import { type CachedCopy, merged, type Rows } from "./rows.ts";
+import { shownNameOf } from "./evidence/bases.ts";
+import { isAsRead, isSameRead, valueIn } from "./evidence/compare.ts";
+import { type CachedCopy, merged, oldestFirst, type Rows } from "./rows.ts";
 
 const MAX_ROWS = 1000;
 const MAX_VERSIONS = 4;
@@ -39,20 +40,49 @@ export class RowHistory {
 
   /** What our own writes have saved to a row after some moment. */
   savedSince(name: string, since: number): Row {
-    return merged(this.#histories.get(name)?.saves.filter(({ tick }) => tick > since) ?? []);
+    const saves = this.#histories.get(name)?.saves.filter(({ tick }) => tick > since);
+    return merged(this.#rows.traits, saves ?? []);
   }
 
   /** The newest known value of each field of a write's row. */
   confirmedOf({ row, target }: Pick<Entry, "row" | "target">): Row {
-    return merged(this.#rows.copiesOf(target).concat(this.#histories.get(row)?.saves ?? []));
+    const saves = this.#histories.get(row)?.saves ?? [];
+    return merged(this.#rows.traits, [...this.#rows.copiesOf(target), ...saves]);
   }
 
-  /** Whether someone else has lately changed a field from this value to its present one. */
-  wasReplaced(name: string, field: string, value: unknown, present: unknown): boolean {
+  /**
+   * The newest cached copy that a delete's object may have been taken from, with what our own writes
+   * have saved since. Queued edits say nothing of that.
+   */
+  originOf({ fields, row, target }: Entry, pending: Row): CachedCopy | undefined {
     const { traits } = this.#rows;
-    const { saves = [], replaced = [] } = this.#histories.get(name) ?? {};
-    return !isUnchanged(traits, merged([...saves])[field], present) &&
-      replaced.some((old) => isUnchanged(traits, old[field], value));
+    const edited = Object.keys(pending).map((name) => shownNameOf(traits, fields, name));
+    const isOrigin = (copy: CachedCopy): boolean =>
+      Object.keys(fields).every((name) =>
+        edited.includes(name) || equal(fields[name], copy.row[name])
+      );
+    const origin = oldestFirst(this.#rows.copiesOf(target)).reverse().find(isOrigin);
+    const saves = this.#histories.get(row)?.saves ?? [];
+    return origin && { ...origin, row: merged(traits, [origin, ...saves]) };
+  }
+
+  /**
+   * Whether a field's value may come from an old copy of its row: one that a query still has, or one
+   * that someone else's edit has lately replaced.
+   */
+  mayBeOld(
+    { row, target }: Pick<Entry, "row" | "target">,
+    field: string,
+    value: unknown,
+    present: unknown,
+  ): boolean {
+    const { traits } = this.#rows;
+    const { saves = [], replaced = [] } = this.#histories.get(row) ?? {};
+    const isOurs = isSameRead(valueIn(traits, merged(traits, [...saves]), field), present);
+    const cached = this.#rows.copiesOf(target).map((copy) => copy.row);
+    return [...cached, ...isOurs ? [] : replaced].some((old) =>
+      isAsRead(traits, value, valueIn(traits, old, field))
+    );
   }
 
   #open(name: string): History {

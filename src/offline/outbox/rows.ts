@@ -1,17 +1,20 @@
 import { isRow, type Key, type Row } from "../../base/mod.ts";
 import { identityOf } from "../../cache/mod.ts";
 import type { Send } from "../../http/mod.ts";
-import type { WriteSummary } from "../../ledger/mod.ts";
+import { valueAfter, type WriteSummary } from "../../ledger/mod.ts";
 import { Pager } from "../../paging/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
 import { type Address, memberOf } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
+import type { Entry } from "./entry.ts";
 
 /** A cached copy of a row, and when it was read. What was restored has only a time to go by. */
 export interface CachedCopy {
   row: Row;
   tick: number;
   time?: number;
+  /** The query that holds it. */
+  readFrom?: Entry["readFrom"];
 }
 
 /** What the outbox asks of a source about rows and their URLs. */
@@ -51,8 +54,26 @@ export class Rows {
     const name = alias ?? key;
     return this.#host.cache.index.holders(folder, name).flatMap((query) => {
       const row = query.single ? query.rows.items[0] : query.rows.get(name);
-      return isRow(row) ? { row, tick: query.seenTick, time: query.time } : [];
+      const readFrom = { url: query.spec.url, isList: !query.single };
+      return isRow(row) ? { row, tick: query.seenTick, time: query.time, readFrom } : [];
     });
+  }
+
+  /** One copy of each row of a folder that the server has shown, by id. */
+  cachedIn(folder: string): Map<Key, Row> {
+    const rows = new Map<Key, Row>();
+    for (const query of this.#host.cache.index.within(folder)) {
+      for (const row of query.rows.items) {
+        const id = this.idOf(row, folder);
+        if (id !== undefined) rows.set(id, row as Row);
+      }
+    }
+    return rows;
+  }
+
+  /** The URLs of the cached lists of a folder. */
+  listsIn(folder: string): string[] {
+    return [...this.#host.cache.index.lists(folder)].map(({ spec }) => spec.url);
   }
 
   pagerOf(url: string, send: Send): Pager {
@@ -61,7 +82,14 @@ export class Rows {
 }
 
 /** The newest value of each field. */
-export function merged(copies: CachedCopy[]): Row {
-  const oldestFirst = copies.sort((a, b) => a.tick - b.tick || (a.time ?? 0) - (b.time ?? 0));
-  return Object.assign({}, ...oldestFirst.map(({ row }) => row));
+export function merged(traits: ServerTraits, copies: CachedCopy[]): Row {
+  const newest: Row = {};
+  for (const { row } of oldestFirst(copies)) {
+    for (const name in row) newest[name] = valueAfter(traits, name, newest[name], row[name]);
+  }
+  return newest;
+}
+
+export function oldestFirst(copies: CachedCopy[]): CachedCopy[] {
+  return copies.sort((a, b) => a.tick - b.tick || (a.time ?? 0) - (b.time ?? 0));
 }

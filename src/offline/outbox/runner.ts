@@ -3,8 +3,10 @@ import { type Cancellation, ignore, isDataSourceError, isDenial } from "../../ht
 import type { UserContext } from "../context.ts";
 import { randomId } from "../storage/random_id.ts";
 import { baseLoginOf } from "../users/base_login.ts";
-import { deliver, Interruption, peek, type Run } from "./delivery.ts";
+import { Interruption } from "./after_failure.ts";
+import { deliver, peek, type Run } from "./delivery.ts";
 import type { Entry } from "./entry.ts";
+import { Findings } from "./evidence/inquiry.ts";
 import { amend, releaseSigned, timeLeft } from "./transitions.ts";
 
 const DEFAULT_LEASE = 30_000;
@@ -31,6 +33,7 @@ export class Runner {
   readonly #host: RunnerHost;
   readonly #tab = randomId();
   readonly #openedAt = Date.now();
+  readonly #findings = new Findings();
   #isDue = false;
   #timer: Timer | undefined;
   /** The runs that have failed in a row. */
@@ -64,6 +67,11 @@ export class Runner {
   /** There is something new to send. That is no reason to think that the network is back. */
   onQueued(): void {
     if (!this.#failures) this.run();
+  }
+
+  /** A list has gained a row of ours that the outbox has not sent. */
+  onOtherInsert(): void {
+    this.#findings.baselines.clear();
   }
 
   /** Another tab has made a step. This one takes over if no more follow. */
@@ -103,7 +111,7 @@ export class Runner {
   }
 
   async #sendAll(): Promise<void> {
-    const { host, scope } = this.#context;
+    const { host, options, scope, user } = this.#context;
     const { signers, store } = this.#needs;
     const next = (): Entry | undefined => store.state.next((it) => signers.isRunnable(it));
     await store.refresh();
@@ -115,11 +123,15 @@ export class Runner {
       return;
     }
     await this.#confirmUser(true);
+    this.#findings.startRun();
     const run: Run = {
       ...this.#needs,
       tab: this.#tab,
       lease: timeout < Infinity ? timeout : DEFAULT_LEASE,
-      newest: new Map(),
+      findings: this.#findings,
+      // The app's own name for a user means nothing to the server.
+      userId: options.user === undefined && user !== "" ? user : undefined,
+      report: this.#context.report,
       send: this.#senderOfRun(),
     };
     while (!scope.cancelled) {

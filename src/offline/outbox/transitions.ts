@@ -4,9 +4,14 @@
 //               ▲  │ ▲─── release ───┘ │
 //         retry │  └──── hold ─▶ held ◀┘ ── discard, or confirm with an adopted row ─▶ (gone)
 //               └─────────────────┘
-import { equal, mapValues, type Row } from "../../base/mod.ts";
+//
+// A refusal that may have followed a save goes back to waiting, and is held once its row has been
+// looked at. Discarding such an insert also goes by waiting, since its row has to be deleted.
+import type { Key, Row } from "../../base/mod.ts";
 import { isWithin, type RealId, withRealIds } from "../../url/mod.ts";
-import { type Claim, editsOf, type Entry, nameOfRow, pick, type Signer } from "./entry.ts";
+import type { ServerTraits } from "../../write/mod.ts";
+import { type Claim, type Entry, movedTo, nameOfRow } from "./entry.ts";
+import { inheriting, maskedBaseOf, rebased, withSources } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
 
 /** One step. It is stored as a whole, or not at all. */
@@ -22,6 +27,8 @@ export interface Step {
 /** What a server has confirmed. */
 export interface Confirmation {
   reply: Row;
+  /** The part of it that is no conflict for later writes. */
+  own: Row;
   /** The row as it was just before. */
   before?: Row;
   /** Nothing if the reply has no key. */
@@ -30,7 +37,7 @@ export interface Confirmation {
   url?: string;
 }
 
-const GONE = { reason: "gone" } as const;
+export const GONE = { reason: "gone" } as const;
 
 /** Adds writes, which have no temporary id that is resolved already. */
 export function enqueue(state: OutboxState, added: Entry[]): Step {
@@ -63,7 +70,20 @@ export function linked(state: OutboxState, entry: Entry): Entry {
 
 /** Changes an entry, unless someone else has since it was looked at. */
 export function amend(state: OutboxState, seen: Entry, change: Partial<Entry>): Step | undefined {
-  if (state.entries.get(seen.id) === seen) return replace({ ...seen, ...change });
+  if (state.entries.get(seen.id) === seen) return stepOf({ ...seen, ...change });
+}
+
+/** Claims an entry, unless someone else has changed it. `before` is its row as it has just been read. */
+export function claim(
+  traits: ServerTraits,
+  state: OutboxState,
+  seen: Entry,
+  change: Partial<Entry>,
+  before: Row | undefined,
+): Step | undefined {
+  const step = amend(state, seen, change);
+  if (step && before) addSources(traits, state, step, seen.row, before);
+  return step;
 }
 
 /** Changes an entry that this tab is sending, unless another has taken it over. */
@@ -74,7 +94,7 @@ export function amendClaimed(
   change: Partial<Entry>,
 ): Step | undefined {
   const entry = state.entries.get(id);
-  if (entry?.claim?.tab === tab) return replace({ ...entry, ...change });
+  if (entry?.claim?.tab === tab) return stepOf({ ...entry, ...change });
 }
 
 /** The milliseconds for which a claim still holds. A clock that is set back cannot lengthen that. */
@@ -83,27 +103,27 @@ export function timeLeft(claim: Claim | undefined, now: number): number {
 }
 
 /** Removes a write that the server has, and passes on to later ones what that has shown. */
-export function confirm(state: OutboxState, id: string, result: Confirmation): Step | undefined {
+export function confirm(
+  traits: ServerTraits,
+  state: OutboxState,
+  id: string,
+  result: Confirmation,
+): Step | undefined {
   const entry = state.entries.get(id);
   if (!entry) return;
-  const { reply, before, real, url } = result;
+  const { reply, own, before, real, url } = result;
   const step: Step = { entries: new Map(), outcomes: new Map() };
   const isInsert = entry.method === "POST";
   if (isInsert && real) resolveReferences(state, step, entry, real);
   else if (isInsert) orphan(state, step, id);
 
+  if (before) addSources(traits, state, step, entry.row, before);
   const next = nextOfRow(state, step, entry);
   if (next && entry.method !== "DELETE") {
-    const edits = editsOf(entry);
-    // Servers normalise values, and change other fields along with them.
-    const isOurs = (name: string): boolean =>
-      isInsert || name in edits || !!before && !equal(before[name], reply[name]);
-    const rebased = { ...next.rebased, ...entry.rebased, ...pick(reply, isOurs) };
+    const heir = rebased(traits, inheriting(traits, next, entry), own, state.lastOrder);
     const hasMoved = real && url && real.key !== next.target.key && !next.target.isSingleton;
-    const target = hasMoved
-      ? { ...next.target, key: real.key, url: url + (/\?.*/.exec(next.target.url) ?? "") }
-      : next.target;
-    step.entries.set(next.id, { ...next, rebased, target });
+    const target = hasMoved ? movedTo(next.target, real.key, url) : next.target;
+    step.entries.set(next.id, { ...heir, target });
   }
   return remove(step, id, reply);
 }
@@ -119,56 +139,42 @@ export function releaseSigned(
 }
 
 /** Tells the first queued write to a row what an ordinary write has saved there. */
-export function rebase(state: OutboxState, row: string, saved: Row): Step | undefined {
-  const [first] = state.find(row);
-  return first && replace({ ...first, rebased: { ...first.rebased, ...saved } });
-}
-
-/** Lets a held write go again, over the values that `shown` has as someone else's. */
-export function retry(
+export function rebase(
+  traits: ServerTraits,
   state: OutboxState,
-  shown: Entry,
-  { fields, files, signer }: { fields: Row; files: string[]; signer: Signer | undefined },
-): Step {
-  const entry = heldEntryOf(state, shown, "retry");
-  const theirs = mapValues(shown.hold?.conflicts ?? {}, (it) => (it as Row).theirs);
-  const next: Entry = state.resolve({
-    ...entry,
-    signer,
-    // The server can say whether it has a row of a key that the caller has chosen.
-    refersTo: entry.refersTo?.filter((id) => state.entries.has(id)),
-    fields: { ...entry.fields, ...fields },
-    files: [...entry.files ?? [], ...files],
-    edited: entry.edited && [...entry.edited, ...Object.keys(fields)],
-    rebased: { ...entry.rebased, ...theirs },
-    isTried: entry.isTried && shown.hold?.reason !== "unknown",
-    isRetried: true,
-    failures: 0,
-    hold: undefined,
-  });
-  const isOrphan = state.referencesOf(next).some((id) => !state.entries.has(id));
-  return replace(isOrphan ? { ...next, hold: GONE } : next);
+  row: string,
+  saved: Row,
+): Step | undefined {
+  const [first] = state.find(row);
+  return first && stepOf(rebased(traits, first, saved, state.lastOrder));
 }
 
-export function adopt(state: OutboxState, shown: Entry, result: Confirmation): Step | undefined {
-  return confirm(state, heldEntryOf(state, shown, "adopt a row for").id, result);
+/** Tells the inserts whose fate is open that an ordinary insert of ours has made a row. */
+export function ruleOut(state: OutboxState, folder: string, id: Key): Step | undefined {
+  const open = [...state.entries.values()].filter(({ method, isTried, target }) =>
+    method === "POST" && isTried && target.folder === folder
+  );
+  if (!open.length) return;
+  return {
+    entries: new Map(open.map((it) => [it.id, { ...it, ownRows: [...it.ownRows ?? [], id] }])),
+  };
 }
 
-export function discard(state: OutboxState, id: string, now: number): Step | undefined {
+/** Removes a write that the server does not have. */
+export function drop(traits: ServerTraits, state: OutboxState, id: string): Step | undefined {
   const entry = state.entries.get(id);
   if (!entry) return;
-  if (timeLeft(entry.claim, now)) throw new TypeError("Cannot discard a write that is being sent");
   const step: Step = { entries: new Map(), outcomes: new Map() };
   orphan(state, step, id);
   const next = nextOfRow(state, step, entry);
-  if (next) step.entries.set(next.id, { ...next, rebased: { ...next.rebased, ...entry.rebased } });
+  if (next) {
+    const masked = entry.method === "DELETE" ? {} : maskedBaseOf(traits, entry);
+    step.entries.set(
+      next.id,
+      rebased(traits, inheriting(traits, next, entry), masked, state.lastOrder),
+    );
+  }
   return remove(step, id, null);
-}
-
-function heldEntryOf(state: OutboxState, { id }: Entry, action: string): Entry {
-  const entry = state.entries.get(id);
-  if (!entry?.hold) throw new TypeError(`Cannot ${action} a write that is not held`);
-  return entry;
 }
 
 /** The write after this one to its row, as a step has left it. */
@@ -176,6 +182,20 @@ function nextOfRow(state: OutboxState, step: Step, entry: Entry): Entry | undefi
   const writes = state.find(entry.row);
   const next = writes[writes.indexOf(entry) + 1];
   return next && (step.entries.get(next.id) ?? next);
+}
+
+function addSources(
+  traits: ServerTraits,
+  state: OutboxState,
+  step: Step,
+  name: string,
+  row: Row,
+): void {
+  for (const stored of traits.texts ? state.find(name) : []) {
+    const entry = step.entries.get(stored.id) ?? stored;
+    const refined = withSources(traits, entry, row);
+    if (refined !== entry) step.entries.set(entry.id, refined);
+  }
 }
 
 function resolveReferences(state: OutboxState, step: Step, insert: Entry, real: RealId): void {
@@ -222,7 +242,8 @@ function orphan(state: OutboxState, step: Step, tempId: string): void {
   }
 }
 
-function replace(entry: Entry): Step {
+/** The step that replaces one entry. */
+export function stepOf(entry: Entry): Step {
   return { entries: new Map([[entry.id, entry]]) };
 }
 

@@ -1,6 +1,15 @@
-/** Twenty hexadecimal digits. Not `randomUUID`, which a page on plain HTTP lacks. */
+/** Twenty hexadecimal digits. */
 export function randomId(): string {
-  const bytes = globalThis.crypto?.getRandomValues(new Uint8Array(10)) ??
-    Array.from({ length: 10 }, () => Math.random() * 256 | 0);
+  return randomDigits(10);
+}
+
+/** Of version 4. Not `crypto.randomUUID`, which a page on plain HTTP lacks. */
+export function randomUUID(): string {
+  return randomDigits(15).replace(/^(.{8})(.{4})(.{3})(.{3})/, "$1-$2-4$3-8$4-");
+}
+
+function randomDigits(byteCount: number): string {
+  const bytes = globalThis.crypto?.getRandomValues(new Uint8Array(byteCount)) ??
+    Array.from({ length: byteCount }, () => Math.random() * 256 | 0);
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }

@@ -57,7 +57,13 @@ export async function askServer(
   try {
     const url = userURL ?? `${baseURL}/`;
     const timeout = isOpen ? undefined : PROBE_TIMEOUT;
-    const { body } = await sender.send({ url, cause: "login", once: true, timeout });
+    const { body } = await sender.send({
+      url,
+      cause: "login",
+      once: true,
+      skipsCache: true,
+      timeout,
+    });
     const isUser = userURL && isRow(body) && !users.isVisitor?.(body);
     if (isUser) return { user: users.idInReply(body)?.toString(), isConfirmed: true };
   } catch (reason) {

@@ -1,116 +1,152 @@
-// Decides what becomes of an update or a delete, given the row as the server has it now.
-import { isRow, mapValues, type Row } from "../../../base/mod.ts";
+// Compares an update or a delete with its row as the server has it now. All of it is pure.
+import { asRow, isRow, type Row } from "../../../base/mod.ts";
 import { isOpaque } from "../../../cache/mod.ts";
-import type { ServerTraits } from "../../../write/mod.ts";
+import type { ServerTraits, TextTraits } from "../../../write/mod.ts";
 import { isStoredFile } from "../bodies.ts";
-import { type Baseline, editsOf, type Entry, type FieldConflict, type Hold } from "../entry.ts";
-import { isSavedAs, isUnchanged, plainValueOf } from "./compare.ts";
+import { editsOf, type Entry, type FieldConflict, type Hold } from "../entry.ts";
+import { baseValueOf, isBlank, isOfSameTime, showsField } from "./bases.ts";
+import {
+  hasSameItems,
+  isAsRead,
+  isSameRead,
+  isSavedAs,
+  keysIn,
+  valueIn,
+  writtenPartOf,
+} from "./compare.ts";
 
-/** What a look at the server has shown: that a write is there, is to be held, or may go. */
-export type Verdict =
-  | { done: Row }
-  | { hold: Hold }
-  | { send: Row; before?: Row; baseline?: Baseline };
+/** The fields in which a row is at odds with a write. They conflict if they can be written. */
+export function disputedFieldsOf(traits: ServerTraits, entry: Entry, theirs: Row): string[] {
+  if (entry.method === "DELETE") return changedFieldsOf(traits, entry, theirs);
+  if (entry.needsOriginal) return disputedInCopy(traits, entry, theirs);
 
-export function judgeDelete(traits: ServerTraits, entry: Entry, theirs: Row): Verdict {
-  const base = baseOf(entry);
-  const changed = changedSince(traits, base, theirs);
-  return changed.length ? conflictOf(changed, base, {}, theirs) : { send: entry.fields };
+  const differing = Object.keys(guardedFieldsOf(entry)).filter((name) =>
+    valueIn(traits, theirs, name) !== undefined && !hasOurValue(traits, entry, theirs, name) &&
+    !mayBeEarlierTry(traits, entry, theirs, name)
+  );
+  const isBlind = (name: string): boolean =>
+    baseValueOf(traits, entry, name) === undefined && !isStoredFile(entry.fields[name]);
+  // In a whole body with no base, several differences may be edits, or an old copy.
+  const isAmbiguous = !!entry.edited && differing.length > 1;
+  return differing.filter((name) =>
+    hasChanged(traits, entry, theirs, name) || isAmbiguous && isBlind(name)
+  );
+}
+
+/** Whether a row has all that an update is to do. */
+export function hasAllEdits(traits: ServerTraits, entry: Entry, theirs: Row): boolean {
+  const names = Object.keys(editsOf(entry));
+  const isMoved = (name: string): boolean => hasChanged(traits, entry, theirs, name);
+  // In a field that has not moved, another spelling may be the very edit.
+  const isThere = (name: string): boolean =>
+    (isMoved(name) ? hasOurValue : hasExactValue)(traits, entry, theirs, name);
+  return !entry.needsOriginal && names.every(isThere) && (!!entry.isTried || names.some(isMoved));
+}
+
+/** Whether a whole body would change nothing but the fields that its caller has edited. */
+export function fitsAsWritten(traits: ServerTraits, entry: Entry, theirs: Row): boolean {
+  const { fields, edited = [], encoding } = entry;
+  const isKept = (name: string): boolean =>
+    edited.includes(name) || isSameRead(fields[name], theirs[name]) ||
+    isAsRead(traits, fields[name], valueIn(traits, theirs, name), !!encoding);
+  return Object.keys(fields).every(isKept) && !changedFieldsOf(traits, entry, theirs).length;
+}
+
+/** Whether a field is known to differ from the write's base. */
+export function hasChanged(traits: ServerTraits, entry: Entry, row: Row, field: string): boolean {
+  const mine = entry.method === "DELETE" ? undefined : entry.fields[field];
+  const [base, theirs] = [baseValueOf(traits, entry, field), valueIn(traits, row, field)];
+  if (base === undefined || theirs === undefined || traits.followsSaves?.(field, row)) return false;
+  const { texts } = traits;
+  if (texts?.isRendered(theirs)) {
+    // The base of a row that was not saved yet is as it was typed.
+    if (!texts.isRendered(base)) return !isSavedAs(traits, base, theirs);
+    const readWith = field in (entry.rebased ?? {}) ? {} : entry.base ?? {};
+    return isTextEdited(texts, field, [base, theirs], isOfSameTime(texts, readWith, row));
+  }
+  // A related record changes with other rows. What is written is its key.
+  if (isByKey(mine)) return !isSameRead(keysIn(traits, base), keysIn(traits, theirs));
+  if (!traits.mergesMembers?.(field) || !isRow(mine)) return !isSameRead(base, theirs);
+  return Object.keys(mine).some((member) => {
+    const [old, now] = [asRow(base)[member], asRow(theirs)[member]];
+    return old === undefined ? !isBlank(traits, now) : !isSameRead(old, now);
+  });
+}
+
+export function conflictOf(traits: ServerTraits, entry: Entry, theirs: Row, names: string[]): Hold {
+  const conflicts = names.map((name): [string, FieldConflict] => [name, {
+    base: entry.method === "POST" ? undefined : baseValueOf(traits, entry, name),
+    mine: entry.method === "DELETE" ? undefined : entry.fields[name],
+    theirs: valueIn(traits, theirs, name),
+  }]);
+  return { reason: "changed", conflicts: Object.fromEntries(conflicts) };
+}
+
+/** Only a write that may have arrived can have been respelled. Before, "1.1" is not our "1.10". */
+function hasOurValue(traits: ServerTraits, entry: Entry, row: Row, field: string): boolean {
+  return (entry.isTried ? showsField : hasExactValue)(traits, entry, row, field);
+}
+
+function hasExactValue(traits: ServerTraits, entry: Entry, row: Row, field: string): boolean {
+  const mine = entry.fields[field];
+  const value = writtenPartOf(traits, field, mine, valueIn(traits, row, field));
+  return value !== undefined && isAsRead(traits, mine, value, !!entry.encoding);
+}
+
+/**
+ * Whether a field has our very items or words, in a form that cannot prove an earlier try to have
+ * arrived. Sending the write again then settles it, and takes nothing away from anyone.
+ */
+function mayBeEarlierTry(traits: ServerTraits, entry: Entry, row: Row, field: string): boolean {
+  const { texts } = traits;
+  const [mine, theirs] = [entry.fields[field], valueIn(traits, row, field)];
+  if (!entry.isTried) return false;
+  if (!texts?.isRendered(theirs)) return hasSameItems(mine, theirs);
+  return texts.sourceOf(theirs) === undefined &&
+    texts.showsWords(texts.htmlOf(theirs), isRow(mine) ? texts.sourceOf(mine) : mine);
+}
+
+/** A route with no PATCH gets the whole body, which then overwrites every field. */
+function guardedFieldsOf(entry: Entry): Row {
+  return entry.lacksPatch ? entry.fields : editsOf(entry);
+}
+
+function changedFieldsOf(traits: ServerTraits, entry: Entry, theirs: Row): string[] {
+  return Object.keys(theirs).filter((name) =>
+    !isOpaque(name) && hasChanged(traits, entry, theirs, name)
+  );
 }
 
 /**
  * For a copy whose edits are not known yet. If the row has been saved since the copy was read, each
  * field that differs may be someone else's.
  */
-export function judgeCopy(traits: ServerTraits, { fields, rebased }: Entry, theirs: Row): Verdict {
-  const isTime = (name: string): boolean => !!traits.isTimeOfEdit?.(name);
-  const changed = changedSince(traits, { ...fields, ...rebased }, theirs);
-  const clash = changed.filter((name) =>
-    !isTime(name) && !isUnchanged(traits, fields[name], theirs[name])
-  );
-  return changed.some(isTime) && clash.length
-    ? conflictOf(clash, {}, fields, theirs)
-    : { send: fields, before: theirs };
-}
-
-export function judgeUpdate(traits: ServerTraits, entry: Entry, theirs: Row): Verdict {
-  const { fields, edited, isTried } = entry;
-  const base = baseOf(entry);
-  const found: Record<FieldState, string[]> = {
-    same: [],
-    done: [],
-    open: [],
-    blind: [],
-    clash: [],
-  };
-  for (const [name, mine] of Object.entries(editsOf(entry))) {
-    const written = (value: unknown): unknown =>
-      traits.savesEditsOnly && isRow(mine) && isRow(value) && !traits.isRendered?.(value)
-        ? mapValues(mine, (_, member) => value[member])
-        : value;
-    const values = { mine, base: written(base[name]), theirs: written(theirs[name]) };
-    found[stateOfField(traits, values, isTried)].push(name);
-  }
-
-  const { done, open, blind, clash } = found;
-  // Of a whole body with no base, only a single difference is sure to be the caller's.
-  if (edited && blind.length + open.length > 1) clash.push(...blind);
-  if (clash.length) return conflictOf(clash, base, fields, theirs);
-  if (!open.length && !blind.length && (done.length || isTried)) return { done: theirs };
-  return { send: edited ? withTheirs(traits, entry, theirs) : fields, before: theirs };
-}
-
-/**
- * `same`: nobody changes it. `done`: it has our value already. `open`: only we change it. `blind`:
- * we change it, from a value that is not known. `clash`: someone else has changed it too.
- */
-type FieldState = "same" | "done" | "open" | "blind" | "clash";
-
-function stateOfField(
-  traits: ServerTraits,
-  { mine, base, theirs }: FieldConflict,
-  isTried = false,
-): FieldState {
-  // The server does not show this field.
-  if (theirs === undefined) return "open";
-  if (base !== undefined && isUnchanged(traits, base, theirs)) {
-    return isUnchanged(traits, mine, theirs) ? "same" : "open";
-  }
-  // A name says little of a file's bytes, and an object may have lost members on purpose.
-  const isAlike = isTried || typeof mine !== "object" && base !== undefined
-    ? isSavedAs
-    : isUnchanged;
-  if (isAlike(traits, mine, theirs)) return base === undefined ? "same" : "done";
-  if (base !== undefined) return "clash";
-  return isStoredFile(mine) ? "open" : "blind";
-}
-
-/** A whole body, in which the fields that the caller has left alone are as the server has them. */
-function withTheirs(traits: ServerTraits, { fields, edited = [] }: Entry, theirs: Row): Row {
-  return mapValues(fields, (mine, name) => {
-    const value = theirs[name];
-    if (edited.includes(name) || value === undefined || isUnchanged(traits, mine, value)) {
-      return mine;
-    }
-    const isByKey = [mine].flat().some((item) => item !== null && !isRow(item));
-    return isByKey ? plainValueOf(traits, value) : value;
-  });
-}
-
-function changedSince(traits: ServerTraits, base: Row, theirs: Row): string[] {
-  return Object.keys(base).filter((name) =>
-    name in theirs && !isOpaque(name) && !isUnchanged(traits, base[name], theirs[name])
+function disputedInCopy(traits: ServerTraits, entry: Entry, theirs: Row): string[] {
+  const { fields, rebased } = entry;
+  const { texts } = traits;
+  if (!texts || isOfSameTime(texts, { ...fields, ...rebased }, theirs) !== false) return [];
+  const asCopied = { ...entry, base: fields };
+  return changedFieldsOf(traits, asCopied, theirs).filter((name) =>
+    !texts.timeFields.includes(name) && !showsField(traits, entry, theirs, name)
   );
 }
 
-function baseOf({ base, rebased }: Entry): Row {
-  return { ...base, ...rebased };
+/** HTML may differ with no edit, and hide one. It counts only if there is nothing else to go by. */
+function isTextEdited(
+  texts: TextTraits,
+  field: string,
+  [base, theirs]: [Row, Row],
+  isOfSameTime: boolean | undefined,
+): boolean {
+  const [old, now] = [texts.sourceOf(base), texts.sourceOf(theirs)];
+  if (old !== undefined && now !== undefined) return old !== now;
+  if (isOfSameTime !== undefined && !texts.isPlain(field)) return !isOfSameTime;
+  return texts.htmlOf(base) !== texts.htmlOf(theirs);
 }
 
-function conflictOf(names: string[], base: Row, mine: Row, theirs: Row): Verdict {
-  const conflicts = names.map((name): [string, FieldConflict] => [
-    name,
-    { base: base[name], mine: mine[name], theirs: theirs[name] },
-  ]);
-  return { hold: { reason: "changed", conflicts: Object.fromEntries(conflicts) } };
+/** Whether a written value could name related records, as it has no object. */
+function isByKey(mine: unknown): boolean {
+  const items = [mine].flat();
+  return items.length > 0 &&
+    items.every((item) => typeof item === "string" || typeof item === "number");
 }

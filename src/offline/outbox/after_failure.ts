@@ -1,0 +1,82 @@
+// What a failed request does to a queued write.
+import { asRow } from "../../base/mod.ts";
+import { statusOf } from "../../http/mod.ts";
+import { isUUID } from "../../url/mod.ts";
+import type { ServerTraits } from "../../write/mod.ts";
+import { type Entry, pick } from "./entry.ts";
+import { isFinal, isMissing } from "./evidence/failures.ts";
+import type { Sending } from "./evidence/inquiry.ts";
+import { uniqueFieldOf } from "./evidence/unique_values.ts";
+
+/** A write on which the server has failed so often is held. */
+const MAX_FAILURES = 5;
+
+/** Thrown through a request when the run has to stop, though nothing was written. */
+export class Interruption {
+  /** When to go on. */
+  readonly until: "now" | "later" | "login";
+
+  constructor(until: Interruption["until"]) {
+    this.until = until;
+  }
+}
+
+/** After a read that was to show whether the write may go. */
+export function afterFailedRead(
+  traits: ServerTraits,
+  entry: Entry,
+  error: unknown,
+): Partial<Entry> {
+  // A gateway that cannot reach the server is like no network.
+  const change = afterFailure(traits, entry, error, statusOf(error) === 500);
+  return change.hold && entry.refusal ? { hold: entry.refusal, refusal: undefined } : change;
+}
+
+/** After the write itself. */
+export function afterFailedSend(
+  traits: ServerTraits,
+  entry: Entry,
+  sending: Sending,
+  error: unknown,
+): Partial<Entry> {
+  const status = statusOf(error);
+  const isUnsent = error instanceof Interruption || isFinal(traits, error) || status === 429;
+  const isTried = entry.isTried || !isUnsent;
+  if (status === 405 && entry.method === "PUT" && sending.method === "PATCH") {
+    return { isTried, lacksPatch: true };
+  }
+  const hasServerFailed = status > 0 && status !== 408 && status !== 429;
+  const change = { ...afterFailure(traits, entry, error, hasServerFailed), isTried };
+  if (change.hold?.reason !== "refused" || entry.leftover || entry.method === "DELETE") {
+    return change;
+  }
+  const toExamine = { isTried: true, refusal: change.hold };
+  if (traits.partialSaves?.mayFollow(asRow(error))) {
+    return entry.method === "POST" ? { ...toExamine, refusedFields: entry.fields } : toExamine;
+  }
+  // A browser may repeat a request by itself, and the repeat then finds its UUID taken.
+  const field = entry.method === "POST" ? uniqueFieldOf(traits, entry) : undefined;
+  const isTaken = field !== undefined && isUUID(entry.fields[field]) &&
+    field in asRow(asRow(error).fieldErrors);
+  return isTaken ? toExamine : change;
+}
+
+/** With `counts`, the server has failed on this very write. */
+function afterFailure(
+  traits: ServerTraits,
+  entry: Entry,
+  error: unknown,
+  counts: boolean,
+): Partial<Entry> {
+  if (error instanceof Interruption) return {};
+  if (isMissing(traits, error) && entry.method !== "POST") return { hold: { reason: "gone" } };
+  const failures = (entry.failures ?? 0) + 1;
+  const isRefused = isFinal(traits, error) || error instanceof TypeError ||
+    counts && failures >= MAX_FAILURES;
+  if (!isRefused) return counts ? { failures } : {};
+  const { message, body } = asRow(error);
+  // A page of HTML may be long, and a debug page may show the request's headers.
+  const isKept = (name: string): boolean =>
+    name !== "cause" && (name !== "body" || typeof body !== "string");
+  return { hold: { reason: "refused", error: { ...pick(asRow(error), isKept), message } } };
+}
