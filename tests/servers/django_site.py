@@ -87,6 +87,7 @@ from rest_framework_simplejwt.tokens import RefreshToken
 import django_books
 import django_lists
 import django_logins
+import django_soak
 from django_books import Model
 from django_logins import checked_user
 
@@ -286,6 +287,7 @@ urlpatterns = [path("reset/", reset), path("bulk/", bulk), schema, *django_login
     *django_books.urlpatterns,
     *django_lists.urlpatterns,
     *django_logins.urlpatterns,
+    *django_soak.urlpatterns,
 ]))]
 
 
@@ -302,7 +304,7 @@ class QuietHandler(WSGIRequestHandler):
 if not os.path.exists(settings.DATABASES["default"]["NAME"]):
     call_command("migrate", verbosity=0)
     with connection.schema_editor() as editor:
-        for model in MODELS:
+        for model in *MODELS, *django_soak.MODELS:
             editor.create_model(model)
     for name in SEED["users"]:
         User.objects.create_user(name, password=SEED["password"])

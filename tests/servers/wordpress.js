@@ -41,6 +41,7 @@ export async function startWordpress() {
   const site = {
     origin,
     plainOrigin,
+    root,
     baseURL: `${origin}/wp-json`,
     async start() {
       for (const [isPlain, port] of ports.entries()) {
