@@ -215,6 +215,20 @@ describe("a WordPress post", () => {
     assertEquals([site.states(), site.rows[0].content], [[], "mine"]);
   });
 
+  it("does not take another's text for ours because our save has escaped it", async () => {
+    function save(row, body) {
+      Object.assign(row, body);
+      row.content = row.content.replace(" & ", " &amp; ");
+    }
+    await using site = await open(POST, { save });
+    await readThenGoOffline(site, "?context=edit");
+    await update(site, { id: 1, title: "Ferns" });
+    await update(site, { id: 1, content: "mine" });
+    site.rows[0].content = "peas & beans";
+    await site.sync();
+    assertEquals([site.states(), site.rows[0].content], [["changed"], "peas &amp; beans"]);
+  });
+
   it("conflicts by member in meta, and as a whole in other objects", async () => {
     for (const [field, left] of [["meta", ["changed"]], ["styles", ["changed", "waiting"]]]) {
       const save = (row, body) => void (row[field] = { ...row[field], ...body[field] });

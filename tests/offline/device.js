@@ -4,6 +4,14 @@ import { record } from "../support/helpers.js";
 import { memoryStorage } from "../support/memory_storage.js";
 import { quiet, stage } from "../support/stage.js";
 
+// Test files run at once and share a base URL, but one's logout must not reach another's tabs.
+const SUFFIX = crypto.randomUUID();
+globalThis.BroadcastChannel = class extends BroadcastChannel {
+  constructor(name) {
+    super(`${name} ${SUFFIX}`);
+  }
+};
+
 export const QUEUE = { queue: true };
 
 /** Use it with `using`, which closes its pages. */

@@ -129,8 +129,8 @@ export function isOfSameTime({ timeFields }: TextTraits, a: Row, b: Row): boolea
   return field === undefined ? undefined : a[field] === b[field];
 }
 
-function isDerived({ texts }: ServerTraits, before: unknown, after: unknown): boolean {
-  if (!texts?.isRendered(before) || !texts.isRendered(after)) return !isSameRead(before, after);
-  const [old, now] = [texts.sourceOf(before), texts.sourceOf(after)];
-  return old !== undefined && now !== undefined && old !== now;
+/** A save may filter every text of a row, and that makes no one else's text ours. */
+function isDerived(traits: ServerTraits, before: unknown, after: unknown): boolean {
+  if (traits.texts?.isRendered(after)) return false;
+  return !isSameRead(before, after) && !isSavedAs(traits, before, after);
 }

@@ -61,6 +61,7 @@ export function hasChanged(traits: ServerTraits, entry: Entry, row: Row, field: 
   if (texts?.isRendered(theirs)) {
     // The base of a row that was not saved yet is as it was typed.
     if (!texts.isRendered(base)) return !isSavedAs(traits, base, theirs);
+    if (isSavedAs(traits, base, theirs) && texts.sourceOf(base) !== undefined) return false;
     const readWith = field in (entry.rebased ?? {}) ? {} : entry.base ?? {};
     return isTextEdited(texts, field, [base, theirs], isOfSameTime(texts, readWith, row));
   }
