@@ -1,5 +1,5 @@
 import { badArgument, isRow, type Key, wantedRows } from "../base/mod.ts";
-import { type Address, isTempId, type Params, type URLs, withoutIds } from "../url/mod.ts";
+import { type Address, type Params, type URLs, withoutIds } from "../url/mod.ts";
 import { PREDEFINED } from "./hooks.ts";
 import type { ShapeRules } from "./shape_rules.ts";
 import {
@@ -52,7 +52,9 @@ export class Specs {
       options: kept,
       serial: this.#nextSerial(),
       address,
-      key: lookupKey === undefined || isTempId(lookupKey) ? address.key : lookupKey,
+      key: lookupKey === undefined || this.#urls.tempIds.isTemporary(lookupKey)
+        ? address.key
+        : lookupKey,
     };
   }
 

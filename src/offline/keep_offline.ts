@@ -13,6 +13,7 @@ import type { OfflineOptions } from "./options.ts";
 import { Intake } from "./outbox/intake.ts";
 import type { OutboxListeners } from "./outbox/outbox.ts";
 import type { QueuedWrite } from "./outbox/queued_write.ts";
+import { tempIdsIn, withRealIds } from "./outbox/temp_id_format.ts";
 import { prefixOf, rootOf } from "./storage/keys.ts";
 import { openStore } from "./storage/store.ts";
 import { within } from "./storage/time_limit.ts";
@@ -113,6 +114,7 @@ export async function keepOffline(
     "write",
     (call, writes) => call.options.queue ? intake?.queue(call, writes) : undefined,
   );
+  host.http.urls.tempIds.declare({ idsIn: tempIdsIn, withRealIds });
   host.hook("realId", (id) => users.data?.outbox?.store.state.ids.get(id));
   host.hook("read", (spec) => answerUnsavedRows(host, spec));
 

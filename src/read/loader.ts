@@ -11,7 +11,6 @@ import {
   type Watchdog,
 } from "../http/mod.ts";
 import { Iteration, loadList, loadPage, type Pages } from "../paging/mod.ts";
-import { isTempId } from "../url/mod.ts";
 import { unsavedError } from "./local_answers.ts";
 import type { PendingWrites } from "./pending_writes.ts";
 
@@ -117,7 +116,7 @@ export class Loader {
   /** A temporary id stays away from the server even after its outbox has stopped. */
   #refuseUnsaved({ url }: { url: string }): void {
     const ids = this.#cache.urls.tempIds.unsavedIn(url);
-    if (ids.some(isTempId)) throw unsavedError({ url });
+    if (ids.some((id) => this.#cache.urls.tempIds.isTemporary(id))) throw unsavedError({ url });
   }
 
   async #loadPage(query: Query, spec: PageSpec, send: Send): Promise<Loaded> {

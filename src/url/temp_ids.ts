@@ -1,12 +1,6 @@
-import { Hooks, isPlain, type Key } from "../base/mod.ts";
+import { Hooks, type Key } from "../base/mod.ts";
 
-/** A temporary id is never a number, which a server might take for a row's id. */
-export const TEMP_ID_PREFIX = "tmp-id-";
-const TEMP_ID = /tmp-id-[\da-f]{20}/g;
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
-
-/** A temporary id, with the slash that comes before it in a path. */
-const IN_PATH = /(\/?)(tmp-id-[\da-f]{20})/g;
 
 /** What the id of a queued insert's row stands for, once the server has that row. */
 export interface RealId {
@@ -20,14 +14,31 @@ export interface RealId {
 
 export type FindRealId = (id: string) => RealId | undefined;
 
+/** How the plugin that makes temporary ids spells them. */
+export interface TempIdFormat {
+  /** The temporary ids in a text. */
+  idsIn(text: string): string[];
+  /** A JSON value with the real ids that are known. */
+  withRealIds<Value>(value: Value, find: FindRealId): Value;
+}
+
 /**
  * The ids that rows have before the server knows of them: temporary ones, and UUIDs that the caller
- * has chosen. Until a plugin adds a `realId` hook, such an id is text like any other.
+ * has chosen. Until a plugin declares their format, such an id is text like any other.
  */
 export class TempIds {
   readonly realId: Hooks<[id: string], RealId> = new Hooks();
   /** The queued inserts that have a UUID of their caller's, by that UUID. */
   readonly #chosen = new Map<string, { tempId: string; folder: string }>();
+  #format: TempIdFormat | undefined;
+
+  declare(format: TempIdFormat): void {
+    this.#format = format;
+  }
+
+  isTemporary(value: unknown): value is string {
+    return typeof value === "string" && this.#idsIn(value)[0] === value;
+  }
 
   find(id: unknown): RealId | undefined {
     return typeof id === "string" ? this.realId.run(id) : undefined;
@@ -35,13 +46,14 @@ export class TempIds {
 
   /** A URL or any JSON value, with the real ids that are known. */
   resolve<Value>(value: Value): Value {
-    return this.realId.isEmpty ? value : withRealIds(value, (id) => this.find(id));
+    if (!this.#format || this.realId.isEmpty) return value;
+    return this.#format.withRealIds(value, (id) => this.find(id));
   }
 
   /** The ids in a URL that the server does not know. Another folder may have a chosen UUID too. */
   unsavedIn(url: string): string[] {
     if (!this.realId.wasUsed) return [];
-    const temporary = tempIdsIn(url).filter((id) => !this.find(id));
+    const temporary = this.#idsIn(url).filter((id) => !this.find(id));
     if (!this.#chosen.size) return temporary;
     const isInOwnFolder = (uuid: string): boolean =>
       this.#chosen.has(uuid) && url.startsWith(`${this.#chosen.get(uuid)?.folder}/${uuid}`);
@@ -50,7 +62,7 @@ export class TempIds {
 
   /** The temporary ids of the unsaved rows that a request goes to, or names in its body. */
   referencesIn(url: string, body: string): string[] {
-    const inBody = tempIdsIn(body).filter((id) => !this.find(id));
+    const inBody = this.#idsIn(body).filter((id) => !this.find(id));
     // A body repeats the key of its own row, which may be another folder's.
     const uuids = this.#chosen.size ? uuidsIn(body).filter((uuid) => !url.includes(uuid)) : [];
     return [
@@ -62,7 +74,7 @@ export class TempIds {
 
   /** Whether a URL has an id that is still to be saved or replaced. */
   isProvisional(url: string): boolean {
-    return url.includes(TEMP_ID_PREFIX) || this.#chosen.size > 0 && this.unsavedIn(url).length > 0;
+    return this.#idsIn(url).length > 0 || this.#chosen.size > 0 && this.unsavedIn(url).length > 0;
   }
 
   isChosen(uuid: string): boolean {
@@ -76,10 +88,10 @@ export class TempIds {
   removeChosen(uuid: string): void {
     this.#chosen.delete(uuid);
   }
-}
 
-export function isTempId(value: unknown): value is `tmp-id-${string}` {
-  return typeof value === "string" && tempIdsIn(value)[0] === value;
+  #idsIn(text: string): string[] {
+    return this.#format?.idsIn(text) ?? [];
+  }
 }
 
 export function isUUID(value: unknown): value is string {
@@ -88,29 +100,6 @@ export function isUUID(value: unknown): value is string {
 
 export function uuidsIn(text: string): string[] {
   return text.match(UUID) ?? [];
-}
-
-/** The temporary ids anywhere in a JSON value. */
-export function tempIdsIn(value: unknown): string[] {
-  const text = typeof value === "string" ? value : JSON.stringify(value);
-  return text.includes(TEMP_ID_PREFIX) ? [...new Set(text.match(TEMP_ID))] : [];
-}
-
-/** A JSON value with the real ids that are known. In a path, a row goes by its key. */
-export function withRealIds<Value>(value: Value, find: FindRealId): Value {
-  const resolve = (inner: unknown): unknown => withRealIds(inner, find);
-  if (Array.isArray(value)) return value.map(resolve) as Value;
-  if (isPlain(value)) {
-    const entries = Object.entries(value).map(([name, inner]) => [resolve(name), resolve(inner)]);
-    return Object.fromEntries(entries);
-  }
-  if (typeof value !== "string") return value;
-  const inText = (text: string, slash: string, id: string): string => {
-    const real = find(id);
-    if (!real) return text;
-    return slash ? `/${encodeURIComponent(real.key)}` : `${real.id}`;
-  };
-  return (find(value)?.id ?? value.replace(IN_PATH, inText)) as Value;
 }
 
 /** How a filter takes its values: a row has to match any of them, all of them, or none. */

@@ -11,7 +11,7 @@ import {
 } from "../http/mod.ts";
 import { Pager } from "../paging/mod.ts";
 import type { LoadRequest, LookUp } from "../read/mod.ts";
-import { decode, isDots, isTempId, withSearch } from "../url/mod.ts";
+import { decode, isDots, withSearch } from "../url/mod.ts";
 import { isCoreRoute, nameFieldOf } from "./core_routes.ts";
 import { WORDPRESS_PAGES } from "./pages.ts";
 
@@ -41,7 +41,6 @@ export function slugKey(slug: unknown): string | undefined {
 export function lookupKey(folder: string, given: unknown): Key {
   if (typeof given === "number" && Number.isSafeInteger(given) && given >= 0) return given;
   if (typeof given !== "string" || !given) throw badArgument("key", given, "an id or a slug");
-  if (isTempId(given)) return given;
   // A template has a slug as well as a name.
   const isName = /\/template(s|-parts)$/.test(folder) ? given.includes("/") : nameFieldOf(folder);
   if (isName) return toKey(given) ?? given;

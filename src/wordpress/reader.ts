@@ -141,6 +141,6 @@ function lookupSpecOf(
   options?: object,
 ): Spec {
   const folder = urls.address(url);
-  const key = lookupKey(folder.path, given);
+  const key = urls.tempIds.isTemporary(given) ? given : lookupKey(folder.path, given);
   return specs.one(memberOf(urls, folder, key).url, options, key);
 }

@@ -2,7 +2,7 @@ import { BoundedMap, isRow, type Key, type Row, shorten, show, toKey } from "../
 import { type Cache, identityOf, type Keys } from "../cache/mod.ts";
 import type { Client, Http } from "../http/mod.ts";
 import type { PlannedWrite, Target } from "../ledger/mod.ts";
-import { type Address, isTempId, memberOf, originOf } from "../url/mod.ts";
+import { type Address, memberOf, originOf } from "../url/mod.ts";
 import type { WriteCall } from "./call.ts";
 import type { Renames, WriteRules } from "./rules.ts";
 
@@ -58,7 +58,7 @@ export class Addressing {
   /** The key under which the server has an object, even if the object is about to change it. */
   presentKeyOf(object: Row, folder: string): Key | undefined {
     // A draft goes by its id, as the server may give it another slug than it asks for.
-    if (isTempId(object.id)) return object.id;
+    if (this.#cache.urls.tempIds.isTemporary(object.id)) return object.id;
     return (this.#renames ?? this.#cache.keys).keyOf(object, folder);
   }
 

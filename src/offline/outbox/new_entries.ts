@@ -2,7 +2,6 @@
 import { isRow, type Row } from "../../base/mod.ts";
 import { isOpaque } from "../../cache/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
-import { TEMP_ID_PREFIX } from "../../url/mod.ts";
 import type { RunningCall, ServerTraits } from "../../write/mod.ts";
 import { randomId, randomUUID } from "../storage/random_id.ts";
 import { unpack } from "./bodies.ts";
@@ -10,6 +9,7 @@ import { type Entry, nameOfRow, pick } from "./entry.ts";
 import { shownNameOf } from "./evidence/bases.ts";
 import { isAsRead, valueIn } from "./evidence/compare.ts";
 import type { Rows } from "./rows.ts";
+import { TEMP_ID_PREFIX } from "./temp_id_format.ts";
 
 const CREDENTIAL = /auth|cookie|token|nonce|secret|api-?key/;
 

@@ -1,5 +1,6 @@
-import { type RealId, tempIdsIn, uuidsIn, withRealIds } from "../../url/mod.ts";
+import { type RealId, uuidsIn } from "../../url/mod.ts";
 import type { Entry } from "./entry.ts";
+import { tempIdsIn, withRealIds } from "./temp_id_format.ts";
 
 /** One user's queued writes, with what finds them. It knows no storage and no network. */
 export class OutboxState {

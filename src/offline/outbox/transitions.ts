@@ -8,11 +8,12 @@
 // A refusal that may have followed a save goes back to waiting, and is held once its row has been
 // looked at. Discarding such an insert also goes by waiting, since its row has to be deleted.
 import type { Key, Row } from "../../base/mod.ts";
-import { isWithin, type RealId, withRealIds } from "../../url/mod.ts";
+import { isWithin, type RealId } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
 import { type Claim, type Entry, movedTo, nameOfRow } from "./entry.ts";
 import { inheriting, maskedBaseOf, rebased, withSources } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
+import { withRealIds } from "./temp_id_format.ts";
 
 /** One step. It is stored as a whole, or not at all. */
 export interface Step {

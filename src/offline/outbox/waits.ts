@@ -1,11 +1,12 @@
 import { badArgument, BoundedMap, isRow, type Row, unproxied } from "../../base/mod.ts";
 import type { LedgerHandle } from "../../plugin/mod.ts";
-import { isTempId, isUUID, tempIdsIn } from "../../url/mod.ts";
+import { isUUID } from "../../url/mod.ts";
 import type { UserContext } from "../context.ts";
 import { type Entry, nameOfRow } from "./entry.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import { errorOf } from "./queued_write.ts";
 import type { Rows } from "./rows.ts";
+import { isTempId, tempIdsIn } from "./temp_id_format.ts";
 
 const MAX_OUTCOMES = 10_000;
 
