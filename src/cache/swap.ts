@@ -3,7 +3,7 @@
 import { equal, type Replacements } from "../base/mod.ts";
 import type { Cache } from "./cache.ts";
 import type { Query } from "./query.ts";
-import { placesOf } from "./row_places.ts";
+import { noteSwapped } from "./row_places.ts";
 
 /** Works only if each new row has the key and alias of the old one. Says whether it did. */
 export function swapRows(cache: Cache, query: Query, replacements: Replacements): boolean {
@@ -13,16 +13,10 @@ export function swapRows(cache: Cache, query: Query, replacements: Replacements)
     rows.get(rows.keyOf(row)) === old && rows.aliasOf(row) === rows.aliasOf(old);
   if (query.single || !pairs.every(fits)) return false;
   if (!pairs.length) return true;
-  const known = placesOf(rows);
-  known.swaps++;
-  known.lastSwap = pairs.map(([old, row]) => {
-    const at = known.places.get(old)!;
-    known.places.delete(old);
-    known.places.set(row, at);
-    rows.replaceAt(at, row);
+  for (const [old, row] of pairs) {
+    rows.replaceAt(noteSwapped(rows, old, row), row);
     cache.held.emit(row, old, query.spec);
-    return at;
-  });
+  }
   query.hold(cache.present(query.spec, rows.items.slice(), pageInfo), rows, pageInfo);
   cache.setChanged(true);
   cache.touch(query);

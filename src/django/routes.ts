@@ -39,10 +39,11 @@ export class DjangoRoutes implements Routes {
   }
 
   normalize(given: URL): URL {
-    const href = this.#outward(given.href);
-    const rest = href.slice(this.#base.length);
-    const isDoubled = this.#hasRootLinks && isWithin(href, this.#base);
-    const url = new URL(isDoubled && fromRoot(rest, this.#base) || href);
+    const outward = this.#outward(given.href);
+    const rest = outward.slice(this.#base.length);
+    const isDoubled = this.#hasRootLinks && isWithin(outward, this.#base);
+    const href = isDoubled && fromRoot(rest, this.#base) || outward;
+    const url = href === given.href ? given : new URL(href);
     if (this.#trailingSlash && !/(\/|\.json)$/.test(url.pathname)) url.pathname += "/";
     return url;
   }
@@ -56,7 +57,7 @@ export class DjangoRoutes implements Routes {
 
   canonicalize(url: URL): void {
     if (url.pathname.endsWith(".json")) url.pathname = url.pathname.slice(0, -".json".length);
-    if (url.searchParams.get("format") === "json") url.searchParams.delete("format");
+    if (url.search && url.searchParams.get("format") === "json") url.searchParams.delete("format");
   }
 
   filtersField(param: string, row: Row): boolean {

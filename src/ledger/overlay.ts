@@ -17,7 +17,8 @@ interface Renderer {
 interface Inputs {
   value: unknown[];
   rows: RowSet;
-  swaps: number;
+  swaps: readonly number[] | undefined;
+  swapsLength: number;
   journal: readonly Key[] | undefined;
   journalLength: number;
   drafts: Drafts | undefined;
@@ -42,7 +43,7 @@ export class Overlay {
       now.journalLength === last.journalLength && now.drafts === last.drafts;
     if (isSame) return this.#shown;
 
-    const canGoOn = now.rows === last?.rows && now.swaps - last.swaps <= 1;
+    const canGoOn = now.rows === last?.rows && now.swaps === last.swaps;
     const places = this.#updatePreviews(canGoOn ? last : undefined, now, pending, renderer);
     this.#last = now;
     // Then only the changed places need comparing.
@@ -92,7 +93,7 @@ export class Overlay {
     const named = names.map((name) => rows.get(name)).filter(Boolean);
     const places = named.map((row) => placesOf(rows).places.get(row)!);
     if (!hasSameJournal) places.push(...this.#previews.keys());
-    if (last && now.swaps > last.swaps) places.push(...placesOf(rows).lastSwap);
+    if (last) places.push(...now.swaps?.slice(last.swapsLength) ?? []);
     // A row that has been added at the end may have edits that were made to its draft.
     for (let at = last?.value.length ?? now.value.length; at < now.value.length; at++) {
       places.push(at);
@@ -114,10 +115,12 @@ export class Overlay {
 }
 
 function inputsOf({ value, rows }: ViewBase, pending: PendingFolder | undefined): Inputs {
+  const swaps = knownPlacesOf(rows)?.swaps;
   return {
     value: value as unknown[],
     rows,
-    swaps: knownPlacesOf(rows)?.swaps ?? 0,
+    swaps,
+    swapsLength: swaps?.length ?? 0,
     journal: pending?.journal,
     journalLength: pending?.journal.length ?? 0,
     drafts: pending?.drafts,

@@ -30,7 +30,7 @@ export interface URLOptions {
 
 /** How one backend spells its URLs. */
 export interface URLConventions {
-  /** Gives the URL to request, such as with a trailing slash. */
+  /** Gives the URL to request, such as with a trailing slash. It may change the given one. */
   normalize(url: URL): URL;
   spellArray: SpellArray;
   /** Takes out what makes no difference to the reply. */
@@ -127,10 +127,9 @@ export class URLs {
     const resolved = this.resolve(url);
     const { href } = resolved;
     this.conventions.canonicalize?.(resolved);
-    const { origin, pathname, searchParams } = resolved;
-    if (resolved.search) searchParams.sort();
+    const { origin, pathname } = resolved;
     const path = origin + trim(pathname);
-    const search = `${searchParams}`;
+    const search = resolved.search && sorted(resolved.searchParams);
     const cut = this.conventions.folderEnd?.(path) ?? path.lastIndexOf("/");
     return {
       url: href,
@@ -168,6 +167,11 @@ export function baseOf(baseURL?: string): string | undefined {
   if (!baseURL && !page?.startsWith("http")) return;
   const { origin, pathname } = parse(baseURL || "/", page);
   return origin + trim(pathname);
+}
+
+function sorted(params: URLSearchParams): string {
+  params.sort();
+  return `${params}`;
 }
 
 function trim(path: string): string {
