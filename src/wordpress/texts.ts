@@ -13,6 +13,7 @@ const ENTITIES: Record<string, string> = {
 const TYPOGRAPHY: Record<string, string> = {
   "038": "&",
   "8211": "-",
+  "8212": "-",
   "8216": "'",
   "8217": "'",
   "8220": '"',
@@ -40,5 +41,6 @@ function wordsOf(html: string): string {
   const text = html
     .replace(/<\/?p>|<br \/>/g, " ")
     .replace(/&#(\d+);/g, (entity, code) => TYPOGRAPHY[code] ?? entity);
-  return unescaped(text).replace(/\s+/g, " ").trim();
+  // Up to three hyphens become one dash.
+  return unescaped(text).replace(/-+/g, "-").replace(/\s+/g, " ").trim();
 }

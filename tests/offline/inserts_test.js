@@ -108,6 +108,20 @@ describe("an insert whose request or reply is lost", () => {
     assertEquals([site.states(), site.rows[0].note], [["changed"], "theirs"]);
   });
 
+  it("holds an edit of its listed row that has not seen an edit of its draft", async () => {
+    await using site = await unkindSite([], { writable: WRITABLE });
+    site.isOffline = true;
+    const draft = await insert(site, { ...SOW, note: "" });
+    await site.sync("reply");
+    site.isOffline = false;
+    const [listed] = await site.api.fetchList(site.folder);
+    site.isOffline = true;
+    await site.api.patchOne(site.folder, { id: draft.id, note: "Early" }, QUEUE);
+    await site.api.patchOne(site.folder, { id: listed.id, note: "Late" }, QUEUE);
+    await site.sync();
+    assertEquals([site.states(), site.rows[0].note], [["changed"], "Early"]);
+  });
+
   it("is simply sent again if it is idempotent", async () => {
     await using site = await unkindSite([], { intercept: () => Response.json({ id: 1 }) });
     site.isOffline = true;

@@ -3,7 +3,7 @@ import { asRow } from "../../base/mod.ts";
 import { statusOf } from "../../http/mod.ts";
 import { isUUID } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
-import { type Entry, pick } from "./entry.ts";
+import { type Entry, GONE, pick } from "./entry.ts";
 import { isFinal, isMissing } from "./evidence/failures.ts";
 import type { Sending } from "./evidence/inquiry.ts";
 import { uniqueFieldOf } from "./evidence/unique_values.ts";
@@ -69,7 +69,7 @@ function afterFailure(
   counts: boolean,
 ): Partial<Entry> {
   if (error instanceof Interruption) return {};
-  if (isMissing(traits, error) && entry.method !== "POST") return { hold: { reason: "gone" } };
+  if (isMissing(traits, error) && entry.method !== "POST") return { hold: GONE };
   const failures = (entry.failures ?? 0) + 1;
   const isRefused = isFinal(traits, error) || error instanceof TypeError ||
     counts && failures >= MAX_FAILURES;

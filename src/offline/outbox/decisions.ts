@@ -1,18 +1,10 @@
 // The steps of the state machine that the app asks for: retry, adopt and discard.
 import { mapValues, type Row } from "../../base/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
-import type { Entry, Signer } from "./entry.ts";
+import { type Entry, GONE, type Signer } from "./entry.ts";
 import { rebased } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
-import {
-  confirm,
-  type Confirmation,
-  drop,
-  GONE,
-  type Step,
-  stepOf,
-  timeLeft,
-} from "./transitions.ts";
+import { confirm, type Confirmation, drop, type Step, stepOf, timeLeft } from "./transitions.ts";
 
 /** What the app has said to a held write. */
 export interface Retrial {

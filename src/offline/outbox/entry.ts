@@ -23,6 +23,8 @@ export interface Hold {
   awaitsSigner?: boolean;
 }
 
+export const GONE: Hold = { reason: "gone" };
+
 /** What a list held before an insert was sent. */
 export interface Baseline {
   url?: string;
@@ -93,6 +95,8 @@ export interface Entry {
   readonly rebased?: Row;
   /** For each of those, the order of the last write that was queued without knowing it. */
   readonly rebasedUpTo?: Record<string, number>;
+  /** The ids of the writes that did not show to its caller, as they knew its row by another id. */
+  readonly unseen?: string[];
   readonly claim?: Claim;
   /** How often it was claimed. A tab that has missed a whole try can tell by this. */
   readonly claims?: number;

@@ -10,7 +10,7 @@
 import type { Key, Row } from "../../base/mod.ts";
 import { isWithin, type RealId } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
-import { type Claim, type Entry, movedTo, nameOfRow } from "./entry.ts";
+import { type Claim, type Entry, GONE, movedTo, nameOfRow } from "./entry.ts";
 import { inheriting, maskedBaseOf, rebased, withSources } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import { withRealIds } from "./temp_id_format.ts";
@@ -37,8 +37,6 @@ export interface Confirmation {
   /** The URL that the row has now. */
   url?: string;
 }
-
-export const GONE = { reason: "gone" } as const;
 
 /** Adds writes, which have no temporary id that is resolved already. */
 export function enqueue(state: OutboxState, added: Entry[]): Step {
@@ -121,7 +119,7 @@ export function confirm(
   if (before) addSources(traits, state, step, entry.row, before);
   const next = nextOfRow(state, step, entry);
   if (next && entry.method !== "DELETE") {
-    const heir = rebased(traits, inheriting(traits, next, entry), own, state.lastOrder);
+    const heir = heirOf(traits, state, next, entry, own);
     const hasMoved = real && url && real.key !== next.target.key && !next.target.isSingleton;
     const target = hasMoved ? movedTo(next.target, real.key, url) : next.target;
     step.entries.set(next.id, { ...heir, target });
@@ -170,10 +168,7 @@ export function drop(traits: ServerTraits, state: OutboxState, id: string): Step
   const next = nextOfRow(state, step, entry);
   if (next) {
     const masked = entry.method === "DELETE" ? {} : maskedBaseOf(traits, entry);
-    step.entries.set(
-      next.id,
-      rebased(traits, inheriting(traits, next, entry), masked, state.lastOrder),
-    );
+    step.entries.set(next.id, heirOf(traits, state, next, entry, masked));
   }
   return remove(step, id, null);
 }
@@ -183,6 +178,18 @@ function nextOfRow(state: OutboxState, step: Step, entry: Entry): Entry | undefi
   const writes = state.find(entry.row);
   const next = writes[writes.indexOf(entry) + 1];
   return next && (step.entries.get(next.id) ?? next);
+}
+
+/** The next write to a row, for which the values that an earlier one leaves are no conflict. */
+function heirOf(
+  traits: ServerTraits,
+  state: OutboxState,
+  next: Entry,
+  earlier: Entry,
+  values: Row,
+): Entry {
+  if (next.unseen?.includes(earlier.id)) return next;
+  return rebased(traits, inheriting(traits, next, earlier), values, state.lastOrder);
 }
 
 function addSources(
@@ -204,6 +211,18 @@ function resolveReferences(state: OutboxState, step: Step, insert: Entry, real: 
   step.ids = ids;
   for (const entry of state.find(insert.id)) {
     step.entries.set(entry.id, resolved(withTempId(entry, insert, real), ids));
+  }
+  // After a lost reply, a list may have shown the new row beside its draft.
+  const toDraft = state.find(insert.row).slice(1);
+  const toRow = state.find(nameOfRow(insert.target.folder, real.id));
+  noteUnseen(step, toDraft, toRow);
+  noteUnseen(step, toRow, toDraft);
+}
+
+function noteUnseen(step: Step, entries: readonly Entry[], others: readonly Entry[]): void {
+  const unseen = others.map(({ id }) => id);
+  for (const entry of unseen.length ? entries : []) {
+    step.entries.set(entry.id, { ...step.entries.get(entry.id) ?? entry, unseen });
   }
 }
 

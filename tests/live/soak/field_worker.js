@@ -1,4 +1,4 @@
-import { makeEdits, makeValues } from "./fields.js";
+import { makeEdits, makeValues, meaningsOf } from "./fields.js";
 
 const KINDS = [
   { kind: "insert", weight: 6 },
@@ -85,7 +85,7 @@ export class FieldWorker {
   async #edit(item, kind) {
     const { folder, id, params } = item;
     const edits = makeEdits(folder, this.#random, (name, value) => value !== item.shown[name]);
-    const typed = this.#withSlip(folder, edits);
+    const typed = this.#withSlip(folder, edits, item.shown);
     await this.#queue(kind, item, typed, async (backend, api, options) => {
       if (kind === "patch") return await backend.patch(api, folder, id, typed, options);
       const row = await backend.fetchOne(api, folder, id, { params });
@@ -100,10 +100,13 @@ export class FieldWorker {
     });
   }
 
-  /** Now and then, puts in a value that the server will refuse. */
-  #withSlip({ slip = {} }, values) {
+  /** Now and then, puts in a value that the server will refuse. One that shows already is no edit. */
+  #withSlip(folder, values, shown = {}) {
+    const { slip = {} } = folder;
+    const meanings = meaningsOf(folder, slip);
     const canSlip = Object.keys(slip).some((name) => name in values);
-    return canSlip && this.#random.chance(0.08) ? { ...values, ...slip } : values;
+    const isNew = Object.keys(meanings).every((name) => meanings[name] !== shown[name]);
+    return canSlip && this.#random.chance(0.08) && isNew ? { ...values, ...slip } : values;
   }
 
   async #queue(kind, item, typed, call) {

@@ -2,7 +2,7 @@
 import type { Row } from "../../../base/mod.ts";
 import { isUUID } from "../../../url/mod.ts";
 import type { ServerTraits } from "../../../write/mod.ts";
-import { editsOf, type Entry, type Hold, movedTo, nameOfRow, pick } from "../entry.ts";
+import { editsOf, type Entry, GONE, type Hold, movedTo, nameOfRow, pick } from "../entry.ts";
 import type { Rows } from "../rows.ts";
 import { ownPartOf, rebased, showsField } from "./bases.ts";
 import {
@@ -26,7 +26,7 @@ import { Listing } from "./listing.ts";
 /** A list is searched no further for a second opinion. */
 const MAX_PAGES_TO_COMPARE = 10;
 
-const ROW_IS_GONE = { hold: { reason: "gone" } } as const;
+const ROW_IS_GONE = { hold: GONE };
 
 export async function examineRow(inquiry: Inquiry, entry: Entry): Promise<Verdict> {
   if (entry.refusal) return await examineRefused(inquiry, entry, entry.refusal);
