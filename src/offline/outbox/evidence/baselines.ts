@@ -111,8 +111,8 @@ async function read(
 ): Promise<Baseline | undefined> {
   const listing = await Listing.open(inquiry, urls, folder);
   if (!listing || listing.hasNamelessRows) return;
-  await listing.readUntil(() => listing.rows.size >= MIN_ORDERED, MAX_UNORDERED_PAGES);
-  const { url, total, direction, pagesLeft = 0 } = listing;
+  const direction = await readDirection(inquiry, listing);
+  const { url, total, pagesLeft = 0 } = listing;
   if (listing.hasMore && direction) {
     const hasNewest = direction < 0 || await readToNewest(inquiry.findings, listing);
     if (hasNewest) return summedUp({ url, total, keys: listing.keys, hasMore: true, direction });
@@ -122,6 +122,22 @@ async function read(
   const { keys, hasMore } = listing;
   const cached = hasMore ? [...inquiry.rows.cachedIn(folder).keys()] : [];
   return summedUp({ url, total, keys: [...new Set([...keys, ...cached])], hasMore });
+}
+
+/** Reads as many rows as it takes to tell whether ids rise or fall along a list. */
+async function readDirection(
+  { findings: { newestFirst }, rows: { traits } }: Inquiry,
+  listing: Listing,
+): Promise<number | undefined> {
+  const { url } = listing;
+  const isKnown = newestFirst.has(url);
+  await listing.readUntil(
+    () => listing.rows.size >= (isKnown ? 1 : MIN_ORDERED),
+    MAX_UNORDERED_PAGES,
+  );
+  if (isKnown && listing.rows.size) return -1;
+  if (listing.direction === -1 && traits.asksForNewestFirst?.(url)) newestFirst.add(url);
+  return listing.direction;
 }
 
 /** Says whether it has reached the end of a list that begins with its oldest row. */

@@ -28,6 +28,8 @@ export class Findings {
   readonly baselines: Map<string, Baseline | undefined> = new Map();
   /** For each list that can be read only from its start, the last page that was reached. */
   readonly lastPages: Map<string, string> = new Map();
+  /** The lists that were asked for their newest rows first, and have been seen to obey. */
+  readonly newestFirst: Set<string> = new Set();
 
   /** The folders in which this user was refused a row as it is saved. */
   readonly withoutSources: Set<string> = new Set();
