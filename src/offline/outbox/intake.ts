@@ -90,11 +90,13 @@ export class Intake {
     const draft = row?.draft && { ...row.draft.inserted, ...pending };
     const copies = oldestFirst(rows.copiesOf(write));
     const confirmed = draft ?? history?.confirmedOf(bare) ?? merged(rows.traits, copies);
+    const isWhole = bare.method === "PUT" && !rows.traits.savesEditsOnly;
     // One query may have a newer copy than the one that the user has seen.
     const origin = bare.method === "DELETE" ? history?.originOf(bare, pending) : undefined;
-    const known = { ...confirmed, ...origin?.row };
-    let entry = withBase(rows.traits, bare, known, (origin ?? copies.at(-1))?.readFrom);
-    if (entry.method === "PUT" && !rows.traits.savesEditsOnly) {
+    const seen = origin?.row ?? (isWhole ? undefined : history?.oldValuesOf(bare, confirmed));
+    const readFrom = (origin ?? copies.at(-1))?.readFrom;
+    let entry = withBase(rows.traits, bare, { ...confirmed, ...seen }, readFrom);
+    if (isWhole) {
       entry = withEdits(rows.traits, entry, {
         seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
         pending,

@@ -1,6 +1,6 @@
 import { BoundedMap, equal, isRow, type Row } from "../../base/mod.ts";
 import type { UserContext } from "../context.ts";
-import { type Entry, nameOfRow } from "./entry.ts";
+import { type Entry, nameOfRow, pick } from "./entry.ts";
 import { shownNameOf } from "./evidence/bases.ts";
 import { isAsRead, isSameRead, valueIn } from "./evidence/compare.ts";
 import { type CachedCopy, merged, oldestFirst, type Rows } from "./rows.ts";
@@ -64,6 +64,19 @@ export class RowHistory {
     const origin = oldestFirst(this.#rows.copiesOf(target)).reverse().find(isOrigin);
     const saves = this.#histories.get(row)?.saves ?? [];
     return origin && { ...origin, row: merged(traits, [origin, ...saves]) };
+  }
+
+  /**
+   * The values that the caller of an update may have seen in an old copy of its row, where someone
+   * else has changed them since. With those as its base, the app is asked.
+   */
+  oldValuesOf({ fields, row, target }: Entry, confirmed: Row): Row {
+    const { traits } = this.#rows;
+    const old = this.#rows.copiesOf(target).filter(({ mayMislead }) => mayMislead);
+    if (!old.length) return {};
+    const [seen, saved] = [merged(traits, old), this.savedSince(row, 0)];
+    const edited = Object.keys(fields).map((name) => shownNameOf(traits, seen, name));
+    return pick(seen, (name) => edited.includes(name) && !isSameRead(saved[name], confirmed[name]));
   }
 
   /**

@@ -15,6 +15,8 @@ export interface CachedCopy {
   time?: number;
   /** The query that holds it. */
   readFrom?: Entry["readFrom"];
+  /** A newer copy is known, but a form or a watcher may still show this one. */
+  mayMislead?: boolean;
 }
 
 /** What the outbox asks of a source about rows and their URLs. */
@@ -54,8 +56,11 @@ export class Rows {
     const name = alias ?? key;
     return this.#host.cache.index.holders(folder, name).flatMap((query) => {
       const row = query.single ? query.rows.items[0] : query.rows.get(name);
+      if (!isRow(row)) return [];
       const readFrom = { url: query.spec.url, isList: !query.single };
-      return isRow(row) ? { row, tick: query.seenTick, time: query.time, readFrom } : [];
+      const mayMislead = (query.single || query.isPinned) &&
+        query.isOutdated(query.rows.keyOf(row));
+      return { row, tick: query.seenTick, time: query.time, readFrom, mayMislead };
     });
   }
 

@@ -70,7 +70,9 @@ export function checkNotLost(world, write) {
   const isForcedThrough = write.attempts.some((it) => it.arrives && it.tick > write.forcedAt);
   if (write.isDiscarded || write.adopted || write.hasStrayed || isForcedThrough) return;
   const rows = ownRowsOf(world, write);
-  const isGoneInTime = ({ gone }) => gone?.tick < write.leftAt;
+  // A later write may have brought it back from the trash.
+  const isGoneInTime = ({ gone, removals }) =>
+    gone?.tick < write.leftAt || removals.some((it) => it > write.queuedAt && it < write.leftAt);
   const isDone = write.kind === "delete"
     ? !write.rows.length || rows.slice(write.rows.length - 1).some(isGoneInTime)
     : rows.some((row) => hasReached(world, write, row));

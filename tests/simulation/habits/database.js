@@ -44,7 +44,7 @@ export class Database {
 
   insert(table, values, by) {
     const id = this.rows.filter((row) => row.table === table).length + 1;
-    const row = { table, id, name: `${table} ${id}`, versions: [], reads: [] };
+    const row = { table, id, name: `${table} ${id}`, versions: [], reads: [], removals: [] };
     this.rows.push(row);
     this.#addVersion(row, values, by);
     if (by !== OTHER) this.#world.onInsert(by, row);
@@ -62,6 +62,7 @@ export class Database {
     if (by !== OTHER && !row.gone) this.#world.onDelete(by, row);
     if (trashed) this.#addVersion(row, { ...row.values, ...trashed }, by);
     row.gone ??= { ...this.#world.moment(), by };
+    row.removals.push(this.#world.moment().tick);
     row.isDeleted = !trashed;
   }
 

@@ -42,8 +42,7 @@ const EXCUSES = {
   },
 
   "5. what was never read cannot be checked"({ kind, write, row, cell, change }, world) {
-    // The HTTP cache has put an old value into the form.
-    if (kind === "UNDONE") return world.habits.httpCache && !world.server.canRead(row);
+    if (kind === "UNDONE") return isFormFromHTTPCache(world, write, row, cell);
     if (kind !== "OVERWRITTEN") return false;
     if (!world.server.canRead(row) || !write.fields.includes(fieldOf(cell))) return true;
     // Source text is unread too, if no time of edit stands in for it or the form had that version.
@@ -94,6 +93,17 @@ export function twinsOf(insert, { database, server, drafts }) {
 function isLastReadBefore({ reads }, moment, change) {
   const last = reads.findLast(({ tick }) => tick < moment);
   return !!last && last.tick < change.tick && change.time - last.time < ONE_RUN;
+}
+
+/** Whether the HTTP cache has put into a form the value that a cell had before our own save. */
+function isFormFromHTTPCache({ network }, write, row, cell) {
+  const save = lastChangeOf(row, cell);
+  return write.lineage.some(({ seen, queuedAt }) =>
+    seen[cell] !== row.cells[cell] &&
+    network.cacheHits.some(({ tick, readAt }) =>
+      readAt <= save.time && tick > save.tick && tick < queuedAt
+    )
+  );
 }
 
 function wasMadeInDoubt({ attempts }, { versions: [birth] }) {

@@ -9,6 +9,8 @@ const isRead = (method) => method === "GET" || method === "OPTIONS";
 
 export class Network {
   isDown = false;
+  /** When the HTTP cache has answered, and when that reply was read. */
+  cacheHits = [];
   /** Nothing fails any more. */
   isHealed = false;
   waiting = [];
@@ -47,6 +49,7 @@ export class Network {
       this.#cache.get(href);
     if (cached && Date.now() - cached.time < MAX_AGE) {
       trace.push(`  GET ${href} from the HTTP cache`);
+      this.cacheHits.push({ ...this.#world.moment(), readAt: cached.time });
       return cached.reply;
     }
     if (isRead(method) && this.isDown) return;
