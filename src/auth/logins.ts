@@ -28,6 +28,15 @@ export interface LogoutOptions {
   tellServer?(): Promise<void>;
   /** Another tab has made it. */
   isRemote?: boolean;
+  /** Another page has made it a while ago, so that this one only has to catch up. */
+  isPast?: boolean;
+}
+
+/** The start of a logout. */
+export interface Logout extends Pick<LogoutOptions, "isPast" | "isRemote"> {
+  denyURLs: readonly string[];
+  /** Keeps the logout from resolving until some clean-up is over. */
+  waitUntil?(cleanUp: Promise<unknown>): void;
 }
 
 /** What has happened to a session. `out` begins a logout, and `ended` follows the server's answer. */
@@ -35,7 +44,8 @@ export type SessionChange =
   | { change: "needed"; url: string }
   | { change: "in" } & Login & LoginOptions
   | { change: "renewed"; before: string; isRemote?: boolean } & Login
-  | { change: "out" | "ended"; denyURLs: readonly string[]; isRemote?: boolean };
+  | { change: "out" } & Logout
+  | { change: "ended"; denyURLs: readonly string[]; isRemote?: boolean };
 
 /** How logins reach the app and the users' data. */
 export interface AuthHost {
@@ -45,6 +55,7 @@ export interface AuthHost {
     type: "authorization" | "deauthorization",
     props: object,
   ): { decision: Promise<boolean>; isPostponed: boolean };
+  hasListener(type: "deauthorization"): boolean;
   /** Asks the app for a login. */
   prompt(url: string): LoginPrompt;
   onError(error: unknown): void;
@@ -160,11 +171,20 @@ export class Logins {
   }
 
   /** Forgets sessions and their data, with no event. */
-  forget(denyURLs: readonly string[] = ["/"]): void {
+  forget(denyURLs: readonly string[] = ["/"], isPast?: boolean): void {
     this.#host.dropData(this.#sessions.assign(this.#urls.scopes(denyURLs)));
     this.#prune();
-    this.changed.emit({ change: "out", denyURLs });
-    this.#host.publish(false);
+    this.changed.emit({ change: "out", denyURLs, isPast });
+    this.#host.publish(!!isPast);
+  }
+
+  /**
+   * Ends a login that another page has ended a while ago. If someone has logged in since, it fires
+   * no `deauthorization`, at which the app would delete the token that they have saved.
+   */
+  async catchUp(denyURLs: readonly string[], hasNewUser: boolean): Promise<void> {
+    if (hasNewUser) this.forget(denyURLs, true);
+    else await this.logOut(denyURLs, { isRemote: true, isPast: true });
   }
 
   /** The session is forgotten first, whatever the server then does. */
@@ -175,15 +195,18 @@ export class Logins {
     const scopes = urls.flatMap((url) => sessions.scopeAt(url) ?? []);
     // So that any login drops the data first, for as long as that is there.
     for (const scope of scopes) scope.hasOldData = true;
-    this.changed.emit({ change: "out", denyURLs });
+    const { tellServer, isPast, isRemote } = options;
+    const cleanUps: Promise<unknown>[] = [];
+    const waitUntil = (cleanUp: Promise<unknown>): unknown => cleanUps.push(cleanUp);
+    this.changed.emit({ change: "out", denyURLs, isPast, isRemote, waitUntil });
     try {
-      await options.tellServer?.();
+      await tellServer?.();
     } finally {
       this.#prune();
       const hasNewLogin = scopes.every((scope) => sessions.scopeAt(scope.url) !== scope);
-      if (!hasNewLogin) {
-        this.changed.emit({ change: "ended", denyURLs, isRemote: options.isRemote });
-      }
+      if (!hasNewLogin) this.changed.emit({ change: "ended", denyURLs, isRemote });
+      // A `deauthorization` listener may leave the page.
+      if (cleanUps.length && host.hasListener("deauthorization")) await Promise.all(cleanUps);
       // A listener's failure must not leave a user's data behind.
       const isAllowed = await host.decide("deauthorization", { denyURLs }).decision.catch(
         host.onError,
@@ -193,6 +216,7 @@ export class Logins {
         host.dropData(urls);
       }
       host.publish(true);
+      await Promise.all(cleanUps);
     }
   }
 

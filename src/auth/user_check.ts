@@ -66,7 +66,8 @@ export class UserCheck {
   async #ask(url: string, session: Session | undefined): Promise<boolean | undefined> {
     const http = this.#http;
     try {
-      const { body } = await http.send({ url, cause: "login" }, http.lifetime, () => session);
+      const request = { url, cause: "login", skipsCache: true } as const;
+      const { body } = await http.send(request, http.lifetime, () => session);
       return !!body && !this.#rules.isVisitor?.(asRow(body));
     } catch (error) {
       return statusOf(error) === 404 ? undefined : !isDenial(error);

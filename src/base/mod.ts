@@ -11,6 +11,7 @@ export * from "./key.ts";
 export * from "./key_map.ts";
 export * from "./lazy_row_set.ts";
 export * from "./minimum.ts";
+export * from "./page.ts";
 export * from "./progress.ts";
 export * from "./row_set.ts";
 export * from "./serial_queue.ts";

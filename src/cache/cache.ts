@@ -2,6 +2,7 @@ import {
   attach,
   Clock,
   equal,
+  Hooks,
   type Key,
   type Keying,
   Listeners,
@@ -81,6 +82,9 @@ export class Cache {
   readonly removed: Listeners<[Query]> = new Listeners();
   /** The user of some scopes has left, and their queries are about to be cleared. */
   readonly userLeft: Listeners<[scopes: string[]]> = new Listeners();
+
+  /** Whether a list is to take the newest copies of its rows while it is stale, as it may stay so. */
+  readonly followsRows: Hooks<[], true> = new Hooks();
 
   readonly #options: CacheOptions;
   /** By canonical URL. Most have one query, and an array or a map for each would be costly. */

@@ -95,13 +95,19 @@ function removeObject(cache: Cache, query: Query, { hook }: Change): void {
 function updateRows(cache: Cache, query: Query, change: Change, result: HookResult): boolean {
   const hadKey = matchesRequestedKey(query);
   if (typeof result === "object") setRows(cache, query, result.items, change);
-  else if (result !== "keep" && change.objects.some(({ edit }) => edit)) {
-    // An optimistic write must not flicker back while the query reloads.
+  else if (result !== "keep" && showsUntilReload(cache, query, change)) {
     setRows(cache, query, replacementsFor(query, change), change);
   } else if (result === "refresh") cache.append(query, rowsKeptAtEnd(query, change));
   const hasLostKey = hadKey && !matchesRequestedKey(query);
   if (hasLostKey || result === "reread" && !change.only) query.markUnverified();
   return !hasLostKey && (typeof result === "object" ? result.isExact : result === "keep");
+}
+
+/** Whether a query that goes stale takes in an update or delete all the same. */
+function showsUntilReload(cache: Cache, query: Query, { hook, objects }: Change): boolean {
+  // An optimistic write must not flicker back.
+  if (objects.some(({ edit }) => edit)) return true;
+  return hook !== "afterInsert" && !query.single && !!cache.followsRows.run();
 }
 
 /** The new rows that a list has shown at its end, which must not flicker away while it reloads. */

@@ -1,9 +1,9 @@
 // Merges replies into the cache, so that none undoes a write or a newer read.
 
-import { equal, isRow, type RowSet } from "../base/mod.ts";
+import { equal, isRow, type Key, mapValues, type Row, type RowSet } from "../base/mod.ts";
 import { grownBy, type PageInfo, type Position } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
-import { Change, type Checkpoint } from "./change_log.ts";
+import { Change, type Checkpoint, type Copy } from "./change_log.ts";
 import { applyRead, replay } from "./changes.ts";
 import { agreesWith, sameFieldSet } from "./field_set.ts";
 import type { Query } from "./query.ts";
@@ -118,6 +118,15 @@ function joinedRows({ rows: old, loaded }: Query, rows: RowSet, append?: boolean
   return loaded ? old.replacedBy(rows.items, rows.sharesKeys) : rows;
 }
 
+/** An object that was read, as another query would hold it. */
+function copyOf(cache: Cache, data: QueryData, key: Key | undefined, row: Row): Copy | undefined {
+  const held = data.rows.get(key);
+  if (!data.isAbbreviated && sameFieldSet(held, row)) return { row, isExact: true };
+  if (data.spec.key !== undefined || !isRow(held) || !cache.followsRows.run()) return;
+  const fits = (name: string): boolean => name in row && sameFieldSet(held[name], row[name]);
+  return { row: mapValues(held, (old, name) => fits(name) ? row[name] : old), isExact: false };
+}
+
 /** Gives newly read objects to the other queries that hold different copies. */
 function updateSiblings(
   cache: Cache,
@@ -143,9 +152,7 @@ function updateSiblings(
       }
       const change = changes.get(holder) ??
         new Change("afterUpdate", folder, since, { cause: "read", by: url }, holder);
-      const fits = (data: QueryData): boolean =>
-        !data.isAbbreviated && sameFieldSet(data.rows.get(key), row);
-      change.add({ key, row, copyFor: (data) => fits(data) ? { row, isExact: true } : undefined });
+      change.add({ key, row, copyFor: (data) => copyOf(cache, data, key, row) });
       changes.set(holder, change);
     }
   }

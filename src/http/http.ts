@@ -1,5 +1,5 @@
 import { asRow } from "../base/mod.ts";
-import { type URLConventions, type URLOptions, URLs } from "../url/mod.ts";
+import { type URLConventions, type URLOptions, URLs, withParam } from "../url/mod.ts";
 import type { Cancellation } from "./cancellation.ts";
 import { isWrite, type Outgoing, type Replies, type Reply, type Request } from "./request.ts";
 import { type HttpOptions, Transport } from "./transport.ts";
@@ -60,9 +60,9 @@ export class Http {
     this.#rules = rules;
   }
 
-  /** The token in the `headers` option, without its keyword. */
-  get fixedToken(): string | undefined {
-    return new Headers(this.#defaults.headers).get("authorization")?.replace(/^\w+ /, "");
+  /** The `Authorization` in the `headers` option. */
+  get fixedAuthorization(): string | undefined {
+    return new Headers(this.#defaults.headers).get("authorization") ?? undefined;
   }
 
   /** `sign` gives the credential just before each try, so that it is never an old one. */
@@ -91,7 +91,7 @@ export class Http {
     return {
       ...request.raw,
       ...request.skipsCache && { cache: "no-store" },
-      url: urls.onWire(url),
+      url: urls.onWire(request.isUnique ? withParam(url, "_", uniqueText()) : url),
       method,
       body,
       headers,
@@ -108,6 +108,10 @@ export function visitorClient(http: Http): Client {
     send: async (request, call) => ({ ...await http.send(request, call), isSameUser: () => true }),
     hasCredential: () => false,
   };
+}
+
+function uniqueText(): string {
+  return Math.random().toString(36).slice(2);
 }
 
 /** The type of a form is left to `fetch`, which alone knows the boundary that it has to name. */

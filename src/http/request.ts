@@ -22,6 +22,8 @@ export interface Request {
   raw?: RequestInit;
   /** The server has to answer, and not the HTTP cache. */
   skipsCache?: boolean;
+  /** Its URL gets a parameter that no earlier one had, so that no service worker has a reply for it. */
+  isUnique?: boolean;
   /** The request is never tried again. */
   once?: boolean;
   /** Cookies go with it even if a token does. */

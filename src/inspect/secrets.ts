@@ -55,5 +55,5 @@ function secretsOf({ baseURL = "", http, writing }: PluginHost): string[] {
   const { logins, sessions } = writing?.auth ?? {};
   const all = [...sessions?.within([baseURL]) ?? [], ...logins?.open ?? []];
   const tokens = all.flatMap(({ tokens }) => [tokens.token, tokens.refreshToken]);
-  return [http.fixedToken, ...tokens].flatMap((token) => token || []);
+  return [http.fixedAuthorization?.replace(/^\w+ /, ""), ...tokens].flatMap((token) => token || []);
 }

@@ -3,5 +3,4 @@ export * from "./expiry.ts";
 export * from "./live_queries.ts";
 export * from "./live_query.ts";
 export * from "./local_live_query.ts";
-export * from "./page.ts";
 export * from "./watchers.ts";

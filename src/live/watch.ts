@@ -1,7 +1,6 @@
-import type { Cause, Timer } from "../base/mod.ts";
+import { type Cause, isPageHidden, type Timer } from "../base/mod.ts";
 import type { Query } from "../cache/mod.ts";
 import { Cancellation } from "../http/mod.ts";
-import { isPageHidden } from "./page.ts";
 
 /** What one subscriber asks of a query. */
 export interface Watcher {

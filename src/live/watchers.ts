@@ -1,4 +1,4 @@
-import { startIdleTimer } from "../base/mod.ts";
+import { onPageReturn, startIdleTimer } from "../base/mod.ts";
 import {
   type Cache,
   DELETED,
@@ -10,7 +10,6 @@ import {
 } from "../cache/mod.ts";
 import { abortError, ignore } from "../http/mod.ts";
 import type { PendingWrites, Reads } from "../read/mod.ts";
-import { onPageReturn } from "./page.ts";
 import { Watch, type Watcher } from "./watch.ts";
 
 /** The options that decide when a watched query loads again. */

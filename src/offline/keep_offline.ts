@@ -1,7 +1,18 @@
-import { asRow, badArgument, deferred, isRow, SerialQueue, startTimer } from "../base/mod.ts";
+import {
+  asRow,
+  badArgument,
+  checkSignal,
+  deferred,
+  isRow,
+  onPageHide,
+  onPageReturn,
+  reasonOf,
+  SerialQueue,
+  startTimer,
+} from "../base/mod.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
 import { abortError, ignore } from "../http/mod.ts";
-import { localLiveQuery, onPageReturn } from "../live/mod.ts";
+import { localLiveQuery } from "../live/mod.ts";
 import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
 import { DataSourceEvent } from "../source/events.ts";
 import type { OfflineContext } from "./context.ts";
@@ -14,8 +25,8 @@ import { Intake } from "./outbox/intake.ts";
 import type { OutboxListeners } from "./outbox/outbox.ts";
 import type { QueuedWrite } from "./outbox/queued_write.ts";
 import { tempIdsIn, withRealIds } from "./outbox/temp_id_format.ts";
-import { prefixOf, rootOf } from "./storage/keys.ts";
-import { openStore } from "./storage/store.ts";
+import { rootOf } from "./storage/keys.ts";
+import { checkStorage, openStore } from "./storage/store.ts";
 import { within } from "./storage/time_limit.ts";
 import { UserData } from "./user_data.ts";
 import { Users } from "./users/users.ts";
@@ -44,12 +55,20 @@ export async function keepOffline(
   options: OfflineOptions = {},
 ): Promise<Offline> {
   checkOptions(options);
-  const store = openStore(options.storage);
+
   const host = new PluginHost(source, "keep a source offline");
   const { baseURL, lifetime } = host;
   if (!baseURL) lifetime.cancel(new TypeError("Cannot keep a source offline without a baseURL"));
+  const { signal } = options;
+  if (signal) {
+    const stop = (): void => lifetime.cancel(reasonOf(signal));
+    if (signal.aborted) stop();
+    signal.addEventListener("abort", stop);
+    lifetime.onCancel(() => signal.removeEventListener("abort", stop));
+  }
   lifetime.throwIfCancelled();
 
+  const store = openStore(options.storage, lifetime);
   const emitter = new EventEmitter<OfflineEvents>({ onListenerError: host.onError });
   // Events wait until the caller has had the chance to listen.
   const { promise: started, resolve: letEventsGo } = deferred();
@@ -97,10 +116,6 @@ export async function keepOffline(
   });
   const users: Users<UserData> = new Users(context, {
     open: (context, since, previous) => new UserData(context, since, listeners, previous),
-    onLogout(user): Promise<unknown> {
-      context.post({ type: "logout", user });
-      return context.cacheQueue.run(() => store.remove(prefixOf(context.baseURL, "cache", user)));
-    },
     onClose: openUser,
     onChange(): void {
       listeners.onChange();
@@ -116,6 +131,7 @@ export async function keepOffline(
   );
   host.http.urls.tempIds.declare({ idsIn: tempIdsIn, withRealIds });
   host.hook("realId", (id) => users.data?.outbox?.store.state.ids.get(id));
+  host.hook("followRows", () => true);
   host.hook("read", (spec) => answerUnsavedRows(host, spec));
 
   /** Finds out who the user is, and reads their data. Writes that may have to follow theirs wait. */
@@ -137,7 +153,9 @@ export async function keepOffline(
   }
 
   lifetime.onCancel(onPageReturn(sync));
-  await openUser();
+  lifetime.onCancel(onPageHide(() => users.data?.cache.flush()));
+  const opening = openUser();
+  await (signal ? lifetime.race(opening) : opening);
   startTimer(letEventsGo, 0);
 
   const readOutbox = (): readonly QueuedWrite[] =>
@@ -169,6 +187,8 @@ function checkOptions(options: OfflineOptions): void {
   if (!isRow(options)) throw badArgument("options", options, "an object");
   const { user, include, folders } = options;
   checkFolders(folders);
+  checkStorage(options.storage);
+  checkSignal(options.signal as AbortSignal | undefined);
   if (isRow(user)) throw badArgument("user", user, "an id, or a function that gives it");
   if (include && typeof include !== "function") throw badArgument("include", include, "a function");
 }

@@ -12,4 +12,11 @@ export interface StepMessage {
 }
 
 /** What tabs tell each other. The store alone keeps them right; this only makes them quick. */
-export type Message = StepMessage | { type: "logout"; user: string } | { type: "clear" };
+export type Message = StepMessage | LogoutMessage | { type: "clear" };
+
+export interface LogoutMessage {
+  type: "logout";
+  user: string;
+  /** The store says so too. It does not if the tab runs an earlier release. */
+  isStored?: boolean;
+}

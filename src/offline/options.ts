@@ -41,4 +41,6 @@ export interface OfflineOptions {
   folders?: Record<string, FolderOptions>;
   /** IndexedDB by default, or else `localStorage`. */
   storage?: OfflineStorage | Storage;
+  /** Stops it at once, as `stop()` does. If `keepOffline` has not resolved yet, it rejects. */
+  signal?: AbortSignal;
 }

@@ -1,11 +1,12 @@
 import type { Cancellation } from "../http/mod.ts";
-import type { UserContext } from "./context.ts";
 import type { Message } from "./messages.ts";
 import { Outbox, type OutboxListeners } from "./outbox/outbox.ts";
 import { prefixOf } from "./storage/keys.ts";
 import { within } from "./storage/time_limit.ts";
 import { StoredCache } from "./stored_cache/stored_cache.ts";
+import type { UserContext } from "./user_context.ts";
 import { VISITOR } from "./users/identify.ts";
+import type { StoredLogin } from "./users/stored_login.ts";
 
 /** `sync` waits no longer for a postponed `conflict`, which may be waiting for a person. */
 const DECISION_LIMIT = 1000;
@@ -16,6 +17,7 @@ const CACHE_LIMIT = 3000;
 export class UserData {
   readonly user: string;
   readonly scope: Cancellation;
+  readonly login: StoredLogin;
   readonly cache: StoredCache;
   /** A reader has none. */
   readonly outbox: Outbox | undefined;
@@ -32,6 +34,7 @@ export class UserData {
     this.#context = context;
     this.user = context.user;
     this.scope = context.scope;
+    this.login = context.login;
     const isIncluded = (url: string): boolean => {
       try {
         return !include || include(url);
@@ -41,9 +44,12 @@ export class UserData {
       }
     };
     this.cache = new StoredCache(context, since, isIncluded);
-    this.outbox = host.writing && new Outbox(context, host.writing, listeners, () => {
-      this.cache.forget();
-      return store.remove(prefixOf(baseURL, "cache"));
+    this.outbox = host.writing && new Outbox(context, host.writing, listeners, {
+      results: this.cache.results,
+      makeRoom: () => {
+        this.cache.forget();
+        return store.remove(prefixOf(baseURL, "cache"));
+      },
     });
     // Both are read at once. The cache shows first, as its rows say what a new row looks like.
     const cacheRestored = within(CACHE_LIMIT, this.cache.restore());
@@ -75,7 +81,9 @@ export class UserData {
     const { report } = this.#context;
     if (message.type === "step") this.outbox?.store.receive(message).catch(report);
     else if (message.type === "clear") this.forget().catch(report);
-    else if (message.user === this.user && this.user !== VISITOR) this.cache.remove();
+    else if (message.user === this.user && this.user !== VISITOR) {
+      (message.isStored ? this.login.check() : this.login.end()).catch(report);
+    }
   }
 
   async #loadOutbox(

@@ -36,6 +36,8 @@ export interface PluginEvents {
 export interface PluginHooks {
   /** Answers a read that the cache cannot. It is asked often, and so has to be quick. */
   read(spec: Spec): LocalAnswer | undefined;
+  /** Has stale lists take the newest copies of their rows, as they may not reload for long. */
+  followRows(): true | undefined;
   /** Carries out the writes of a call. */
   write(call: RunningCall, writes: PlannedWrite[]): Promise<Outcomes> | undefined;
   /** Runs `renew` at a time of its choosing, or not at all if `isNeeded` says so by then. */
@@ -66,10 +68,11 @@ export function eventsOf(
 
 /** Who runs each hook. A reader lacks some. */
 export function hooksOf(
-  { auth, http, reads, writes }: ReaderParts & Partial<SourceParts>,
+  { auth, cache, http, reads, writes }: ReaderParts & Partial<SourceParts>,
 ): { [Name in keyof PluginHooks]: Point<PluginHooks[Name]> } {
   return {
     read: reads.local.hooks,
+    followRows: cache.followsRows,
     write: writes?.hooks,
     renew: auth?.renewals.hooks,
     realId: http.urls.tempIds.realId,

@@ -6,7 +6,7 @@ import type { Ledger, Previews, RowKeys } from "../ledger/mod.ts";
 import type { Backend } from "../source/backend.ts";
 import type { Writes } from "../write/mod.ts";
 
-export type HttpHandle = Pick<Http, "fixedToken" | "lifetime" | "send" | "urls"> & {
+export type HttpHandle = Pick<Http, "fixedAuthorization" | "lifetime" | "send" | "urls"> & {
   readonly transport: { readonly timeout: number; readonly gate: Pick<Gate, "isOpen" | "pass"> };
 };
 
@@ -15,6 +15,7 @@ export type CacheHandle = Pick<
   | "ageOf"
   | "all"
   | "at"
+  | "clock"
   | "dropUserData"
   | "find"
   | "flush"
@@ -30,7 +31,7 @@ export type SavedStateHandle = Pick<SavedState, "restore" | "save" | "specOf">;
 
 export interface SessionHandle extends Pick<Auth, "newSession"> {
   readonly sessions: Pick<Sessions, "at" | "isInUse" | "isUnused" | "within">;
-  readonly logins: Pick<Logins, "logIn" | "logOut" | "open" | "replaceTokens">;
+  readonly logins: Pick<Logins, "catchUp" | "logIn" | "logOut" | "open" | "replaceTokens">;
   readonly challenges: Pick<Challenges, "forget" | "isWaiting" | "tick">;
   readonly renewals: Pick<Renewals, "renewEarly">;
   readonly recovery: Pick<Recovery, "recover">;

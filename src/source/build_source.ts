@@ -1,5 +1,6 @@
 import { Auth, type AuthHost, type LoginPrompt } from "../auth/mod.ts";
 import type { Cache } from "../cache/mod.ts";
+import { STORE } from "../emitter/listeners.ts";
 import { Postponable } from "../emitter/postponable.ts";
 import { Ledger } from "../ledger/mod.ts";
 import { Writes } from "../write/mod.ts";
@@ -39,6 +40,7 @@ function authHostOf(emitter: SourceEmitter, cache: Cache): AuthHost {
       const decision = emitter.decide(event);
       return { decision, isPostponed: Postponable.isPostponed(event) };
     },
+    hasListener: (type) => emitter[STORE].list(type).length > 0,
     prompt(url): LoginPrompt {
       const event = new DataSourceEvent("authentication", emitter, { url });
       const hasListener = emitter.triggerEvent(event);

@@ -1,6 +1,7 @@
-import { SerialQueue } from "../base/mod.ts";
+import { onPageEvents, onPageRestore, SerialQueue } from "../base/mod.ts";
 import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
 import type { WriteReport } from "../write/mod.ts";
+import { LoginLog } from "./login_log.ts";
 import type { Message } from "./messages.ts";
 import { RenewalLock } from "./renewal_lock.ts";
 import { SharedLogins } from "./shared_logins.ts";
@@ -34,7 +35,8 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
   const name = JSON.stringify(["abeyance", options?.name ?? "", host.baseURL]);
   const post = openChannel(name, lifetime, receive);
   const lock = new RenewalLock(name, post);
-  const logins = host.writing && new SharedLogins(host.writing.auth, lifetime, post);
+  const log = new LoginLog(name);
+  const logins = host.writing && new SharedLogins(host.writing.auth, lifetime, post, log);
 
   // In order, though an app may postpone the event of each.
   const inbox = new SerialQueue();
@@ -55,6 +57,8 @@ export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () =
   host.on("write", (report) => post({ type: "writes", ...report }));
   // A source that is not active must not hold the lock.
   host.hook("renew", (renew, isNeeded) => host.whenActive().then(() => lock.run(renew, isNeeded)));
+  lifetime.onCancel(onPageEvents(["pagehide"], () => log.markSeen()));
+  lifetime.onCancel(onPageRestore(() => logins?.catchUp().catch(host.onError)));
   logins?.greet("hello");
   return stop;
 }

@@ -2,6 +2,7 @@ import type { Login, LoginOptions, Session, SessionChange } from "../auth/mod.ts
 import { BoundedMap, equal } from "../base/mod.ts";
 import type { Cancellation } from "../http/mod.ts";
 import type { SessionHandle } from "../plugin/mod.ts";
+import type { LoginLog } from "./login_log.ts";
 import type { Message } from "./messages.ts";
 
 const MAX_RETIRED = 100;
@@ -15,7 +16,17 @@ export class SharedLogins {
   /** The newest token for each one that has been renewed, which a tab may still have in storage. */
   readonly #retired = new BoundedMap<string, string>(MAX_RETIRED);
 
-  constructor(auth: SessionHandle, lifetime: Cancellation, post: (message: Message) => void) {
+  readonly #log: LoginLog;
+  /** Someone has logged in while this page was away, so it takes up the next login on offer. */
+  #hasMissedLogin = false;
+
+  constructor(
+    auth: SessionHandle,
+    lifetime: Cancellation,
+    post: (message: Message) => void,
+    log: LoginLog,
+  ) {
+    this.#log = log;
     this.#auth = auth;
     this.#lifetime = lifetime;
     this.#post = post;
@@ -28,15 +39,31 @@ export class SharedLogins {
 
   send(session: SessionChange): void {
     if (session.change === "renewed") this.#retire(session.before, session.tokens.token);
+    if (session.change === "in") this.#hasMissedLogin = false;
     if (session.change === "needed" || session.isRemote) return;
-    if (session.change === "in") {
-      const { fresh, isResumed } = session;
+    if (session.change === "out") {
+      // At once, as the page may be left before the server answers.
+      if (session.waitUntil) this.#log.add(session.denyURLs, false);
+    } else if (session.change === "in") {
+      const { allowURLs = ["/"], fresh, isResumed } = session;
+      if (fresh && !isResumed) this.#log.add(allowURLs, true);
       this.#post({ type: "login", login: messageOf(session), fresh, isResumed });
     } else if (session.change === "renewed") {
       this.#post({ type: "renewal", login: messageOf(session), before: session.before });
     } else if (session.change === "ended") {
       this.#post({ type: "logout", denyURLs: [...session.denyURLs] });
     }
+  }
+
+  /** The page is back from the back/forward cache. Its ended logins are gone when this returns. */
+  catchUp(): Promise<unknown> {
+    const missed = this.#log.takeMissed();
+    this.#hasMissedLogin = !!missed.at(-1)?.isLogin;
+    const urls = [...new Set(missed.flatMap((change) => change.urls))];
+    const ending = urls.length ? this.#auth.logins.catchUp(urls, this.#hasMissedLogin) : undefined;
+    // The answers also bring the renewals that it has missed.
+    this.greet("hello");
+    return Promise.resolve(ending);
   }
 
   async receive(message: Message): Promise<void> {
@@ -47,7 +74,8 @@ export class SharedLogins {
         if (message.type === "hello") this.greet("welcome");
         for (const login of message.logins) this.#updateSender(login);
         const offers = message.logins.filter(({ tokens }) => !this.#retired.has(tokens.token));
-        for (const login of sessions.isUnused ? offers : []) await this.#logIn(login, RESUMED);
+        const takesOffers = sessions.isUnused || this.#hasMissedLogin;
+        for (const login of takesOffers ? offers : []) await this.#logIn(login, RESUMED);
         return;
       }
       case "login": {

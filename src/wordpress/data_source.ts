@@ -190,7 +190,7 @@ export class WordpressDataSource<
         const { url } = http.urls.address(this.#userURL, options?.params);
         // A wrong password is no error in itself: it makes the user anonymous.
         const { body: reply } = await http.send(
-          { url, timeout: options?.timeout, cause: "login" },
+          { url, timeout: options?.timeout, cause: "login", skipsCache: true },
           call,
           () => session,
         ).catch(

@@ -269,14 +269,13 @@ describe("a WordPress post", () => {
 
 describe("an edit of a field that two cached copies disagree on", () => {
   it("is held if a form may have been filled from the older", async () => {
-    await using site = await unkindSite([{ id: 1, layout: { rows: 1 } }]);
-    await site.api.fetchOne("/jobs/1/");
-    site.rows[0].layout = { rows: 1, gap: 2 };
+    await using site = await unkindSite([{ id: 1, title: "Old" }]);
+    await site.api.fetchOne("/jobs/1/", { afterUpdate: "ignore" });
+    site.rows[0].title = "Theirs";
     await site.api.fetchList("/jobs/");
     site.isOffline = true;
-    const { layout } = await site.api.fetchOne("/jobs/1/");
-    await site.api.patchOne("/jobs/", { id: 1, layout: { ...layout, rows: 3 } }, QUEUE);
+    await site.api.patchOne("/jobs/", { id: 1, title: "Old, and mine" }, QUEUE);
     await site.sync();
-    assertEquals([site.states(), site.rows[0].layout], [["changed"], { rows: 1, gap: 2 }]);
+    assertEquals([site.states(), site.rows[0].title], [["changed"], "Theirs"]);
   });
 });

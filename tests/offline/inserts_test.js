@@ -122,6 +122,17 @@ describe("an insert whose request or reply is lost", () => {
     assertEquals([site.states(), site.rows[0].note], [["changed"], "Early"]);
   });
 
+  it("does not rule out a row for a number that we have changed ourselves", async () => {
+    await using site = await unkindSite([], { writable: WRITABLE });
+    site.isOffline = true;
+    await insert(site);
+    await site.sync("reply");
+    site.isOffline = false;
+    await site.api.patchOne(site.folder, { id: site.rows[0].id, bed: 2 });
+    await site.sync();
+    assertEquals([site.states(), site.rows.length], [["unknown"], 1]);
+  });
+
   it("is simply sent again if it is idempotent", async () => {
     await using site = await unkindSite([], { intercept: () => Response.json({ id: 1 }) });
     site.isOffline = true;

@@ -50,7 +50,7 @@ export async function unkindSite(rows, habits = {}) {
     const name = pathname.slice(9 + folder.length).replaceAll("/", "");
     const sent = init.body;
     const body = typeof sent === "string" ? JSON.parse(sent) : sent && Object.fromEntries(sent);
-    const request = { method, name, params, body, cache: init.cache };
+    const request = { method, name, params, body, cache: init.cache, signal: init.signal };
     site.requests.push(request);
     const response = await intercept?.(request, () => answer(request)) ?? answer(request);
     if (lost) throw new TypeError("Failed to fetch");

@@ -3,46 +3,9 @@ import { describe, it } from "@std/testing/bdd";
 import { watchStatus } from "../../mod.ts";
 import { wordpress } from "../servers/seed.js";
 import { until } from "../support/client.js";
-import { record } from "../support/helpers.js";
-import { DJANGO, quiet, WORDPRESS } from "../support/stage.js";
+import { quiet, WORDPRESS } from "../support/stage.js";
 import { device, QUEUE } from "./device.js";
-
-const jwt = (claims) => `eyJ0.${btoa(JSON.stringify(claims))}.signature`;
-const titles = (rows = []) => rows.map(({ title }) => title);
-
-/** A site with a private list. A token or `site.cookie` names a user, as `ann-token-number-1` does. */
-function privateSite() {
-  const site = device(DJANGO);
-  const notes = {
-    ann: [{ id: 1, title: "Ann's secret" }],
-    bob: [{ id: 2, title: "Bob's secret" }],
-  };
-  Object.assign(site, { notes, expired: new Set(), asked: 0 });
-  function fetchFunc(url, { method, headers, body }) {
-    if (site.isOffline) return Promise.reject(new TypeError("Failed to fetch"));
-    const token = headers.authorization?.split(" ")[1];
-    const claims = token?.startsWith("eyJ") && JSON.parse(atob(token.split(".")[1]));
-    const user = claims ? claims.user_id ?? claims.sub : token?.split("-")[0] ?? site.cookie;
-    if (url.endsWith("/login/")) {
-      site.cookie = JSON.parse(body).username;
-      return new Response(null, { status: 204 });
-    }
-    if (url.endsWith("/me/")) site.asked++;
-    if (!user || site.expired.has(token)) return Response.json({ detail: "No." }, { status: 401 });
-    if (url.endsWith("/me/")) return Response.json({ pk: user });
-    if (method === "GET") return Response.json(notes[user]);
-    notes[user].push({ ...JSON.parse(body), id: 10 + notes[user].length });
-    return Response.json(notes[user].at(-1), { status: 201 });
-  }
-  const { open } = site;
-  site.open = async ({ source, ...options } = {}) => {
-    const page = await open({ ...options, source: { fetchFunc, ...source } });
-    return { ...page, logins: record(page.api, "authentication") };
-  };
-  return site;
-}
-
-const ME = { userURL: "/me/" };
+import { jwt, ME, privateSite, titles } from "./private_site.js";
 
 /** The ways to name a user. Each gives the options of a page, for a user and a token's number. */
 const WAYS = {

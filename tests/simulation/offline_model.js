@@ -150,6 +150,7 @@ export class OfflineModel {
     }
     const url = new URL(href);
     const segments = url.pathname.split("/").filter(Boolean).map(idOf);
+    if (!segments.length) return NOT_FOUND;
     const parent = segments.length > 2 ? segments[1] : undefined;
     const [table, id] = segments.slice(parent ? 2 : 0);
     const lists = url.searchParams.get("list__in")?.split(",").map(idOf);

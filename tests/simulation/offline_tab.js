@@ -52,8 +52,10 @@ export class Tab {
     world.opening = this;
     const offline = await keepOffline(this.api, { storage, ...world.options });
     offline.addEventListener("error", ({ error }) => {
-      // A logout in another tab deletes the cache, perhaps before this one hears of it.
-      if (!/does not answer|being filled again/.test(error.message)) world.faults.push(error.stack);
+      const isExpected = /does not answer|being filled again|ended in another tab/.test(
+        error.message,
+      );
+      if (!isExpected) world.faults.push(error.stack);
     });
     this.views = this.#firstRoutes.map((route) => new View(this, route));
     this.offline = offline;

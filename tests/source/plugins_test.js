@@ -76,7 +76,7 @@ describe("plugins", () => {
     await offline.sync();
     await api.patchOne("/todos/", { id: 1, title: "Edited" });
     await offline.stop();
-    assertEquals(site.storage.read("").filter(([, text]) => text.includes("Edited")).length, 1);
+    assertEquals(site.storage.read("").filter(([, text]) => text.includes("Edited")).length, 2);
   });
 
   it("can answer a read with a stale value, which the server's replaces", async () => {

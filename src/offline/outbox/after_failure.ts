@@ -1,6 +1,6 @@
 // What a failed request does to a queued write.
 import { asRow } from "../../base/mod.ts";
-import { statusOf } from "../../http/mod.ts";
+import { isDataSourceError, statusOf } from "../../http/mod.ts";
 import { isUUID } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
 import { type Entry, GONE, pick } from "./entry.ts";
@@ -8,8 +8,35 @@ import { isFinal, isMissing } from "./evidence/failures.ts";
 import type { Sending } from "./evidence/inquiry.ts";
 import { uniqueFieldOf } from "./evidence/unique_values.ts";
 
-/** A write on which the server has failed so often is held. */
+/** A write that has failed so often lets the others pass, and so often is held. */
+const FAILURES_TO_LAG = 2;
 const MAX_FAILURES = 5;
+
+/** A failed request, and whether the server has answered another one just after. */
+export interface Setback {
+  error: unknown;
+  isReachable: boolean;
+}
+
+/** Whether a write keeps failing, so that those which do not depend on it go first. */
+export function isLagging({ failures = 0 }: Entry): boolean {
+  return failures >= FAILURES_TO_LAG;
+}
+
+/** Whether only another request can tell a fault of this one from a fault of the network. */
+export function needsProbe(error: unknown): boolean {
+  if (!isDataSourceError(error)) return false;
+  const { kind, method, status } = error;
+  // That was a probe already.
+  if (method === "OPTIONS") return false;
+  return kind === "network" || kind === "timeout" || status === 408 || isPassing(error);
+}
+
+/** A rate limit, or a gateway that cannot read for now, says nothing against the write. */
+function isPassing(error: unknown): boolean {
+  const status = statusOf(error);
+  return status === 429 || status > 500 && asRow(error).method === "GET";
+}
 
 /** Thrown through a request when the run has to stop, though nothing was written. */
 export class Interruption {
@@ -25,10 +52,10 @@ export class Interruption {
 export function afterFailedRead(
   traits: ServerTraits,
   entry: Entry,
-  error: unknown,
+  { error, isReachable }: Setback,
 ): Partial<Entry> {
   // A gateway that cannot reach the server is like no network.
-  const change = afterFailure(traits, entry, error, statusOf(error) === 500);
+  const change = afterFailure(traits, entry, error, isReachable || statusOf(error) === 500);
   return change.hold && entry.refusal ? { hold: entry.refusal, refusal: undefined } : change;
 }
 
@@ -37,7 +64,7 @@ export function afterFailedSend(
   traits: ServerTraits,
   entry: Entry,
   sending: Sending,
-  error: unknown,
+  { error, isReachable }: Setback,
 ): Partial<Entry> {
   const status = statusOf(error);
   const isUnsent = error instanceof Interruption || isFinal(traits, error) || status === 429;
@@ -46,11 +73,13 @@ export function afterFailedSend(
     return { isTried, lacksPatch: true };
   }
   const hasServerFailed = status > 0 && status !== 408 && status !== 429;
-  const change = { ...afterFailure(traits, entry, error, hasServerFailed), isTried };
+  const change = { ...afterFailure(traits, entry, error, hasServerFailed || isReachable), isTried };
   if (change.hold?.reason !== "refused" || entry.leftover || entry.method === "DELETE") {
     return change;
   }
   const toExamine = { isTried: true, refusal: change.hold };
+  // With no reply, its last try may have made the row.
+  if (entry.method === "POST" && !status && isDataSourceError(error)) return toExamine;
   if (traits.partialSaves?.mayFollow(asRow(error))) {
     return entry.method === "POST" ? { ...toExamine, refusedFields: entry.fields } : toExamine;
   }
@@ -61,7 +90,7 @@ export function afterFailedSend(
   return isTaken ? toExamine : change;
 }
 
-/** With `counts`, the server has failed on this very write. */
+/** With `counts`, the fault lies with this very write. */
 function afterFailure(
   traits: ServerTraits,
   entry: Entry,
@@ -70,7 +99,8 @@ function afterFailure(
 ): Partial<Entry> {
   if (error instanceof Interruption) return {};
   if (isMissing(traits, error) && entry.method !== "POST") return { hold: GONE };
-  const failures = (entry.failures ?? 0) + 1;
+  const { failures: before = 0 } = entry;
+  const failures = isLagging(entry) && isPassing(error) ? before : before + 1;
   const isRefused = isFinal(traits, error) || error instanceof TypeError ||
     counts && failures >= MAX_FAILURES;
   if (!isRefused) return counts ? { failures } : {};

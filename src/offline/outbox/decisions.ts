@@ -4,7 +4,7 @@ import type { ServerTraits } from "../../write/mod.ts";
 import { type Entry, GONE, type Signer } from "./entry.ts";
 import { rebased } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
-import { confirm, type Confirmation, drop, type Step, stepOf, timeLeft } from "./transitions.ts";
+import { confirm, type Confirmation, drop, type Step, stepOf } from "./transitions.ts";
 
 /** What the app has said to a held write. */
 export interface Retrial {
@@ -82,15 +82,14 @@ export function discard(
   traits: ServerTraits,
   state: OutboxState,
   id: string,
-  now: number,
 ): Step | undefined {
   const stored = state.entries.get(id);
   if (!stored) return;
   const entry = withRefusedFields(traits, stored);
-  if (timeLeft(entry.claim, now)) throw new TypeError("Cannot discard a write that is being sent");
+
   const wasLookedFor = entry.hold && (entry.isWithdrawn || entry.hold.reason !== "refused");
   if (!entry.refusedFields || wasLookedFor) return drop(traits, state, id);
-  return stepOf({ ...entry, isWithdrawn: true, failures: 0, hold: undefined });
+  return stepOf({ ...entry, isWithdrawn: true, failures: 0, hold: undefined, claim: undefined });
 }
 
 function heldEntryOf(state: OutboxState, { id }: Entry, action: string): Entry {

@@ -1,29 +1,18 @@
 // Takes one write through the state machine: looks at the server, claims it, sends it, and stores
 // what came of that.
-import { asRow, isRow, type Row, startIdleTimer, type Timer } from "../../base/mod.ts";
-import {
-  hasFile,
-  ignore,
-  isWrite,
-  type Reply,
-  type Request,
-  requestError,
-} from "../../http/mod.ts";
-import type { WritesHandle } from "../../plugin/mod.ts";
-import { afterFailedRead, afterFailedSend } from "./after_failure.ts";
-import { bodyOf, withFiles } from "./bodies.ts";
+import { asRow, type Row, startIdleTimer, type Timer } from "../../base/mod.ts";
+import { ignore, type Send, statusOf } from "../../http/mod.ts";
+import { afterFailedRead, afterFailedSend, needsProbe, type Setback } from "./after_failure.ts";
 import { type Claim, editsOf, type Entry, type Hold, pick } from "./entry.ts";
 import { forgetBaselines, noteInserted } from "./evidence/baselines.ts";
 import { baseOfFound, ownPartOf, shownNameOf, showsField } from "./evidence/bases.ts";
 import { examineInsert, examineWithdrawn } from "./evidence/examine_insert.ts";
 import { examineRow, hasLastingKey } from "./evidence/examine_row.ts";
-import { isMissing, unlessRefused } from "./evidence/failures.ts";
+import { isMissing, probe, unlessRefused } from "./evidence/failures.ts";
 import type { Inquiry, Sending, Verdict } from "./evidence/inquiry.ts";
 import type { OutboxState } from "./outbox_state.ts";
-import type { OutboxStore } from "./outbox_store.ts";
-import { plannedOf } from "./pending_entries.ts";
 import type { Rows } from "./rows.ts";
-import type { Signers } from "./signers.ts";
+import type { Run } from "./run.ts";
 import {
   amend,
   amendClaimed,
@@ -32,24 +21,11 @@ import {
   type Confirmation,
   drop,
   type Step,
-  timeLeft,
 } from "./transitions.ts";
+import { transmit } from "./transmission.ts";
 
-const ACCEPTED = 202;
-
-/** What the writes of one run share. */
-export interface Run extends Pick<Inquiry, "findings" | "rows" | "userId"> {
-  store: OutboxStore;
-
-  signers: Signers;
-  writes: WritesHandle;
-  tab: string;
-  /** The milliseconds for which a claim holds, unless a write has its own timeout. */
-  lease: number;
-  /** Sends as the outbox's user, if `mayGo` still says so at the last moment. */
-  send(request: Request, mayGo?: () => boolean): Promise<Reply>;
-  report(error: unknown): void;
-}
+/** A slower answer does not show that the network works. */
+const PROBE_TIMEOUT = 5000;
 
 /** Resolves once the entry has been confirmed, held, or changed. */
 export async function deliver(run: Run, entry: Entry): Promise<void> {
@@ -69,7 +45,7 @@ export async function deliver(run: Run, entry: Entry): Promise<void> {
       ? await examineWithdrawn(inquiryOf(run, entry), entry)
       : await examine(run, entry);
   } catch (error) {
-    const change = afterFailedRead(traits, entry, error);
+    const change = afterFailedRead(traits, entry, await setbackOf(run, entry, error));
 
     if (change.failures || change.hold) await store.update((it) => amend(it, entry, change));
     if (!change.hold) throw error;
@@ -101,6 +77,18 @@ export function confirmationOf(rows: Rows, entry: Entry, reply: Row, own: Row): 
     real: { id, key, folder, chosenKey: entry.chosenKey },
     url: rows.urlOf(folder, key),
   };
+}
+
+async function setbackOf(run: Run, { target }: Entry, error: unknown): Promise<Setback> {
+  if (!needsProbe(error)) return { error, isReachable: false };
+  const timeout = Math.min(run.timeout, PROBE_TIMEOUT);
+  const send: Send = (request) =>
+    run.send({ ...request, timeout, asksNoLogin: true, once: true, skipsCache: true });
+  const probeAt = (url: string): Promise<void> => probe(run.rows, send, url, target.folder);
+  // A gateway may fail for one route alone.
+  const answer = probeAt(run.rows.address(target.folder).url)
+    .catch((error) => statusOf(error) ? probeAt(`${run.baseURL}/`) : Promise.reject(error));
+  return { error, isReachable: await answer.then(() => true, () => false) };
 }
 
 function examine(run: Run, entry: Entry): Promise<Verdict> {
@@ -155,9 +143,9 @@ async function confirmSent(run: Run, entry: Entry, sending: Sending, reply: Row)
 }
 
 async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
-  const { rows: { traits }, signers, store } = run;
+  const { rows: { traits }, store } = run;
   const isClaimed = await store.update((state) => {
-    if (state.next((it) => signers.isRunnable(it)) !== entry) return;
+    if (run.next() !== entry) return;
     return claim(traits, state, entry, claimedFor(run, entry, sending), sending.before);
   });
   if (!isClaimed) return;
@@ -180,7 +168,9 @@ function claimedFor(run: Run, entry: Entry, sending: Sending): Partial<Entry> {
   const { fields, before, baseline, target } = sending;
   const claimed = { claim: claimOf(run, entry), claims: (entry.claims ?? 0) + 1, isTried: true };
   if (entry.method === "POST") {
-    return target ? claimed : { ...claimed, baseline, refusedFields: undefined };
+    return target
+      ? claimed
+      : { ...claimed, baseline, refusedFields: undefined, isUnplaceable: undefined };
   }
   // A field that was not cached gets its base now, so that a second try can notice another's edit.
   const names = Object.keys(fields).map((name) => shownNameOf(run.rows.traits, before ?? {}, name));
@@ -210,40 +200,9 @@ async function release(run: Run, entry: Entry, sending: Sending, error: unknown)
   const { findings, rows, store, tab } = run;
   // The source is disposed, and its request may still arrive. The claim is left to run out.
   if (asRow(error).name === "AbortError") throw error;
-  const change = afterFailedSend(rows.traits, entry, sending, error);
+  const change = afterFailedSend(rows.traits, entry, sending, await setbackOf(run, entry, error));
   // The row that it may have made is not to be taken for that of a later insert.
   if (entry.method === "POST" && change.isTried) forgetBaselines(findings, entry);
   await store.update((it) => amendClaimed(it, entry.id, tab, { ...change, claim: undefined }));
   if (!change.hold && !change.refusal && !change.lacksPatch) throw error;
-}
-
-async function transmit(run: Run, entry: Entry, sending: Sending): Promise<Row> {
-  const { store, tab } = run;
-  const { id, encoding, options } = entry;
-  const { fields, method = entry.method, target = entry.target } = sending;
-  const content = encoding ? withFiles(fields, (id) => store.readFile(id)) : fields;
-  const body = method === "DELETE" ? undefined : bodyOf(content, encoding);
-  const timeout = options.timeout ?? (hasFile(body) ? Infinity : undefined);
-  // A tab that was frozen may find that another has taken its write over.
-  const mayGo = (): boolean => {
-    const { claim } = store.state.entries.get(id) ?? {};
-    return claim?.tab === tab && timeLeft(claim, Date.now()) > 0 && run.signers.isPresent(entry);
-  };
-  const { status, body: reply } = await run.writes.transmit(
-    { ...plannedOf({ ...entry, method, target }), sent: fields, body },
-    (request) =>
-      run.send(
-        { ...request, headers: options.headers, timeout, skipsCache: !isWrite(request) },
-        mayGo,
-      ),
-    options,
-  );
-  if (method === "DELETE") return fields;
-  // That is the reply of a job, and not the row.
-  if (status === ACCEPTED) return {};
-  if (isRow(reply)) return reply;
-  if (status === 200) {
-    throw requestError({ method, ...target }, "the reply is no object", { status });
-  }
-  return {};
 }

@@ -103,7 +103,7 @@ export interface Entry {
   /** It may have reached the server. */
   readonly isTried?: boolean;
   readonly baseline?: Baseline;
-  /** How often the server has failed on it. */
+  /** How often it has failed while the server could be reached. */
   readonly failures?: number;
   /** The app has asked for it again, knowing that its row is in the trash. */
   readonly mayRestore?: boolean;
@@ -111,10 +111,14 @@ export interface Entry {
   readonly isForced?: boolean;
   /** The ids of the rows that our ordinary inserts have made in its folder since. */
   readonly ownRows?: Key[];
+  /** The names of the rows in its folder that we have edited since, and that may be its own. */
+  readonly editedRows?: string[];
   /** A refusal that may not be the whole truth. It becomes the `hold` once the row is looked for. */
   readonly refusal?: Hold;
   /** The fields of an insert that was refused, and may have been saved in part all the same. */
   readonly refusedFields?: Row;
+  /** The first look after that refusal could not tell its row. Rows that came since may look like it. */
+  readonly isUnplaceable?: boolean;
   /** The row of an insert as it was found, and the fields that are still to be saved to it. */
   readonly leftover?: { row: Row; unsaved: string[] };
   /** A refused insert is discarded, but what it has left on the server is still to be removed. */

@@ -5,8 +5,9 @@ import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
 import type { Outcomes, RunningCall } from "../../write/mod.ts";
 import type { OfflineContext } from "../context.ts";
 import { Folders } from "../folders.ts";
+import { hasPassword } from "../storage/passwords.ts";
 import { type OpenUser, UNNAMED, type Users } from "../users/users.ts";
-import { editsOf } from "./entry.ts";
+import { editsOf, type Entry } from "./entry.ts";
 import { entryOf, withBase, withClientKey, withEdits } from "./new_entries.ts";
 import type { Arrival, Outbox } from "./outbox.ts";
 import { plannedOf } from "./pending_entries.ts";
@@ -29,6 +30,7 @@ export class Intake {
   /** How many calls are on their way into the outbox, and their edits by row. */
   #arriving = 0;
   readonly #unstored = new Map<string, Row>();
+  #hasWarned = false;
 
   constructor(context: OfflineContext, { backend, ledger }: WritingHandles, users: OutboxUsers) {
     this.#context = context;
@@ -93,7 +95,8 @@ export class Intake {
     const isWhole = bare.method === "PUT" && !rows.traits.savesEditsOnly;
     // One query may have a newer copy than the one that the user has seen.
     const origin = bare.method === "DELETE" ? history?.originOf(bare, pending) : undefined;
-    const seen = origin?.row ?? (isWhole ? undefined : history?.oldValuesOf(bare, confirmed));
+    const isPartial = !isWhole && (bare.method === "PUT" || bare.method === "PATCH");
+    const seen = isPartial ? history?.doubtsOf(bare, confirmed, pending) : origin?.row;
     const readFrom = (origin ?? copies.at(-1))?.readFrom;
     let entry = withBase(rows.traits, bare, { ...confirmed, ...seen }, readFrom);
     if (isWhole) {
@@ -102,15 +105,24 @@ export class Intake {
         pending,
         saved: history?.savedSince(bare.row, 0) ?? {},
         unstored: this.#unstored.get(bare.row) ?? {},
-        mayBeOld: (...args) => !!history?.mayBeOld(bare, ...args),
+        oldCopyWith: (...args) => history?.oldCopyWith(bare, ...args),
       });
     }
     this.#unstored.set(entry.row, { ...this.#unstored.get(entry.row), ...editsOf(entry) });
+    this.#warnOfPassword(entry);
     const { id } = entry;
     return {
       entry,
       pending: ledger.addStoring(plannedOf(entry), { id, sendNow: () => sendNow(id) }),
     };
+  }
+
+  #warnOfPassword({ method, fields }: Entry): void {
+    if (this.#hasWarned || method === "DELETE" || !hasPassword(JSON.stringify(fields))) return;
+    this.#hasWarned = true;
+    console.warn(
+      "Abeyance: a queued write has a password, which is stored as it is until it is sent",
+    );
   }
 
   /** The outbox of whoever is the user at this moment. */

@@ -3,11 +3,12 @@ import { isRow, type Row } from "../../base/mod.ts";
 import { isOpaque } from "../../cache/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
 import type { RunningCall, ServerTraits } from "../../write/mod.ts";
+import { jsonWithoutPasswords } from "../storage/passwords.ts";
 import { randomId, randomUUID } from "../storage/random_id.ts";
 import { unpack } from "./bodies.ts";
 import { type Entry, nameOfRow, pick } from "./entry.ts";
 import { shownNameOf } from "./evidence/bases.ts";
-import { isAsRead, valueIn } from "./evidence/compare.ts";
+import { isAsRead, isSameRead, valueIn } from "./evidence/compare.ts";
 import type { Rows } from "./rows.ts";
 import { TEMP_ID_PREFIX } from "./temp_id_format.ts";
 
@@ -22,7 +23,9 @@ export function entryOf(
   const { method, body, url, folder, key, alias, newKey, chosenKey, isSingleton, isUnsure } = write;
   const isInsert = method === "POST";
   const id = isInsert ? TEMP_ID_PREFIX + randomId() : randomId();
-  const content = typeof body === "object" ? unpack(body) : { fields: write.sent ?? write.object };
+  // A delete sends no field, and so need not store a password that its row has shown.
+  const fields = write.sent ?? JSON.parse(jsonWithoutPasswords(write.object));
+  const content = typeof body === "object" ? unpack(body) : { fields };
   if (!isRow(content.fields)) throw new TypeError(`Cannot queue a body that is no object`);
 
   const isCopy = isInsert &&
@@ -95,14 +98,14 @@ export interface Sight {
   saved: Row;
   /** The edits of earlier calls that are still being stored, and so do not show yet. */
   unstored: Row;
-  /** Whether a field's value may come from an old copy of the row. */
-  mayBeOld(field: string, value: unknown, present: unknown): boolean;
+  /** An old copy of the row that a field's value may come from. */
+  oldCopyWith(field: string, value: unknown, present: unknown): Row | undefined;
 }
 
 /** Tells the edits in a whole body. */
 export function withEdits(traits: ServerTraits, entry: Entry, sight: Sight): Entry {
   const { fields, encoding } = entry;
-  const { seen, pending, saved, unstored, mayBeOld } = sight;
+  const { seen, pending, saved, unstored, oldCopyWith } = sight;
   const isPending = (name: string): boolean =>
     Object.keys(pending).some((field) => shownNameOf(traits, seen, field) === name);
   const differing = (row: Row): string[] =>
@@ -121,10 +124,16 @@ export function withEdits(traits: ServerTraits, entry: Entry, sight: Sight): Ent
   const base = { ...entry.base };
   const hasSeveralEdits =
     edited.filter((name) => shownNameOf(traits, seen, name) in seen).length > 1;
-  for (const name of hasSeveralEdits ? edited : []) {
-    if (!(name in pending) && mayBeOld(name, fields[name], valueIn(traits, base, name))) {
-      base[name] = fields[name];
+  const unmasked = hasSeveralEdits ? edited.filter((name) => !(name in pending)) : [];
+  const present = entry.base ?? {};
+  for (const name of unmasked) {
+    const old = oldCopyWith(name, fields[name], valueIn(traits, present, name));
+    if (!old) continue;
+    // The other edits may then have been made to that copy too.
+    for (const other of unmasked.filter((it) => it in old && !(it in saved))) {
+      if (!isSameRead(old[other], present[other])) base[other] = old[other];
     }
+    base[name] = fields[name];
   }
   return { ...entry, base, edited };
 }

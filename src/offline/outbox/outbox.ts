@@ -2,23 +2,23 @@ import { badArgument, equal, isRow, type Key, type Row } from "../../base/mod.ts
 import { ignore, isBlob, toJSON } from "../../http/mod.ts";
 import { draftIdOf, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
-import type { UserContext } from "../context.ts";
+import type { UserContext } from "../user_context.ts";
 import { withStoredFiles } from "./bodies.ts";
 import { adopt, discard, retry } from "./decisions.ts";
 import { confirmationOf } from "./delivery.ts";
-import { editsOf, type Entry, nameOfRow } from "./entry.ts";
+import { editsOf, type Entry, nameOfRow, pick } from "./entry.ts";
 import { ownPartOf } from "./evidence/bases.ts";
 import { leftoverOf } from "./evidence/leftovers.ts";
 import { rowNameOf } from "./new_entries.ts";
 import type { OutboxState } from "./outbox_state.ts";
-import { type EntryChange, OutboxStore } from "./outbox_store.ts";
+import { type CacheSide, type EntryChange, OutboxStore } from "./outbox_store.ts";
 import { PendingEntries } from "./pending_entries.ts";
 import { type QueuedWrite, viewOf } from "./queued_write.ts";
 import { RowHistory } from "./row_history.ts";
 import { Rows } from "./rows.ts";
 import { Runner } from "./runner.ts";
 import { Signers } from "./signers.ts";
-import { enqueue, linked, rebase, resolved, ruleOut } from "./transitions.ts";
+import { enqueue, linked, noteEdit, rebase, resolved, ruleOut } from "./transitions.ts";
 import { Waits } from "./waits.ts";
 
 /** How an outbox reaches the app. */
@@ -57,15 +57,14 @@ export class Outbox {
     context: UserContext,
     writing: WritingHandles,
     listeners: OutboxListeners,
-    makeRoom: () => Promise<unknown>,
+    cache: CacheSide,
   ) {
     const { host, scope } = context;
     const { backend, ledger, writes } = writing;
     const rows = new Rows(host, backend.traits);
     const signers = new Signers(context);
-    const store = new OutboxStore(context, (changes, isOwn) => {
-      if (!scope.cancelled) this.#onChange(changes, isOwn);
-    }, makeRoom);
+    const store = new OutboxStore(context, cache);
+    scope.onCancel(store.changed.add((changes, isOwn) => this.#onChange(changes, isOwn)));
     const pending = new PendingEntries(
       context,
       writing,
@@ -163,6 +162,9 @@ export class Outbox {
     const { traits } = this.#rows;
     const saved = isInsert ? reply : ownPartOf(traits, sent, reply);
     if (isInsert) this.#noteInsert(folder, this.#rows.idOf(reply, folder));
+    else if (this.#state.triedInsertsIn(folder).length) {
+      this.store.update((state) => noteEdit(state, folder, name)).catch(ignore);
+    }
     this.history.noteSaved(name, saved);
     if (this.#state.find(name).length) {
       this.store.update((it) => rebase(traits, it, name, saved)).catch(ignore);
@@ -251,7 +253,11 @@ export class Outbox {
       throw new TypeError("Cannot adopt a row for a write that is no insert");
     }
     const reply = isRow(row) && JSON.parse(toJSON(row));
-    const result = reply && confirmationOf(this.#rows, entry, reply, reply);
+    const { folder } = entry.target;
+    // The edits of its draft have not seen what we have saved to that row under its own id.
+    const saved = this.history.savedSince(nameOfRow(folder, this.#rows.idOf(reply, folder)), 0);
+    const own = reply && pick(reply, (name) => !(name in saved));
+    const result = reply && confirmationOf(this.#rows, entry, reply, own);
     if (!result || !result.real) throw badArgument("row", row, "an object with a key");
     const isUnplaced = entry.refusedFields && !entry.leftover;
     const leftover = isUnplaced ? leftoverOf(this.#rows, entry, reply) : undefined;
@@ -260,7 +266,7 @@ export class Outbox {
   }
 
   async #discard(id: string): Promise<void> {
-    await this.store.update((state) => discard(this.#rows.traits, state, id, Date.now()));
+    await this.store.update((state) => discard(this.#rows.traits, state, id));
     this.runner.run();
   }
 }

@@ -19,6 +19,11 @@ export class OutboxState {
     return this.#index.get(name) ?? [];
   }
 
+  /** The inserts into a folder that may have reached the server. */
+  triedInsertsIn(folder: string): readonly Entry[] {
+    return this.find(`tried ${folder}`);
+  }
+
   /** A JSON value with the real ids that are known. */
   resolve<Value>(value: Value): Value {
     return withRealIds(value, (id) => this.ids.get(id));
@@ -43,10 +48,16 @@ export class OutboxState {
     return [...uuids].flatMap((uuid) => this.#byChosenKey.get(uuid) ?? []);
   }
 
-  /** The oldest write that is not held, and waits for no other. Those that do not `count` are passed over. */
-  next(counts: (entry: Entry) => boolean = () => true): Entry | undefined {
+  /**
+   * The oldest write that is not held, waits for no other, and `isDue`. One that does not `count`
+   * does not even keep back the later writes to its row.
+   */
+  next(
+    counts: (entry: Entry) => boolean = () => true,
+    isDue: (entry: Entry) => boolean = () => true,
+  ): Entry | undefined {
     for (const entry of this.entries.values()) {
-      if (entry.hold || this.referencesOf(entry).length) continue;
+      if (entry.hold || this.referencesOf(entry).length || !isDue(entry)) continue;
       if (this.find(entry.row).find(counts) === entry) return entry;
     }
   }
@@ -95,6 +106,7 @@ export class OutboxState {
   }
 
   #namesOf(entry: Entry): string[] {
-    return [entry.row, ...this.referencesOf(entry)];
+    const tried = entry.method === "POST" && entry.isTried ? [`tried ${entry.target.folder}`] : [];
+    return [entry.row, ...this.referencesOf(entry), ...tried];
   }
 }

@@ -1,12 +1,15 @@
-import { asRow, isRow, type Row, SerialQueue } from "../../base/mod.ts";
-import type { UserContext } from "../context.ts";
+import { asRow, isRow, Listeners, type Row, SerialQueue } from "../../base/mod.ts";
 import type { StepMessage } from "../messages.ts";
 import type { StoredValues } from "../options.ts";
 import { prefixOf } from "../storage/keys.ts";
+import { hasPassword, jsonWithoutPasswords } from "../storage/passwords.ts";
 import { randomId } from "../storage/random_id.ts";
 import { deletionsOf } from "../storage/store.ts";
+import type { StoredResults } from "../stored_cache/results.ts";
+import type { UserContext } from "../user_context.ts";
 import type { Entry } from "./entry.ts";
 import { OutboxState } from "./outbox_state.ts";
+import { plannedOf } from "./pending_entries.ts";
 import { enqueue, type Step } from "./transitions.ts";
 
 /** How many resolved temporary ids outlast an empty outbox. */
@@ -22,6 +25,13 @@ export interface EntryChange {
   outcome?: Row | null;
 }
 
+/** What an outbox needs of the stored cache beside it. */
+export interface CacheSide {
+  results: Pick<StoredResults, "entriesOf" | "noteStored">;
+  /** Deletes the stored caches. */
+  makeRoom(): Promise<unknown>;
+}
+
 /**
  * Keeps an `OutboxState` in step with the store. Each step also replaces a revision, and only if
  * that is the one this tab has seen. So the steps of all tabs have one order, with no lock.
@@ -30,24 +40,20 @@ export class OutboxStore {
   readonly state: OutboxState = new OutboxState();
   /** The store has been read once. */
   isLoaded = false;
+  /** A step has been taken in, from any tab. */
+  readonly changed: Listeners<[changes: EntryChange[], isOwn: boolean]> = new Listeners();
   readonly #context: UserContext;
   /** Also the key of the revision. */
   readonly #prefix: string;
-  readonly #onChange: (changes: EntryChange[], isOwn: boolean) => void;
-  readonly #makeRoom: () => Promise<unknown>;
+  readonly #cache: CacheSide;
   readonly #queue = new SerialQueue();
   /** What the store has under the prefix. */
   readonly #texts = new Map<string, string>();
 
-  constructor(
-    context: UserContext,
-    onChange: (changes: EntryChange[], isOwn: boolean) => void,
-    makeRoom: () => Promise<unknown>,
-  ) {
-    this.#makeRoom = makeRoom;
+  constructor(context: UserContext, cache: CacheSide) {
     this.#context = context;
+    this.#cache = cache;
     this.#prefix = prefixOf(context.baseURL, "outbox", context.user);
-    this.#onChange = onChange;
   }
 
   readFile(id: string): string | undefined {
@@ -88,10 +94,12 @@ export class OutboxStore {
         if (!step) return false;
         const changes = this.#changesOf(step, files);
         const message = { prefix: this.#prefix, from: this.#texts.get(this.#prefix), changes };
-        const isStored = await this.#commit(changes, step, emptied);
+        const results = this.#resultsOf(step);
+        const isStored = await this.#commit(changes, results, step, emptied);
         if (isStored) {
           this.#context.post({ type: "step", ...message, outcomes: step.outcomes });
           this.#take(changes, true, step.outcomes);
+          this.#cache.results.noteStored([...results.keys()]);
           return true;
         }
         await this.#reload();
@@ -144,7 +152,7 @@ export class OutboxStore {
     // In an order that is safe for a store which a crash can stop halfway.
     for (const [id, text] of files) set("file", id, text);
     for (const [id, real] of ids) set("id", id, JSON.stringify({ ...real, time: Date.now() }));
-    for (const [id, entry] of entries) if (entry) set("write", id, JSON.stringify(entry));
+    for (const [id, entry] of entries) if (entry) set("write", id, jsonOf(entry));
     for (const [id] of [...entries].filter(([, entry]) => !entry)) {
       set("write", id);
       for (const file of this.state.entries.get(id)?.files ?? []) set("file", file);
@@ -159,27 +167,46 @@ export class OutboxStore {
     );
   }
 
-  /** If the store is full, the stored caches and the reserve make room. */
-  async #commit(changes: StoredValues, { entries }: Step, emptied?: OutboxStore): Promise<boolean> {
-    const { baseURL, store, userEntries } = this.#context;
+  /** What keeps the replies of a step until the stored cache has them. */
+  #resultsOf({ outcomes = new Map() }: Step): StoredValues {
+    return new Map([...outcomes].flatMap(([id, reply]) => {
+      const entry = this.state.entries.get(id);
+      if (!entry || !reply) return [];
+      return this.#cache.results.entriesOf({
+        id,
+        order: entry.order,
+        write: plannedOf(entry),
+        reply,
+      });
+    }));
+  }
+
+  /** If the store is full, the stored caches, their results and the reserve make room. */
+  async #commit(
+    changes: StoredValues,
+    results: StoredValues,
+    { entries }: Step,
+    emptied?: OutboxStore,
+  ): Promise<boolean> {
+    const { baseURL, login, store } = this.#context;
     const reserve = [`${prefixOf(baseURL, "cache")}reserve`, " ".repeat(RESERVE)] as const;
     const removal = emptied && emptied.#changesOf({
       entries: new Map([...emptied.state.entries.keys()].map((id) => [id, undefined])),
     });
-    const write = (isFirst: boolean): Promise<boolean> =>
+    const write = (extras: Iterable<readonly [string, string | undefined]>): Promise<boolean> =>
       store.write(
-        new Map([...isFirst ? [reserve, ...userEntries()] : [], ...changes, ...removal ?? []]),
+        new Map([...extras, ...changes, ...removal ?? []]),
         new Map([this.#revision(), ...emptied ? [emptied.#revision()] : []]),
       );
     try {
-      return await write(!this.state.entries.size);
+      return await write(this.state.entries.size ? results : [reserve, ...login.entries]);
     } catch (error) {
       if (asRow(error).name === "TimeoutError") throw error;
-      await this.#makeRoom();
+      await this.#cache.makeRoom();
       // A new write must not take the room that the others need.
       const adds = [...entries].some(([id, it]) => it && !this.state.entries.has(id));
       if (adds) await store.write(new Map([reserve]));
-      return await write(false);
+      return await write([]);
     }
   }
 
@@ -188,7 +215,7 @@ export class OutboxStore {
   }
 
   async #reload(outcomes?: Step["outcomes"], mayRepair = true): Promise<void> {
-    const { store, report, userEntries } = this.#context;
+    const { login, report, store } = this.#context;
     const present = await store.read(this.#prefix);
     const revision = present.get(this.#prefix);
     const isCleared = lineageOf(revision) !== lineageOf(this.#texts.get(this.#prefix));
@@ -197,7 +224,7 @@ export class OutboxStore {
       report(new Error("The offline store was cleared, and the outbox is stored again"));
       // The revision changes, unless it is among what was lost.
       if (revision) lost.push([this.#prefix, lineageOf(revision) + randomId()]);
-      const repairs = new Map([...userEntries(), ...lost]);
+      const repairs = new Map([...login.entries, ...lost]);
       const isRepaired = await store.write(repairs, new Map([[this.#prefix, revision]]));
       if (!isRepaired) return this.#reload();
       for (const entry of lost) present.set(...entry);
@@ -237,8 +264,16 @@ export class OutboxStore {
       } else if (value) state.ids.set(id, value as never);
       else state.ids.delete(id);
     }
-    if (parsed.length) this.#onChange(changed, isOwn);
+    if (parsed.length) this.changed.emit(changed, isOwn);
   }
+}
+
+/** A password that the server has shown is left out. One that is to be sent has to stay. */
+function jsonOf(entry: Entry): string {
+  const text = JSON.stringify(entry);
+  if (!hasPassword(text)) return text;
+  const { fields, refusedFields } = entry;
+  return JSON.stringify({ ...JSON.parse(jsonWithoutPasswords(entry)), fields, refusedFields });
 }
 
 function lineageOf(revision: string | undefined): string | undefined {

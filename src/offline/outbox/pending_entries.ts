@@ -2,7 +2,7 @@ import { equal } from "../../base/mod.ts";
 import { isBlob } from "../../http/mod.ts";
 import { HOOKS, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
 import type { PluginHost, WritingHandles } from "../../plugin/mod.ts";
-import type { UserContext } from "../context.ts";
+import type { UserContext } from "../user_context.ts";
 import { isStoredFile } from "./bodies.ts";
 import { editsOf, type Entry, pick } from "./entry.ts";
 import type { OutboxState } from "./outbox_state.ts";
@@ -116,7 +116,7 @@ export class PendingEntries {
     if (entry.hold && !old.hold && entry.method !== "POST") writes.distrust(write.plan);
   }
 
-  #end({ id, effects }: Entry, outcome: EntryChange["outcome"], isOwn: boolean): void {
+  #end({ id, effects, isTried }: Entry, outcome: EntryChange["outcome"], isOwn: boolean): void {
     const { ledger, writes } = this.#writing;
     const write = this.#writes.get(id);
     if (write && outcome !== null) {
@@ -124,6 +124,9 @@ export class PendingEntries {
       // The reply is not for whoever is logged in at its URL now.
       const reply = write.state === "hidden" ? undefined : outcome;
       writes.settle(write, { reply, effects, isOwn });
+    } else if (write && isTried) {
+      // It is discarded, and may have arrived all the same.
+      writes.distrust(write.plan);
     }
     this.forget(id);
   }

@@ -30,7 +30,7 @@ export interface QueuedWrite {
   /** Says that this row is the result of a held insert. */
   adopt(row: object): Promise<void>;
   /**
-   * Drops it. The writes that refer to its row's temporary id are then held as `gone`. A refused
+   * Drops it, and aborts its request if one is out. The writes that refer to its row's temporary id are then held as `gone`. A refused
    * insert that was saved in part leaves the outbox once its row has been deleted.
    */
   discard(): Promise<void>;

@@ -1,8 +1,9 @@
 import { BoundedMap, equal, isRow, type Row } from "../../base/mod.ts";
-import type { UserContext } from "../context.ts";
-import { type Entry, nameOfRow, pick } from "./entry.ts";
+import type { UserContext } from "../user_context.ts";
+import { type Entry, nameOfRow } from "./entry.ts";
 import { shownNameOf } from "./evidence/bases.ts";
 import { isAsRead, isSameRead, valueIn } from "./evidence/compare.ts";
+import { hasChanged } from "./evidence/conflicts.ts";
 import { type CachedCopy, merged, oldestFirst, type Rows } from "./rows.ts";
 
 const MAX_ROWS = 1000;
@@ -67,33 +68,38 @@ export class RowHistory {
   }
 
   /**
-   * The values that the caller of an update may have seen in an old copy of its row, where someone
-   * else has changed them since. With those as its base, the app is asked.
+   * The fields of an update in which an old copy that may still show differs from the newest, by
+   * someone else's edit. Nothing tells which the caller has seen, so each gets a base of `null`.
    */
-  oldValuesOf({ fields, row, target }: Entry, confirmed: Row): Row {
+  doubtsOf(entry: Entry, confirmed: Row, pending: Row): Row {
     const { traits } = this.#rows;
-    const old = this.#rows.copiesOf(target).filter(({ mayMislead }) => mayMislead);
+    const old = this.#rows.copiesOf(entry.target).filter(({ mayMislead }) => mayMislead);
     if (!old.length) return {};
-    const [seen, saved] = [merged(traits, old), this.savedSince(row, 0)];
-    const edited = Object.keys(fields).map((name) => shownNameOf(traits, seen, name));
-    return pick(seen, (name) => edited.includes(name) && !isSameRead(saved[name], confirmed[name]));
+    const differs = (base: Row, name: string): boolean =>
+      hasChanged(traits, { ...entry, base }, confirmed, name);
+    const saved = this.savedSince(entry.row, 0);
+    const isOurs = (name: string): boolean =>
+      name in pending || valueIn(traits, saved, name) !== undefined && !differs(saved, name);
+    const names = Object.keys(entry.fields)
+      .filter((name) => !isOurs(name) && old.some(({ row }) => differs(row, name)));
+    return Object.fromEntries(names.map((name) => [shownNameOf(traits, confirmed, name), null]));
   }
 
   /**
-   * Whether a field's value may come from an old copy of its row: one that a query still has, or one
-   * that someone else's edit has lately replaced.
+   * An old copy of a row that a field's value may come from: one that a query still has, or one that
+   * someone else's edit has lately replaced.
    */
-  mayBeOld(
+  oldCopyWith(
     { row, target }: Pick<Entry, "row" | "target">,
     field: string,
     value: unknown,
     present: unknown,
-  ): boolean {
+  ): Row | undefined {
     const { traits } = this.#rows;
     const { saves = [], replaced = [] } = this.#histories.get(row) ?? {};
     const isOurs = isSameRead(valueIn(traits, merged(traits, [...saves]), field), present);
     const cached = this.#rows.copiesOf(target).map((copy) => copy.row);
-    return [...cached, ...isOurs ? [] : replaced].some((old) =>
+    return [...cached, ...isOurs ? [] : replaced].find((old) =>
       isAsRead(traits, value, valueIn(traits, old, field))
     );
   }

@@ -1,12 +1,13 @@
 import { startIdleTimer, startTimer, type Timer } from "../../base/mod.ts";
 import { type Cancellation, ignore, isDataSourceError, isDenial } from "../../http/mod.ts";
-import type { UserContext } from "../context.ts";
 import { randomId } from "../storage/random_id.ts";
+import type { UserContext } from "../user_context.ts";
 import { baseLoginOf } from "../users/base_login.ts";
-import { Interruption } from "./after_failure.ts";
-import { deliver, peek, type Run } from "./delivery.ts";
+import { Interruption, isLagging } from "./after_failure.ts";
+import { deliver, peek } from "./delivery.ts";
 import type { Entry } from "./entry.ts";
 import { Findings } from "./evidence/inquiry.ts";
+import type { Run } from "./run.ts";
 import { amend, releaseSigned, timeLeft } from "./transitions.ts";
 
 const DEFAULT_LEASE = 30_000;
@@ -113,7 +114,12 @@ export class Runner {
   async #sendAll(): Promise<void> {
     const { host, options, scope, user } = this.#context;
     const { signers, store } = this.#needs;
-    const next = (): Entry | undefined => store.state.next((it) => signers.isRunnable(it));
+    /** The errors of the writes that keep failing, and have had their try in this run. */
+    const setAside = new Map<string, unknown>();
+    const isRunnable = (entry: Entry): boolean => signers.isRunnable(entry);
+    const next = (): Entry | undefined =>
+      store.state.next(isRunnable, (entry) => !isLagging(entry) || !!entry.claim) ??
+        store.state.next(isRunnable, ({ id }) => !setAside.has(id));
     await store.refresh();
     await store.update((state) => releaseSigned(state, (entry) => signers.isPresent(entry)));
     if (!next()) return;
@@ -126,6 +132,9 @@ export class Runner {
     this.#findings.startRun();
     const run: Run = {
       ...this.#needs,
+      baseURL: this.#context.baseURL,
+      next,
+      timeout,
       tab: this.#tab,
       lease: timeout < Infinity ? timeout : DEFAULT_LEASE,
       findings: this.#findings,
@@ -136,16 +145,29 @@ export class Runner {
     };
     while (!scope.cancelled) {
       const entry = await store.afterSteps(next);
-      if (!entry) return;
+      if (!entry) break;
       await this.#host.waitForTurn(entry.id);
       const afterWait = await store.afterSteps(next);
       if (afterWait !== entry) continue;
       if (entry.claim) await this.#takeOver(run, entry);
       else {
         await this.#confirmUser(false);
-        await deliver(run, entry);
-        this.#failures = 0;
+        await this.#deliver(run, entry, setAside);
       }
+    }
+    // So that they are tried again later.
+    if (setAside.size) throw [...setAside.values()][0];
+  }
+
+  /** A failure ends the run, unless it is that of a write which keeps failing. */
+  async #deliver(run: Run, entry: Entry, setAside: Map<string, unknown>): Promise<void> {
+    try {
+      await deliver(run, entry);
+      this.#failures = 0;
+    } catch (error) {
+      const failed = run.store.state.entries.get(entry.id);
+      if (!isDataSourceError(error) || !failed || !isLagging(failed)) throw error;
+      setAside.set(entry.id, error);
     }
   }
 
@@ -158,14 +180,14 @@ export class Runner {
   #senderOfRun(): Run["send"] {
     const { host, scope, sender } = this.#context;
     const confirmed = baseLoginOf(host);
-    return (request, mayGo) =>
+    return (request, mayGo, stop) =>
       sender.send({ ...request, cause: "outbox" }, () => {
         // After a renewal by cookie, the user has to be confirmed anew.
         const isRenewed = confirmed?.usesCookies &&
           confirmed.generation !== baseLoginOf(host)?.generation;
         if (scope.cancelled || isRenewed) throw new Interruption("now");
         if (mayGo?.() === false) throw new Interruption("later");
-      }).catch((error) => request.asksNoLogin ? Promise.reject(error) : this.#recover(error));
+      }, stop).catch((error) => request.asksNoLogin ? Promise.reject(error) : this.#recover(error));
   }
 
   /** Throws the error again, unless a renewal or a login is the answer to it. */

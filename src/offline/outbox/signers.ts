@@ -1,6 +1,6 @@
 import { claimsOf, type Session } from "../../auth/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
-import type { UserContext } from "../context.ts";
+import type { UserContext } from "../user_context.ts";
 import { baseLoginOf, fingerprintOf } from "../users/base_login.ts";
 import type { Entry, Signer } from "./entry.ts";
 

@@ -81,7 +81,10 @@ export function claim(
   before: Row | undefined,
 ): Step | undefined {
   const step = amend(state, seen, change);
-  if (step && before) addSources(traits, state, step, seen.row, before);
+  if (!step) return;
+  if (before) addSources(traits, state, step, seen.row, before);
+  const noted = seen.method === "POST" ? undefined : noteEdit(state, seen.target.folder, seen.row);
+  for (const [id, insert] of noted?.entries ?? []) step.entries.set(id, insert);
   return step;
 }
 
@@ -150,13 +153,19 @@ export function rebase(
 
 /** Tells the inserts whose fate is open that an ordinary insert of ours has made a row. */
 export function ruleOut(state: OutboxState, folder: string, id: Key): Step | undefined {
-  const open = [...state.entries.values()].filter(({ method, isTried, target }) =>
-    method === "POST" && isTried && target.folder === folder
-  );
+  const open = state.triedInsertsIn(folder);
   if (!open.length) return;
   return {
     entries: new Map(open.map((it) => [it.id, { ...it, ownRows: [...it.ownRows ?? [], id] }])),
   };
+}
+
+/** Tells the inserts whose fate is open that we edit a row, whose values then rule nothing out. */
+export function noteEdit(state: OutboxState, folder: string, row: string): Step | undefined {
+  const open = state.triedInsertsIn(folder).filter((it) => !it.editedRows?.includes(row));
+  if (!open.length) return;
+  const noted = open.map((it) => ({ ...it, editedRows: [...it.editedRows ?? [], row] }));
+  return { entries: new Map(noted.map((it) => [it.id, it])) };
 }
 
 /** Removes a write that the server does not have. */

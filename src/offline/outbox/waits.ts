@@ -1,7 +1,7 @@
 import { badArgument, BoundedMap, isRow, type Row, unproxied } from "../../base/mod.ts";
 import type { LedgerHandle } from "../../plugin/mod.ts";
 import { isUUID } from "../../url/mod.ts";
-import type { UserContext } from "../context.ts";
+import type { UserContext } from "../user_context.ts";
 import { type Entry, nameOfRow } from "./entry.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import { errorOf } from "./queued_write.ts";

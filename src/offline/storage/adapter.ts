@@ -1,10 +1,18 @@
-import type { OfflineStorage } from "../options.ts";
+import type { OfflineStorage, StoredValues } from "../options.ts";
 
 export type Visit = (key: string, text: string) => void;
 
 /** An `OfflineStorage` that hands over each entry as it arrives, while it reads the next. */
-export interface Adapter extends Pick<OfflineStorage, "write"> {
+export interface Adapter {
+  /** One that `isRepeatable` may be finished by the next page, if this one is left first. */
+  write(
+    changes: StoredValues,
+    expected: StoredValues,
+    isRepeatable?: boolean,
+  ): boolean | Promise<boolean>;
   scan(prefix: string, visit: Visit): Promise<void>;
+  /** Gives up its connection, which has gone silent, so that the next call makes another. */
+  reconnect?(): void;
 }
 
 export function adapterOf(storage: OfflineStorage): Adapter {

@@ -1,7 +1,8 @@
 import { asRow, badArgument, namedError } from "../../base/mod.ts";
-import type { OfflineStorage, StoredValues } from "../options.ts";
+import type { Cancellation } from "../../http/mod.ts";
+import type { OfflineOptions, StoredValues } from "../options.ts";
 import { type Adapter, adapterOf } from "./adapter.ts";
-import { indexedDBAdapter } from "./indexed_db.ts";
+import { IndexedDBAdapter } from "./indexed_db.ts";
 import { within } from "./time_limit.ts";
 import { webStorage } from "./web_storage.ts";
 
@@ -19,17 +20,23 @@ export interface Store {
     convert: (text: string, key: string) => Value,
     timeLimit: number,
   ): Promise<Map<string, Value>>;
-  write(changes: StoredValues, expected?: StoredValues): Promise<boolean>;
+  /** One that `isRepeatable` may be finished by the next page, if this one is left first. */
+  write(changes: StoredValues, expected?: StoredValues, isRepeatable?: boolean): Promise<boolean>;
   /** Deletes the entries whose keys begin so. */
   remove(prefix: string): Promise<unknown>;
 }
 
-export function openStore(given: OfflineStorage | Storage | undefined): Store {
+export function checkStorage(given: unknown): void {
   if (given != null && !("getItem" in asRow(given) || "read" in asRow(given))) {
     throw badArgument("storage", given, "a Storage, or an object with read and write");
   }
+}
+
+export function openStore(given: OfflineOptions["storage"], lifetime: Cancellation): Store {
   let opened: Adapter | undefined;
   let timedOutAt: number | undefined;
+  /** The connection was replaced for its silence, and the new one has not answered yet. */
+  let isOnTrial = false;
 
   async function use<Value>(
     action: string,
@@ -40,12 +47,15 @@ export function openStore(given: OfflineStorage | Storage | undefined): Store {
       // Or each call in a row would wait for the whole limit.
       if (timedOutAt === undefined || Math.abs(Date.now() - timedOutAt) > TIME_LIMIT) {
         // A browser that forbids storage throws as soon as it is named.
-        opened ??= chooseAdapter(given);
+        opened ??= chooseAdapter(given, lifetime);
         const call = Promise.resolve(task(opened));
         // A tab that was frozen gets its timers before its answers.
         const answer = await within(timeLimit, call) ?? await within(GRACE, call);
+        const deservesTrial = answer === undefined && !isOnTrial && !!opened.reconnect;
+        isOnTrial = answer === undefined;
         if (answer !== undefined) return answer;
-        timedOutAt = Date.now();
+        opened.reconnect?.();
+        if (!deservesTrial) timedOutAt = Date.now();
       }
       throw namedError("it does not answer", "TimeoutError");
     } catch (cause) {
@@ -64,14 +74,14 @@ export function openStore(given: OfflineStorage | Storage | undefined): Store {
         await adapter.scan(prefix, (key, text) => entries.set(key, convert(text, key)));
         return entries;
       }),
-    write(changes, expected = new Map()): Promise<boolean> {
+    write(changes, expected = new Map(), isRepeatable): Promise<boolean> {
       let size = 0;
       for (const value of changes.values()) size += value?.length ?? 0;
       const timeLimit = TIME_LIMIT + Math.floor(size / CHARACTERS_PER_MILLISECOND);
       return use(
         "write to",
         timeLimit,
-        async (adapter) => await adapter.write(changes, expected) !== false,
+        async (adapter) => await adapter.write(changes, expected, isRepeatable) !== false,
       );
     },
     remove: async (prefix) => store.write(deletionsOf((await store.read(prefix)).keys())),
@@ -83,8 +93,8 @@ export function deletionsOf(keys: Iterable<string>): Map<string, string | undefi
   return new Map([...keys].map((key) => [key, undefined]));
 }
 
-function chooseAdapter(given: OfflineStorage | Storage | undefined): Adapter {
-  if (!given && globalThis.indexedDB) return indexedDBAdapter();
+function chooseAdapter(given: OfflineOptions["storage"], lifetime: Cancellation): Adapter {
+  if (!given && globalThis.indexedDB) return new IndexedDBAdapter(lifetime);
   const storage = given ?? globalThis.localStorage;
   if (!storage) throw new TypeError("there is no IndexedDB or localStorage, so set storage");
   return adapterOf("getItem" in storage ? webStorage(storage) : storage);

@@ -1,7 +1,7 @@
 import { LazyRowSet } from "../../base/mod.ts";
 import { keyOfSpec, type Query, type SavedQuery } from "../../cache/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
-import type { UserContext } from "../context.ts";
+import type { UserContext } from "../user_context.ts";
 
 /**
  * Follows the queries that are restored, or read after some moment, and whose URL is included.
@@ -54,20 +54,20 @@ export class CacheFollower {
     return changes;
   }
 
-  /** Counts every query as changed. */
+  /** Counts every query as changed, and tells nobody. */
   markAll(): void {
-    this.#touch(this.#followed);
+    for (const query of this.#followed) this.#touched.add(query);
   }
 
   /**
    * Puts a query into the cache as stale, unless that has a newer one. Throws if it is damaged.
    * Keys that fail may show only later, and go to `onKeyless`.
    */
-  restore(saved: SavedQuery, onKeyless: (cause: unknown) => void): void {
+  restore(saved: SavedQuery, isTimeUnknown: boolean, onKeyless: (cause: unknown) => void): void {
     const { cache, savedState } = this.#host;
     const spec = savedState.specOf(saved);
     const known = cache.find(spec);
-    if (known?.canAnswer && known.time >= saved.time) return;
+    if (known?.canAnswer && (known.time >= saved.time || isTimeUnknown)) return;
     const rows = new LazyRowSet(cache.keys, spec.folder, saved.rows, onKeyless);
     const query = savedState.restore({ spec, saved }, saved.time, rows);
     query.markFromStore();

@@ -1,20 +1,12 @@
-import { startTimer, type Timer } from "../../base/mod.ts";
+import { asRow, startTimer, type Timer } from "../../base/mod.ts";
 import type { SavedQuery } from "../../cache/mod.ts";
-import type { UserContext } from "../context.ts";
-import { prefixOf } from "../storage/keys.ts";
 import { deletionsOf } from "../storage/store.ts";
-import { baseLoginOf } from "../users/base_login.ts";
+import type { UserContext } from "../user_context.ts";
+import { CacheWriter, type Obstacle } from "./cache_writer.ts";
 import { CacheFollower } from "./follower.ts";
-import {
-  changesOf,
-  groupByQuery,
-  keyOfQuery,
-  type ParsedEntries,
-  parseEntry,
-  parseQuery,
-  type StoredQuery,
-  storedQueryOf,
-} from "./stored_queries.ts";
+import { restoreQueries } from "./restoring.ts";
+import { StoredResults } from "./results.ts";
+import { parseEntry } from "./stored_queries.ts";
 
 /** Changes are gathered for this many milliseconds. */
 const DELAY = 50;
@@ -23,50 +15,58 @@ const BATCH_SIZE = 100;
 /** Queries that turn out unchanged wait for no write, so a long run of them needs a break too. */
 const MAX_PER_DELAY = 1000;
 const RESTORE_TIME_LIMIT = 30_000;
-/** A shorter token may be in any text by chance. */
-const MIN_TOKEN_LENGTH = 12;
 
-/** A query on its way into the store. */
-interface Update {
-  key: string;
-  old: StoredQuery | undefined;
-  next: StoredQuery | undefined;
-}
+const REASONS: Record<Obstacle, string> = {
+  logout: "its user's login has ended in another tab",
+  version: "a tab with another version of the app has taken the store over",
+};
 
 /** Keeps a copy of one user's cache in the store, a moment behind. */
 export class StoredCache {
+  readonly results: StoredResults;
   readonly #context: UserContext;
   readonly #follower: CacheFollower;
-  /** Also the key of the marker, which holds the app's version and shows that nothing was cleared. */
-  readonly #prefix: string;
-  readonly #version: string;
-  readonly #stored = new Map<string, StoredQuery | undefined>();
-  #marker: string | undefined;
+  readonly #writer: CacheWriter;
   #timer: Timer | undefined;
-  #isOff = false;
+  /** Nothing is stored until this is gone. */
+  #obstacle: Obstacle | undefined;
+  /** Some changes have been taken and not stored, so that every query has to be looked at. */
+  #isBehind = false;
+  /** How far the source's clock was ahead of the wall clock when times were last stored. */
+  #clockOffset: number;
 
   /** `since` is the moment from which reads are this user's. */
   constructor(context: UserContext, since: number, include: (url: string) => boolean) {
-    const { baseURL, user, scope, options: { version = "" } } = context;
     this.#context = context;
-    this.#prefix = prefixOf(baseURL, "cache", user);
-    this.#version = JSON.stringify(version);
+    this.#writer = new CacheWriter(context);
     this.#follower = new CacheFollower(context, since, include, () => this.flushSoon());
-    scope.onCancel(() => clearTimeout(this.#timer));
+    this.results = new StoredResults(context, include, () => this.flushSoon());
+    this.#clockOffset = context.host.cache.clock.offset;
+    context.scope.onCancel(() => clearTimeout(this.#timer));
   }
 
   restore(): Promise<void> {
     return this.#inTurn(async () => {
-      const { store, scope, report } = this.#context;
-      const entries = await store.scan(this.#prefix, parseEntry, RESTORE_TIME_LIMIT);
+      const { options, report, scope, store } = this.#context;
+      const { prefix, version } = this.#writer;
+      const [entries, results] = await Promise.all([
+        store.scan(prefix, parseEntry, RESTORE_TIME_LIMIT),
+        this.results.read(),
+      ]);
       if (scope.cancelled) return;
-      const isUsable = entries.get(this.#prefix) === this.#version;
-      if (isUsable) this.#marker = this.#version;
-      const unused = isUsable ? this.#restoreAll(entries) : [...entries.keys()];
-      if (isUsable && unused.length) {
-        report(new Error("Cannot restore all of the cache: it is damaged"));
+      const isUsable = entries.get(prefix) === version;
+      if (isUsable) {
+        entries.delete(prefix);
+        const { queries, damaged } = restoreQueries(this.#context, this.#follower, entries);
+        this.#writer.begin(queries);
+        this.results.replay(results);
+        if (damaged.length) {
+          report(new Error("Cannot restore all of the cache: it is damaged"));
+          await store.write(deletionsOf(damaged));
+        }
+      } else if (entries.size || results.size || options.version !== undefined) {
+        await this.#writer.takeOver([...entries.keys(), ...results.keys()]);
       }
-      if (unused.length) await store.write(deletionsOf(unused));
       this.flushSoon();
     });
   }
@@ -81,35 +81,34 @@ export class StoredCache {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     return this.#inTurn(async () => {
+      if (this.#obstacle && this.#mayStore()) this.#obstacle = await this.#writer.findObstacle();
+      this.#catchUp();
       const count = this.#follower.countChanges();
+      const results = count > limit ? [] : this.results.takeKeys();
       for (let left = Math.min(count, limit); left > 0; left -= BATCH_SIZE) {
-        const mayStore = this.#beginStoring();
-        if (!mayStore) return;
+        if (!this.#mayStore() || this.#obstacle) return;
         await this.#store([...this.#follower.takeChanges(BATCH_SIZE)]);
       }
+      await this.#delete(results);
       if (count > limit) this.flushSoon();
     });
   }
 
   /** Takes all the changes at once, as the cache is about to go, and stores them. */
   flushLast(): Promise<void> {
-    const mayStore = this.#beginStoring();
-    const changes = mayStore ? [...this.#follower.takeChanges()] : [];
+    if (!this.#mayStore() || this.#obstacle) return this.#inTurn(() => Promise.resolve());
+    this.#catchUp();
+    const changes = [...this.#follower.takeChanges()];
+    const results = this.results.takeKeys();
     return this.#inTurn(async () => {
-      while (changes.length) await this.#store(changes.splice(0, BATCH_SIZE));
+      while (changes.length && !this.#obstacle) await this.#store(changes.splice(0, BATCH_SIZE));
+      await this.#delete(results);
     });
-  }
-
-  /** Its user has logged out in another tab. This one may have stored more since. */
-  remove(): Promise<void> {
-    this.#isOff = true;
-    return this.#inTurn(() => this.#context.store.remove(this.#prefix));
   }
 
   /** This tab has deleted the stored cache on purpose. */
   forget(): void {
-    this.#stored.clear();
-    this.#marker = undefined;
+    this.#writer.forget();
   }
 
   /** Forgets what the store has, and drops the changes that are not stored yet. */
@@ -118,116 +117,48 @@ export class StoredCache {
     this.#inTurn(() => Promise.resolve(this.forget()));
   }
 
-  /** Whether to store now. If the user is not confirmed, that is asked for. */
-  #beginStoring(): boolean {
+  /** Whether what the cache has is sure to be this user's. If not, the server is asked. */
+  #mayStore(): boolean {
     const { scope, isConfirmed, checkUser } = this.#context;
-    if (this.#isOff || scope.cancelled) return false;
+    if (scope.cancelled) return false;
     if (!isConfirmed()) checkUser(true);
     return isConfirmed();
+  }
+
+  /** Counts every query as changed, if the store may lack something or have wrong times. */
+  #catchUp(): void {
+    const { offset } = this.#context.host.cache.clock;
+    if (this.#obstacle || !this.#isBehind && offset === this.#clockOffset) return;
+    this.#isBehind = false;
+    this.#clockOffset = offset;
+    this.#follower.markAll();
+  }
+
+  async #store(queries: [string, SavedQuery | undefined][]): Promise<void> {
+    const { login, report } = this.#context;
+    const outcome = await this.#writer.store(queries).catch((error) => {
+      // What does not fit would fail again with each later change.
+      this.#isBehind ||= asRow(error).name !== "QuotaExceededError";
+      throw error;
+    });
+    if (outcome === "stored") return;
+    this.#isBehind = true;
+    if (outcome === "cleared") {
+      report(new Error("The offline store was cleared, and is being filled again"));
+      return this.flushSoon();
+    }
+    this.#obstacle = outcome;
+    this.forget();
+    if (outcome === "logout" && login.hasEndedHere) return;
+    report(new Error(`Cannot store the cache for now: ${REASONS[outcome]}`));
+  }
+
+  async #delete(keys: string[]): Promise<void> {
+    if (keys.length) await this.#context.store.write(deletionsOf(keys));
   }
 
   #inTurn(task: () => Promise<unknown>): Promise<void> {
     const { cacheQueue, report } = this.#context;
     return cacheQueue.run(task).then(() => {}, report);
-  }
-
-  /** Gives the keys of the damaged entries. */
-  #restoreAll(entries: ParsedEntries): string[] {
-    entries.delete(this.#prefix);
-    const damaged: string[] = [];
-    const attempt = <Value>(own: ParsedEntries, task: () => Value): Value[] => {
-      try {
-        return [task()];
-      } catch {
-        damaged.push(...own.keys());
-        return [];
-      }
-    };
-    const queries = [...groupByQuery(entries)]
-      .flatMap(([key, own]) => attempt(own, () => ({ key, own, ...parseQuery(key, own) })));
-    // The oldest go first, so that they are the ones to be evicted.
-    for (const { key, own, saved, stored } of queries.sort((a, b) => a.saved.time - b.saved.time)) {
-      attempt(own, () => {
-        this.#follower.restore(saved, this.#keylessReporter(saved.url));
-        this.#stored.set(key, stored);
-      });
-    }
-    this.#context.host.cache.flush();
-    return damaged;
-  }
-
-  /** Made apart from the restoring, whose variables it would keep alive for as long as the rows. */
-  #keylessReporter(url: string): (cause: unknown) => void {
-    return (cause) => {
-      const message = `Cannot find the keys of the stored rows of ${url}: ${cause}`;
-      this.#context.report(new Error(message, { cause }));
-    };
-  }
-
-  async #store(queries: [string, SavedQuery | undefined][]): Promise<void> {
-    const { host, store, userEntries } = this.#context;
-    const { token = "" } = baseLoginOf(host) ?? {};
-    const hasToken = (texts: (string | undefined)[]): boolean =>
-      token.length >= MIN_TOKEN_LENGTH && texts.some((text) => text?.includes(token));
-    const changes = new Map<string, string | undefined>();
-    const expected = new Map([[this.#prefix, this.#marker]]);
-    const updates: Update[] = [];
-    for (const [name, saved] of queries) {
-      const key = keyOfQuery(this.#prefix, name);
-      const old = this.#stored.get(key);
-      const next = saved && storedQueryOf(saved, old);
-      const own = changesOf(key, old, next);
-      if (!own.size || hasToken([...own].flat())) continue;
-      for (const entry of own) changes.set(...entry);
-      expected.set(key, old?.header);
-      updates.push({ key, old, next });
-    }
-    if (!updates.length || this.#isOff) return;
-
-    if (!this.#marker) {
-      for (const entry of userEntries()) changes.set(...entry);
-      changes.set(this.#prefix, this.#version);
-    }
-    const isAsExpected = await store.write(changes, expected);
-    if (isAsExpected) this.#marker = this.#version;
-    else await this.#storeOverOthers(updates);
-    for (const { key, next } of updates) {
-      if (next) this.#stored.set(key, next);
-      else this.#stored.delete(key);
-    }
-  }
-
-  /** The store is not as this tab left it, so each query is compared with what it has now. */
-  async #storeOverOthers(updates: Update[]): Promise<void> {
-    const { store, report, userEntries } = this.#context;
-    const marker = new Map([[this.#prefix, this.#version]]);
-    const isNew = await store.write(
-      new Map([...marker, ...userEntries()]),
-      deletionsOf([this.#prefix]),
-    );
-    if (isNew && this.#marker) {
-      report(new Error("The offline store was cleared, and is being filled again"));
-      this.#stored.clear();
-      this.#follower.markAll();
-    }
-    this.#marker = this.#version;
-    const hasOwnVersion = await store.write(new Map(), marker);
-    if (!hasOwnVersion) {
-      // A tab with another version of the app has taken the store over.
-      this.#isOff = true;
-      return;
-    }
-
-    for (const { key, old, next } of updates) {
-      const present = await store.read(key);
-      // Another tab still has a use for it.
-      if (!next && present.get(key) !== old?.header) continue;
-      const changes = deletionsOf(present.keys());
-      for (const [name, value] of changesOf(key, undefined, next)) {
-        if (value === present.get(name)) changes.delete(name);
-        else changes.set(name, value);
-      }
-      await store.write(changes, new Map([...marker, [key, present.get(key)]]));
-    }
   }
 }

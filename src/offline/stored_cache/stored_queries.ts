@@ -3,6 +3,7 @@
 import { sameItems } from "../../base/mod.ts";
 import type { SavedQuery } from "../../cache/mod.ts";
 import type { StoredValues } from "../options.ts";
+import { jsonWithoutPasswords } from "../storage/passwords.ts";
 import { randomId } from "../storage/random_id.ts";
 import { deletionsOf } from "../storage/store.ts";
 import { type Chunk, chunksOf } from "./chunks.ts";
@@ -26,7 +27,7 @@ export function storedQueryOf({ rows, ...saved }: SavedQuery, old?: StoredQuery)
   const chunks = isSmall ? [] : chunksOf(rows, old?.chunks ?? []);
   const revision = sameItems(chunks, old?.chunks ?? []) ? old?.revision : randomId();
   const header = { ...saved, stale: undefined, rows: isSmall ? rows : rows.length, revision };
-  return { header: JSON.stringify(header), chunks, revision };
+  return { header: jsonWithoutPasswords(header), chunks, revision };
 }
 
 /** What turns one state of a query into another. */
@@ -36,7 +37,7 @@ export function changesOf(key: string, old?: StoredQuery, next?: StoredQuery): S
     [...before].filter((it) => !after.has(it)).map((it) => key + it.order),
   );
   for (const chunk of after) {
-    if (!before.has(chunk)) changes.set(key + chunk.order, JSON.stringify(chunk.rows));
+    if (!before.has(chunk)) changes.set(key + chunk.order, jsonWithoutPasswords(chunk.rows));
   }
   if (old?.header !== next?.header) changes.set(key, next?.header);
   return changes;

@@ -1,9 +1,15 @@
 // Finds out whose data a source has, from the cheapest evidence to the dearest.
 import { claimsOf } from "../../auth/mod.ts";
 import { isRow } from "../../base/mod.ts";
-import { type DataSourceError, isDenial, isRefusal, statusOf } from "../../http/mod.ts";
+import {
+  type DataSourceError,
+  isDenial,
+  isRefusal,
+  type Request,
+  statusOf,
+} from "../../http/mod.ts";
 import type { OfflineContext } from "../context.ts";
-import { type BaseLogin, userURLOf } from "./base_login.ts";
+import { type BaseLogin, hashedNameOf, userURLOf } from "./base_login.ts";
 import type { UserSender } from "./user_sender.ts";
 
 export const VISITOR = "";
@@ -18,6 +24,7 @@ export interface Evidence {
   owner: string | undefined;
   /** The user whose data is open, or else the last one in the store. */
   last: string | undefined;
+  /** That data is open, and stays so if its login runs out. */
   isOpen: boolean;
 }
 
@@ -27,6 +34,8 @@ export interface Identity {
   isConfirmed: boolean;
   /** Why the server has not confirmed it. */
   error?: DataSourceError;
+  /** The server has shown that the source's credential is not, or no longer, the last user's. */
+  endsLast?: boolean;
 }
 
 /** The user, if that takes no request. */
@@ -49,7 +58,8 @@ export async function askServer(
 ): Promise<Identity> {
   const { users } = host.backend;
   const userURL = userURLOf(host);
-  if (login && !userURL) return { user: undefined, isConfirmed: true };
+  const unnamed = { user: login && hashedNameOf(host, login), isConfirmed: true };
+  if (login && !userURL) return unnamed;
   const unconfirmed = { user: likelyUser(login, last), isConfirmed: false };
   if (!host.http.transport.gate.isOpen) return unconfirmed;
 
@@ -57,27 +67,42 @@ export async function askServer(
   try {
     const url = userURL ?? `${baseURL}/`;
     const timeout = isOpen ? undefined : PROBE_TIMEOUT;
-    const { body } = await sender.send({
-      url,
-      cause: "login",
-      once: true,
-      skipsCache: true,
-      timeout,
-    });
+    const body = await readPastCaches(sender, { url, timeout }, !!userURL);
     const isUser = userURL && isRow(body) && !users.isVisitor?.(body);
-    if (isUser) return { user: users.idInReply(body)?.toString(), isConfirmed: true };
+    const user = isUser ? users.idInReply(body)?.toString() : undefined;
+    if (user !== undefined) return { user, isConfirmed: true, endsLast: user !== last };
+    // A key may have been checked at a list.
+    if (isUser || userURL && login && Array.isArray(body)) return unnamed;
+    // A portal may answer anything with nothing.
+    if (userURL && login && !isRow(body)) return unconfirmed;
   } catch (reason) {
     error = reason as DataSourceError;
     const status = statusOf(error);
-    if (userURL && status === 404 && isRow(error.body)) {
-      return { user: undefined, isConfirmed: true };
-    }
+    if (userURL && status === 404 && isRow(error.body)) return unnamed;
     const isAnswer = userURL ? isDenial(error) : isRefusal(error);
     if (!isAnswer) return { ...unconfirmed, error };
   }
+  // A firewall's page says nothing of a login.
+  const endsLast = typeof error?.body !== "string";
   // A login that runs out leaves its user's data open, as it leaves the cache.
-  if (userURL && isOpen && last) return { user: last, isConfirmed: false, error };
-  return { user: login ? undefined : VISITOR, isConfirmed: !login, error };
+  if (userURL && isOpen && last) return { user: last, isConfirmed: false, error, endsLast };
+  return { user: login ? undefined : VISITOR, isConfirmed: !login, error, endsLast };
+}
+
+/** Gets past a service worker too, unless the server refuses or misreads the parameter that does it. */
+async function readPastCaches(
+  sender: UserSender,
+  given: Request,
+  wantsObject: boolean,
+): Promise<unknown> {
+  const request: Request = { ...given, cause: "login", once: true, skipsCache: true };
+  try {
+    const { body } = await sender.sendRenewing({ ...request, isUnique: true });
+    if (isRow(body) || !wantsObject) return body;
+  } catch (error) {
+    if (![400, 404, 422].includes(statusOf(error)) || !wantsObject) throw error;
+  }
+  return (await sender.sendRenewing(request)).body;
 }
 
 function likelyUser(login: BaseLogin | undefined, last: string | undefined): string | undefined {

@@ -1,5 +1,11 @@
 import type { Attempt } from "../../auth/mod.ts";
-import type { Cancellation, DataSourceError, Reply, Request } from "../../http/mod.ts";
+import {
+  type Cancellation,
+  type DataSourceError,
+  isDenial,
+  type Reply,
+  type Request,
+} from "../../http/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
 
 /** A token that is refused this soon after its renewal is not renewed again. */
@@ -15,11 +21,12 @@ export class UserSender {
     this.#host = host;
   }
 
-  /** `beforeTry` may throw to stop a request at the last moment. A 401 rejects. */
-  send(given: Request, beforeTry?: () => void): Promise<Reply> {
+  /** `beforeTry` may throw to stop a request at the last moment, and `stop` ends it. A 401 rejects. */
+  send(given: Request, beforeTry?: () => void, stop?: Cancellation): Promise<Reply> {
     const { http, writing } = this.#host;
     const auth = writing?.auth;
     const send = async (call: Cancellation): Promise<Reply> => {
+      stop?.onCancel(() => call.cancel(stop.reason));
       const url = http.urls.resolve(given.url, true).href;
       const due = auth?.sessions.at(url);
       if (due?.isDue) await auth?.renewals.renewEarly(due, call);
@@ -34,6 +41,31 @@ export class UserSender {
       return reply;
     };
     return http.lifetime.run(send, undefined, given.cause === "login" ? "login" : "write");
+  }
+
+  /** Sends a request, and again if its token or nonce has expired and can be renewed. */
+  async sendRenewing(request: Request): Promise<Reply> {
+    try {
+      return await this.send(request);
+    } catch (error) {
+      const { http: { lifetime }, writing } = this.#host;
+      const attempt = this.#lastAttempt;
+      if (!isDenial(error) || !writing || !attempt?.session?.renew) throw error;
+      const isRenewed = await lifetime.run(
+        (call) => {
+          const exchange = {
+            request: { url: error.url, asksNoLogin: true },
+            call,
+            hasRenewed: false,
+          };
+          return writing.auth.recovery.recover(exchange, attempt, error);
+        },
+        undefined,
+        "login",
+      );
+      if (!isRenewed) throw error;
+      return await this.send(request);
+    }
   }
 
   /** Answers a 401 or 403 with a renewal or a login. Says whether to try again, or rejects if only later. */

@@ -1,9 +1,14 @@
-import { startIdleTimer, type Timer } from "../../base/mod.ts";
+import type { Logout } from "../../auth/mod.ts";
+import { onPageRestore, startIdleTimer, type Timer } from "../../base/mod.ts";
 import { abortError, type Cancellation, type DataSourceError, isRefusal } from "../../http/mod.ts";
-import type { OfflineContext, UserContext } from "../context.ts";
-import { type BaseLogin, baseLoginOf } from "./base_login.ts";
+import type { OfflineContext } from "../context.ts";
+import { deletionsOf } from "../storage/store.ts";
+import type { UserContext } from "../user_context.ts";
+import { type BaseLogin, baseLoginOf, userURLOf } from "./base_login.ts";
 import { askServer, type Identity, userAtHand, VISITOR } from "./identify.ts";
 import { KnownUsers } from "./known_users.ts";
+import { followLogin } from "./login_end.ts";
+import { StoredLogin } from "./stored_login.ts";
 import { UserSender } from "./user_sender.ts";
 
 const RETRY_DELAY = 3000;
@@ -14,13 +19,14 @@ export const UNNAMED = "nothing names the user who is logged in. Set user, or th
 export interface OpenUser {
   readonly user: string;
   readonly scope: Cancellation;
+  readonly login: StoredLogin;
 }
 
 /** What the users' comings and goings are to do. */
 export interface UserActions<Data> {
   /** `since` is the moment from which reads are this user's. */
   open(context: UserContext, since: number, previous: Data | undefined): Data;
-  onLogout(user: string): Promise<unknown>;
+
   /** Hears that a user's data is closed, and that a check will open the next one's. */
   onClose(): void;
   /** Hears that other data is open or none, or that the login is renewed or confirmed. */
@@ -42,6 +48,8 @@ export class Users<Data extends OpenUser> {
   #login: BaseLogin | undefined;
   #previous: Data | undefined;
   #isLoggedOut = false;
+  /** The page is back from the back/forward cache, and so is as unsure of its user as at a start. */
+  #isRestored = false;
   #since = 0;
   /** What has to be over before the next check. */
   #before: Promise<unknown>;
@@ -51,18 +59,25 @@ export class Users<Data extends OpenUser> {
 
   constructor(context: OfflineContext, actions: UserActions<Data>) {
     const { host, report } = context;
+    const { lifetime } = host;
     this.#context = context;
     this.#actions = actions;
     this.#sender = new UserSender(host);
     this.#known = new KnownUsers(context);
     this.#login = baseLoginOf(host);
     this.#before = this.#known.load().catch(report);
-    host.lifetime.onCancel(() => clearTimeout(this.#timer));
-    host.on("session", ({ change }) => {
-      if (change === "in" || change === "out") this.#onSession(change === "out");
-      if (change === "in" || change === "out" || change === "renewed") {
-        this.check().then(actions.onChange);
-      }
+    lifetime.onCancel(() => clearTimeout(this.#timer));
+    lifetime.onCancel(onPageRestore(() => this.#onRestore()));
+    host.on("session", (session) => {
+      if (session.change === "needed" || session.change === "ended") return;
+      if (session.change === "in") this.#onSession();
+      if (session.change === "out") this.#onSession(session);
+      this.check().then(actions.onChange);
+    });
+    followLogin(host, {
+      onOver: () => this.#withOpenLogin((login) => login.endIfCurrent()),
+      onBack: () => this.#withOpenLogin((login) => login.isOver && login.resume()),
+      onDoubt: () => this.check(true),
     });
   }
 
@@ -79,21 +94,58 @@ export class Users<Data extends OpenUser> {
     return this.#check;
   }
 
-  #onSession(isOut: boolean): void {
-    const login = baseLoginOf(this.#context.host);
+  /** Adds a step to those that the next check waits for. */
+  #prepare(step: () => unknown): Promise<unknown> {
+    this.#before = this.#before.then(step).catch(this.#context.report);
+    return this.#before;
+  }
+
+  #withOpenLogin(step: (login: StoredLogin) => unknown): void {
+    const { data } = this;
+    if (data) this.#prepare(() => data === this.data && step(data.login));
+  }
+
+  #onSession(logout?: Logout): void {
+    const { host, options } = this.#context;
+    const login = baseLoginOf(host);
     // It concerns other URLs, or is the same token again.
-    if (login?.session === this.#login?.session && (login?.session || !isOut)) return;
-    const leaving = this.data?.user ?? this.#known.last;
+    if (login?.session === this.#login?.session && (login?.session || !logout)) return;
+    const open = this.data?.user;
     this.#login = login;
-    this.#isLoggedOut = isOut;
+    // After a past logout, the cookies may be someone else's by now.
+    const mayHaveUser = logout?.isPast && userURLOf(host) && options.user === undefined;
+    this.#isLoggedOut = !!logout && !mayHaveUser;
     this.#close();
-    // After a moment, in which the app can note the login for its `user` function.
-    const steps = [this.#before, new Promise((resolve) => setTimeout(resolve))];
-    if (isOut && leaving !== undefined) {
-      steps.push(this.#known.forget(leaving), this.#actions.onLogout(leaving));
+    // A moment in which the app can note the login for its `user` function.
+    const moment = new Promise((resolve) => setTimeout(resolve));
+    if (logout) {
+      const cleanUp = this.#prepare(() => this.#forget(open ?? this.#known.last, logout));
+      logout.waitUntil?.(cleanUp);
     }
-    this.#before = Promise.all(steps).catch(this.#context.report);
+    this.#prepare(() => Promise.all([moment, !logout && this.#known.load()]));
     this.#actions.onClose();
+  }
+
+  async #forget(user: string | undefined, { isPast }: Pick<Logout, "isPast">): Promise<void> {
+    if (user === undefined) return;
+    const known = this.#known;
+    known.note(deletionsOf([known.prefix, known.tokenKeyOf(user)]));
+    if (!isPast) await this.#loginOf(user).end();
+  }
+
+  #onRestore(): void {
+    const { baseURL, host: { writing } } = this.#context;
+    this.isConfirmed = false;
+    this.#isRestored = true;
+    this.#withOpenLogin(async (login) => {
+      const { changes } = this;
+      const { hasLoggedOut, hasUser } = await login.check();
+      if (!hasLoggedOut || changes !== this.changes) return;
+      const urls = [baseURL, ...this.#login?.session?.allowURLs ?? []];
+      // Not awaited, since its own steps come after this one.
+      writing?.auth.logins.catchUp(urls, hasUser).catch(this.#context.report);
+    });
+    this.check(true).then(this.#actions.onChange);
   }
 
   #close(): void {
@@ -117,7 +169,13 @@ export class Users<Data extends OpenUser> {
     } while (changes !== this.changes || !identity && this.#mayAsk);
     if (!identity || host.lifetime.cancelled) return;
 
-    const { user, isConfirmed, error } = identity;
+    const { user, isConfirmed, error, endsLast } = identity;
+    this.#isRestored = false;
+    const last = this.data?.user ?? this.#known.last;
+    if (endsLast && last) {
+      await (this.data?.login ?? this.#loginOf(last)).endIfCurrent().catch(report);
+      if (changes !== this.changes) return await this.#identify();
+    }
     if (this.data && this.data.user !== user) {
       // No login has shown this change, so the source still has the other user's data.
       this.#close();
@@ -136,8 +194,11 @@ export class Users<Data extends OpenUser> {
       }
       return;
     }
-    if (isConfirmed) this.#known.remember(user).catch(report);
-    if (!this.data) this.#open(user);
+    const login = this.data?.login ?? this.#loginOf(user);
+    // Only the server's answer says whether `endsLast`.
+    const isBack = login.isOver && endsLast === false && isConfirmed;
+    if (isConfirmed) (isBack ? login.resume() : login.remember()).catch(report);
+    if (!this.data) this.#open(user, login);
     else if (isConfirmed && isNews) this.#actions.onChange();
   }
 
@@ -149,7 +210,7 @@ export class Users<Data extends OpenUser> {
       owner,
       // After a login here, the cookies may be anyone's.
       last: this.data?.user ?? (this.changes ? undefined : last),
-      isOpen: !!this.data,
+      isOpen: !!this.data && !this.#isRestored,
     };
     const user = await userAtHand(this.#context, evidence);
     if (user !== undefined) return { user, isConfirmed: true };
@@ -157,7 +218,11 @@ export class Users<Data extends OpenUser> {
     return await askServer(this.#context, evidence, this.#sender);
   }
 
-  #open(user: string): void {
+  #loginOf(user: string): StoredLogin {
+    return new StoredLogin(this.#context, this.#known, user);
+  }
+
+  #open(user: string, login: StoredLogin): void {
     const scope = this.#context.host.lifetime.child();
     const context: UserContext = {
       ...this.#context,
@@ -167,7 +232,7 @@ export class Users<Data extends OpenUser> {
       checkUser: (mayAsk) =>
         this.check(mayAsk).then(() => scope.cancelled ? { isConfirmed: false } : this),
       isConfirmed: () => this.isConfirmed,
-      userEntries: () => this.#known.entriesOf(user),
+      login,
     };
     this.data = this.#actions.open(context, this.#since, this.#previous);
     this.#previous = undefined;

@@ -1,10 +1,10 @@
 // Notes what a list holds before an insert is sent, so that a new row can later be told from an old one.
-import { isRow, type Key } from "../../../base/mod.ts";
+import type { Key } from "../../../base/mod.ts";
 import type { Send } from "../../../http/mod.ts";
 import { paramsOf, withParam } from "../../../url/mod.ts";
 import type { Baseline, Entry } from "../entry.ts";
 import type { Rows } from "../rows.ts";
-import { unlessBroken, unlessRefused } from "./failures.ts";
+import { probe, unlessBroken } from "./failures.ts";
 import type { Findings, Inquiry } from "./inquiry.ts";
 import { Listing, MIN_ORDERED } from "./listing.ts";
 
@@ -91,17 +91,11 @@ async function readOnce(
     const baseline = await unlessBroken(
       traits,
       () => read(inquiry, urls, target.folder),
-      () => probe(inquiry, target),
+      () => probe(inquiry.rows, inquiry.send, target.url, target.folder),
     );
     baselines.set(name, baseline);
   }
   return baselines.get(name);
-}
-
-/** A proxy may answer OPTIONS itself, but with no body. Then any answer about a row will do. */
-async function probe({ rows, send }: Inquiry, { url, folder }: Entry["target"]): Promise<void> {
-  const reply = await unlessRefused(rows.traits, send({ method: "OPTIONS", url }));
-  if (!isRow(reply?.body)) await send({ url: rows.urlOf(folder, 0) });
 }
 
 async function read(

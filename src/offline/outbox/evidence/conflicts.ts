@@ -113,7 +113,11 @@ function guardedFieldsOf(entry: Entry): Row {
 }
 
 function changedFieldsOf(traits: ServerTraits, entry: Entry, theirs: Row): string[] {
-  return Object.keys(theirs).filter((name) =>
+  // A draft has a relation only under the name by which it was written.
+  const writeOnly = Object.keys(entry.base ?? {}).filter((name) =>
+    !(name in theirs) && baseValueOf(traits, entry, traits.readNameOf?.(name) ?? name) === undefined
+  );
+  return [...Object.keys(theirs), ...writeOnly].filter((name) =>
     !isOpaque(name) && hasChanged(traits, entry, theirs, name)
   );
 }

@@ -53,7 +53,8 @@ export async function examineWithdrawn(
 function learntOfRefused(rows: Rows, entry: Entry, fate: Fate): Partial<Entry> {
   if ("row" in fate) return { refusal: undefined, leftover: leftoverOf(rows, entry, fate.row) };
   // A UUID that is taken shows that there is a row, though no list has it.
-  if ("candidates" in fate || !entry.refusedFields) return { refusal: undefined };
+  if (!entry.refusedFields) return { refusal: undefined };
+  if ("candidates" in fate) return { refusal: undefined, isUnplaceable: true };
   return { refusal: undefined, refusedFields: undefined, baseline: undefined, isTried: false };
 }
 
@@ -71,7 +72,8 @@ async function fateOf(inquiry: Inquiry, entry: Entry): Promise<Fate> {
   }
 
   const fate = await searchNewRows(inquiry, entry, pick(sent, (name) => name !== field));
-  const isWeak = "row" in fate && !!entry.refusedFields && !isTelling(inquiry, entry, fate.row);
+  const isWeak = "row" in fate && !!entry.refusedFields &&
+    (entry.isUnplaceable || !isTelling(inquiry, entry, fate.row));
   return isWeak ? { candidates: [fate.row] } : fate;
 }
 
@@ -84,7 +86,7 @@ async function isProvedByValue(
 ): Promise<boolean> {
   const { fields, refusal, refusedFields } = entry;
   if (refusedFields) return isUUID(refusedFields[field]);
-  if (isUUID(fields[field]) && !refusal) return true;
+  if (isUUID(fields[field]) && !refusal?.error?.status) return true;
   return showsAll(inquiry.rows.traits, await soughtOf(inquiry, entry, fields, [row]), row);
 }
 

@@ -1,6 +1,8 @@
 // What a failed request shows.
-import { isDataSourceError, isRefusal } from "../../../http/mod.ts";
+import { isRow } from "../../../base/mod.ts";
+import { isDataSourceError, isRefusal, type Send } from "../../../http/mod.ts";
 import type { ServerTraits } from "../../../write/mod.ts";
+import type { Rows } from "../rows.ts";
 
 /** Whether the server itself has turned a request down, for a reason that waiting will not cure. */
 export function isFinal(traits: ServerTraits, error: unknown): boolean {
@@ -33,13 +35,22 @@ export async function unlessRefused<Value>(
 }
 
 /**
+ * Resolves if the server can be reached, and otherwise rejects. A proxy may answer OPTIONS itself,
+ * but with no body. Then any answer about a row will do.
+ */
+export async function probe(rows: Rows, send: Send, url: string, folder: string): Promise<void> {
+  const reply = await unlessRefused(rows.traits, send({ method: "OPTIONS", url }));
+  if (!isRow(reply?.body)) await unlessRefused(rows.traits, send({ url: rows.urlOf(folder, 0) }));
+}
+
+/**
  * For a read that a write can do without. Gives nothing if it is refused, or fails twice although
- * `probe` shows that the server can be reached.
+ * `ping` shows that the server can be reached.
  */
 export async function unlessBroken<Value>(
   traits: ServerTraits,
   read: () => Promise<Value>,
-  probe: () => Promise<unknown>,
+  ping: () => Promise<unknown>,
 ): Promise<Value | undefined> {
   for (let tries = 0; tries < 2; tries++) {
     try {
@@ -47,7 +58,7 @@ export async function unlessBroken<Value>(
     } catch (error) {
       if (!isDataSourceError(error) || error.status === 429) throw error;
       // Even a 500 may come from a proxy that cannot reach the server.
-      await unlessRefused(traits, probe());
+      await unlessRefused(traits, ping());
     }
   }
 }

@@ -2,7 +2,7 @@
 import { equal, type Key, type Row } from "../../../base/mod.ts";
 import type { ServerTraits } from "../../../write/mod.ts";
 import { isStoredFile } from "../bodies.ts";
-import { type Baseline, type Entry, pick } from "../entry.ts";
+import { type Baseline, type Entry, nameOfRow, pick } from "../entry.ts";
 import { isPastNews, newKeysOf } from "./baselines.ts";
 import { unlessRefused } from "./failures.ts";
 import { type Inquiry, readSource, writableFieldsOf } from "./inquiry.ts";
@@ -89,7 +89,10 @@ async function judgeList(
   const rowsOf = (ids: Key[]): Row[] => ids.map((id) => listing.rows.get(id)!).filter(mayBeOurs);
   const [added, unsure] = [rowsOf(keys.added), rowsOf(keys.unsure)];
   const sought = await soughtOf(inquiry, entry, sent, [...added, ...unsure]);
-  const isOpen = (row: Row): boolean => !differsInKey(traits, sought, sought.writable, row);
+  const { editedRows = [], target: { folder } } = entry;
+  const isOpen = (row: Row): boolean =>
+    editedRows.includes(nameOfRow(folder, inquiry.rows.idOf(row, folder))) ||
+    !differsInKey(traits, sought, sought.writable, row);
   const suspects = (await inDetail(inquiry, entry, sought, added.filter(isOpen))).filter(isOpen);
 
   const [row, ...others] = suspects.filter((row) => showsAll(traits, sought, row));
@@ -97,7 +100,7 @@ async function judgeList(
   const open = [...unsure.filter(isOpen), ...suspects];
   const isProof = !open.length && (!listing.hasMore || isPastNews(baseline, listing)) &&
     isGrowthExplained(traits, baseline, listing, keys.added.length + keys.unsure.length) &&
-    !await lacksKnownRows(inquiry, listing, entry.target.folder);
+    !await lacksKnownRows(inquiry, listing, folder);
   if (isProof) return NOT_ARRIVED;
   const alike = open.filter((row) => showsAll(traits, sought, row));
   return { candidates: (alike.length ? alike : open).slice(-MAX_CANDIDATES) };
@@ -143,9 +146,8 @@ function mayBeOfAnotherInsert(
   entry: Entry,
   row: Row,
 ): boolean {
-  return [...state.entries.values()].some((other) =>
-    other.id !== entry.id && other.method === "POST" && other.isTried &&
-    other.target.folder === entry.target.folder &&
+  return state.triedInsertsIn(entry.target.folder).some((other) =>
+    other.id !== entry.id &&
     showsAll(traits, { ...other, fields: savedFirst(traits, other) }, row)
   );
 }

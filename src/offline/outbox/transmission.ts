@@ -1,0 +1,61 @@
+import { isRow, type Row } from "../../base/mod.ts";
+import { Cancellation, isWrite, requestError, type Send } from "../../http/mod.ts";
+import type { Answer } from "../../write/mod.ts";
+import { Interruption } from "./after_failure.ts";
+import { bodyOf, isStoredFile, withFiles } from "./bodies.ts";
+import type { Entry } from "./entry.ts";
+import type { Sending } from "./evidence/inquiry.ts";
+import { plannedOf } from "./pending_entries.ts";
+import type { Run } from "./run.ts";
+import { timeLeft } from "./transitions.ts";
+
+const ACCEPTED = 202;
+/** The slowest upload that is waited for. */
+const BYTES_PER_MILLISECOND = 10;
+
+/** Sends a write that this tab has claimed, and gives its row. Discarding it aborts the request. */
+export async function transmit(run: Run, entry: Entry, sending: Sending): Promise<Row> {
+  const { store } = run;
+  const stop = new Cancellation();
+  const stopListening = store.changed.add(() => {
+    const present = store.state.entries.get(entry.id);
+    if (!present || present.isWithdrawn !== entry.isWithdrawn) stop.cancel(new Interruption("now"));
+  });
+  const { fields, method = entry.method, target = entry.target } = sending;
+  const { status, body } = await request(run, { ...entry, method, target }, fields, stop)
+    .finally(stopListening);
+  if (method === "DELETE") return fields;
+  // That is the reply of a job, and not the row.
+  if (status === ACCEPTED) return {};
+  if (isRow(body)) return body;
+  if (status === 200) {
+    throw requestError({ method, ...target }, "the reply is no object", { status });
+  }
+  return {};
+}
+
+async function request(run: Run, entry: Entry, fields: Row, stop: Cancellation): Promise<Answer> {
+  const { store, tab } = run;
+  const { id, method, encoding, options } = entry;
+  const content = encoding ? withFiles(fields, (id) => store.readFile(id)) : fields;
+  const body = method === "DELETE" ? undefined : bodyOf(content, encoding);
+  const timeout = (options.timeout ?? run.timeout) +
+    Math.ceil(sizeOf(fields) / BYTES_PER_MILLISECOND);
+  // A tab that was frozen may find that another has taken its write over.
+  const mayGo = (): boolean => {
+    const { claim } = store.state.entries.get(id) ?? {};
+    return claim?.tab === tab && timeLeft(claim, Date.now()) > 0 && run.signers.isPresent(entry);
+  };
+  const send: Send = (request) =>
+    run.send(
+      { ...request, headers: options.headers, timeout, skipsCache: !isWrite(request) },
+      mayGo,
+      stop,
+    );
+  return await run.writes.transmit({ ...plannedOf(entry), sent: fields, body }, send, options);
+}
+
+/** The bytes in the files among some fields. */
+function sizeOf(fields: Row): number {
+  return Object.values(fields).flat().filter(isStoredFile).reduce((sum, { size }) => sum + size, 0);
+}
