@@ -17,6 +17,9 @@ const PACKAGES = [
   "mariadb-server",
   "chromium",
   "firefox-esr",
+  "webkit2gtk-driver",
+  "xvfb",
+  "xauth",
 ];
 
 /** The output of a command, or nothing if it is missing or fails. */

@@ -3,8 +3,11 @@ import { assertEquals } from "@std/assert";
 import { afterAll, beforeAll, describe, it } from "@std/testing/bdd";
 import { outputOf } from "../../scripts/command.ts";
 import { launchBrowser } from "../support/browser.js";
+import { until } from "../support/client.js";
 import { launchFirefox } from "../support/firefox.js";
 import { startNetwork } from "../support/network.js";
+import { launchWebKit } from "../support/webkit.js";
+import { PAGE_SCENARIOS } from "./offline/page_scenarios.js";
 import { projectPath } from "../support/tools.js";
 import { SCENARIOS } from "./offline/scenarios.js";
 import { DJANGO, WORDPRESS } from "./offline/sites.js";
@@ -13,6 +16,9 @@ const PIXEL =
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
 /** A closed tab delays the others by this long. */
 const TIMEOUT = 3000;
+
+const BROWSERS = { Chromium: launchBrowser, Firefox: launchFirefox, WebKit: launchWebKit };
+const OWN_FILES = ["/page.js", "/worker.js"];
 
 /** It stays up, as a service worker would. Each scenario has its own origin, and so its own storage. */
 function servePage() {
@@ -23,9 +29,15 @@ function servePage() {
     if (!pathname.endsWith(".js")) {
       return reply('<script type="module" src="/page.js"></script>', "text/html");
     }
-    const folder = pathname === "/page.js" ? "tests/live/offline" : "dist/browser";
+    const folder = OWN_FILES.includes(pathname) ? "tests/live/offline" : "dist/browser";
     return reply(await Deno.readFile(projectPath(folder + pathname)), "text/javascript");
   });
+}
+
+/** Chromium plays all on both servers. The others play the main ones, and WebKit those of pages too. */
+function scenariosOf(browser, backend) {
+  const ofPages = browser !== "Firefox" && backend === DJANGO ? PAGE_SCENARIOS : [];
+  return [...SCENARIOS.filter(({ isMain }) => isMain || browser === "Chromium"), ...ofPages];
 }
 
 async function play(scenario, backend, site, browser) {
@@ -58,6 +70,13 @@ async function play(scenario, backend, site, browser) {
         await page.goto(origin);
         await page.evaluate((settings) => start(settings), settings);
       },
+      /** Runs a task that leaves the page, and waits for the page that follows. */
+      async leave(task, path) {
+        await page.evaluate(task);
+        const isThere = (path) => location.pathname === path && !!globalThis.start;
+        await until(() => page.evaluate(isThere, path).catch(() => false));
+      },
+      start: (more) => page.evaluate((settings) => start(settings), { ...settings, ...more }),
       async close() {
         tabs.delete(tab);
         await checkProblems().finally(() => page.close());
@@ -78,6 +97,7 @@ async function play(scenario, backend, site, browser) {
       tokens,
       open,
       isDjango: backend === DJANGO,
+      keepsPages: !browser.hasLastingProfile,
       fields: backend.fields,
       rows: await backend.prepare(other),
       /** A tab that has stored its list, and then lost the network. */
@@ -99,7 +119,7 @@ async function play(scenario, backend, site, browser) {
         const rows = await Array.fromAsync(other.iterate(backend.folder, { params: { search } }));
         return rows.filter(({ title }) => (title.rendered ?? title) === search).length;
       },
-      restartBrowser: () => closeTabs().then(browser.restart),
+      restartBrowser: () => closeTabs().then(browser.hasLastingProfile ? browser.restart : null),
       async limitStorage(quotaSize) {
         const session = await browser.current.newCDPSession(browser.current.pages()[0]);
         await session.send("Storage.overrideQuotaForOrigin", { origin, quotaSize });
@@ -116,10 +136,11 @@ for (const backend of [DJANGO, WORDPRESS]) {
     beforeAll(async () => void (site = await backend.start()));
     afterAll(() => site?.stop());
 
-    for (const [name, launch] of [["Chromium", launchBrowser], ["Firefox", launchFirefox]]) {
+    for (const [name, launch] of Object.entries(BROWSERS)) {
       describe(`in ${name}`, () => {
         let profile;
         const browser = {
+          hasLastingProfile: name !== "WebKit",
           async restart() {
             await browser.current?.close();
             browser.current = await launch(profile);
@@ -133,7 +154,7 @@ for (const backend of [DJANGO, WORDPRESS]) {
           await browser.current?.close();
           await Deno.remove(profile, { recursive: true });
         });
-        for (const scenario of SCENARIOS.filter(({ isMain }) => isMain || name === "Chromium")) {
+        for (const scenario of scenariosOf(name, backend)) {
           it(scenario.name, () => play(scenario, backend, site, browser));
         }
       });

@@ -3,13 +3,24 @@ import { deferred } from "./helpers.js";
 
 /** A network between a browser and a real server, which a test can take away or hold up. */
 export async function startNetwork(target) {
+  let state = "up";
+  const unanswered = [];
   const network = {
     /** `up`, `down`, `silent` or `portal`. */
-    state: "up",
+    get state() {
+      return state;
+    },
+    set state(next) {
+      state = next;
+      // Chromium does not abort a preflight, and six of them would take all its connections.
+      for (const socket of unanswered.splice(0)) socket.destroy();
+    },
     /** The requests that have reached the server and may have changed something. */
     writes: [],
     /** Tokens that the server is to get no more. */
     revoked: [],
+    /** Set to let browsers keep replies, whoever has asked for them. */
+    isCacheable: false,
 
     /** Keeps the next write from the server, or only its reply from the browser. Resolves when it has. */
     catchWrite(reachesServer) {
@@ -25,7 +36,7 @@ export async function startNetwork(target) {
   const server = createServer((request, response) => {
     const { method, url, headers } = request;
     if (network.state === "down") return request.socket.destroy();
-    if (network.state === "silent") return;
+    if (network.state === "silent") return unanswered.push(request.socket);
     // A browser repeats a request by itself if a connection that it has reused is dropped.
     const own = { connection: "close", "access-control-max-age": "0" };
     if (network.state === "portal") {
@@ -50,6 +61,9 @@ export async function startNetwork(target) {
     request.pipe(
       send(target + url, { method, headers: forwarded, agent: false }, (reply) => {
         if (trap) return reply.resume().on("end", trap.resolve);
+        if (network.isCacheable) {
+          Object.assign(reply.headers, { "cache-control": "max-age=600", vary: "Origin" });
+        }
         reply.pipe(response.writeHead(reply.statusCode, { ...reply.headers, ...own }));
       }).on("error", () => request.socket.destroy()),
     );

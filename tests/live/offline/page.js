@@ -14,14 +14,15 @@ globalThis.problems = [];
 addEventListener("error", ({ message }) => problems.push(message));
 addEventListener("unhandledrejection", ({ reason }) => problems.push(`${reason?.stack}`));
 
-globalThis.start = async ({ Source, options, token, folder, listOptions }) => {
+globalThis.start = async ({ Source, options, token, folder, listOptions, plugins = "offline" }) => {
   const api = new abeyance[Source]({ active: true, retry: 0, ...options });
   const [logins, conflicts, errors] = [[], [], []];
   api.addEventListener("authentication", ({ url }) => void logins.push(url));
   await api.authorize(token);
-  const offline = await keepOffline(api);
-  offline.addEventListener("conflict", ({ write }) => void conflicts.push(write.reason));
-  offline.addEventListener("error", ({ error }) => void errors.push(error.message));
+  if (plugins.includes("share")) abeyance.shareAcrossTabs(api);
+  const offline = plugins.includes("offline") ? await keepOffline(api) : undefined;
+  offline?.addEventListener("conflict", ({ write }) => void conflicts.push(write.reason));
+  offline?.addEventListener("error", ({ error }) => void errors.push(error.message));
   const list = api.watchList(folder, listOptions);
   list.subscribe(() => {});
   const rows = () => list.getSnapshot().data ?? [];

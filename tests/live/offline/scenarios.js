@@ -27,7 +27,7 @@ const dyingTab = (reachesServer) => async ({ network, open, count, fields }) => 
   ]);
 };
 
-/** Those that are marked `isMain` run in Firefox too. */
+/** Those that are marked `isMain` run in Firefox and WebKit too. */
 export const SCENARIOS = [
   {
     name: "the data shows after two reloads and a restart with no network",
@@ -215,6 +215,7 @@ export const SCENARIOS = [
   },
   {
     name: "a write whose token has expired is sent after the next login",
+    isMain: true,
     async play({ openOffline, reconnect, network, tokens, logIn, fields, count }) {
       const tab = await openOffline();
       await insert(tab, { ...fields, title: "Patient" });

@@ -23,6 +23,12 @@ export const DJANGO = {
       .json();
     return reply.access ?? reply.token;
   },
+  /** A token that does not say whose it is. */
+  async keyOf(site, username) {
+    const body = new URLSearchParams({ username, password: PASSWORD });
+    const reply = await fetch(`${site.baseURL}/auth/token/`, { method: "POST", body });
+    return (await reply.json()).token;
+  },
   /** Ids go on from those of earlier tests, so none is fixed. */
   prepare: (other) => other.fetchList("/todos/"),
   privateFolder: "/my-todos/",
