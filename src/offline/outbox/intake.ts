@@ -10,7 +10,7 @@ import { type OpenUser, UNNAMED, type Users } from "../users/users.ts";
 import { editsOf, type Entry } from "./entry.ts";
 import { entryOf, withBase, withClientKey, withEdits } from "./new_entries.ts";
 import type { Arrival, Outbox } from "./outbox.ts";
-import { plannedOf } from "./pending_entries.ts";
+import { plannedOf } from "./planned.ts";
 import { merged, oldestFirst, Rows } from "./rows.ts";
 
 /** What it needs of whoever keeps the present user's data open. */

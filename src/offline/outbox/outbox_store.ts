@@ -9,7 +9,7 @@ import type { StoredResults } from "../stored_cache/results.ts";
 import type { UserContext } from "../user_context.ts";
 import type { Entry } from "./entry.ts";
 import { OutboxState } from "./outbox_state.ts";
-import { plannedOf } from "./pending_entries.ts";
+import { plannedOf } from "./planned.ts";
 import { enqueue, type Step } from "./transitions.ts";
 
 /** How many resolved temporary ids outlast an empty outbox. */

@@ -1,31 +1,12 @@
 import { equal } from "../../base/mod.ts";
-import { isBlob } from "../../http/mod.ts";
-import { HOOKS, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
+import type { PendingWrite } from "../../ledger/mod.ts";
 import type { PluginHost, WritingHandles } from "../../plugin/mod.ts";
 import type { UserContext } from "../user_context.ts";
-import { isStoredFile } from "./bodies.ts";
-import { editsOf, type Entry, pick } from "./entry.ts";
+import type { Entry } from "./entry.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import type { EntryChange } from "./outbox_store.ts";
+import { plannedOf } from "./planned.ts";
 import type { Signers } from "./signers.ts";
-
-/** An entry as the source knows writes. An update by a form has no preview, and a file is in none. */
-export function plannedOf(entry: Entry): PlannedWrite {
-  const { method, target, fields, encoding, chosenKey, needsOriginal } = entry;
-  const isText = (name: string): boolean =>
-    ![fields[name]].flat().some((it) => isStoredFile(it) || isBlob(it));
-  const edits = encoding ? pick(editsOf(entry), isText) : editsOf(entry);
-  return {
-    ...target,
-    method,
-    hook: HOOKS[method],
-    object: fields,
-    sent: method === "DELETE" ? undefined : edits,
-    chosenKey,
-    needsOriginal,
-    isPreviewed: method === "POST" || !encoding,
-  };
-}
 
 /** Keeps an outbox's entries in the source's ledger, which shows and orders them with all other writes. */
 export class PendingEntries {

@@ -5,7 +5,7 @@ import { Interruption } from "./after_failure.ts";
 import { bodyOf, isStoredFile, withFiles } from "./bodies.ts";
 import type { Entry } from "./entry.ts";
 import type { Sending } from "./evidence/inquiry.ts";
-import { plannedOf } from "./pending_entries.ts";
+import { plannedOf } from "./planned.ts";
 import type { Run } from "./run.ts";
 import { timeLeft } from "./transitions.ts";
 

@@ -1,0 +1,22 @@
+import { isBlob } from "../../http/mod.ts";
+import { HOOKS, type PlannedWrite } from "../../ledger/mod.ts";
+import { isStoredFile } from "./bodies.ts";
+import { editsOf, type Entry, pick } from "./entry.ts";
+
+/** An entry as the source knows writes. An update by a form has no preview, and a file is in none. */
+export function plannedOf(entry: Entry): PlannedWrite {
+  const { method, target, fields, encoding, chosenKey, needsOriginal } = entry;
+  const isText = (name: string): boolean =>
+    ![fields[name]].flat().some((it) => isStoredFile(it) || isBlob(it));
+  const edits = encoding ? pick(editsOf(entry), isText) : editsOf(entry);
+  return {
+    ...target,
+    method,
+    hook: HOOKS[method],
+    object: fields,
+    sent: method === "DELETE" ? undefined : edits,
+    chosenKey,
+    needsOriginal,
+    isPreviewed: method === "POST" || !encoding,
+  };
+}
