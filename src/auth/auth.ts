@@ -28,9 +28,14 @@ export class Auth implements Client {
   readonly recovery: Recovery;
   readonly #parts: AuthParts;
 
-  constructor(http: Http, rules: LoginRules & UserRules, host: AuthHost) {
+  constructor(http: Http, rules: LoginRules & UserRules, host: AuthHost, waitForLogin?: boolean) {
     const { sessions } = this;
-    const challenges = new Challenges(!!rules.waitsWithoutListener, host.prompt);
+    const challenges = new Challenges({
+      prompt: host.prompt,
+      hasListener: () => host.hasListener("authentication"),
+      waitForLogin,
+      waitsWithoutListener: !!rules.waitsWithoutListener,
+    });
     const logins = new Logins(http.urls, sessions, challenges, host);
     const renewals = new Renewals(http, logins);
     const userCheck = new UserCheck(http, rules, challenges);

@@ -1,3 +1,4 @@
+import { deferred, startTimer } from "../base/mod.ts";
 import { type Cancellation, ignore } from "../http/mod.ts";
 import { isWithin } from "../url/mod.ts";
 
@@ -10,6 +11,18 @@ export interface LoginPrompt {
   /** Whether the requests are to wait for one. */
   decision: Promise<boolean>;
 }
+
+/** Who is asked for a login, and how long that is waited for. */
+export interface ChallengeTerms {
+  prompt(url: string): LoginPrompt;
+  hasListener(): boolean;
+  /** The source's option. */
+  waitForLogin: boolean | undefined;
+  waitsWithoutListener: boolean;
+}
+
+/** How a request's wait has ended. */
+export type WaitOutcome = "login" | "no login" | "timeout";
 
 interface Challenge {
   /** Whether to try again. */
@@ -30,17 +43,15 @@ function servesRequest({ endTick, waiters }: Challenge, sentTick: number): boole
 
 /** Turns the 401s of one scope into one `authentication` event. */
 export class Challenges {
-  readonly #waitsWithoutListener: boolean;
-  readonly #prompt: (url: string) => LoginPrompt;
+  readonly #terms: ChallengeTerms;
   readonly #byScope = new Map<string, Challenge>();
   /** For each URL, the logins that have not helped it yet. */
   readonly #logins = new Map<string, number>();
   #clock = 0;
   #warned = false;
 
-  constructor(waitsWithoutListener: boolean, prompt: (url: string) => LoginPrompt) {
-    this.#waitsWithoutListener = waitsWithoutListener;
-    this.#prompt = prompt;
+  constructor(terms: ChallengeTerms) {
+    this.#terms = terms;
   }
 
   /** Whether some request is waiting for a login. */
@@ -54,16 +65,29 @@ export class Challenges {
     return this.#clock;
   }
 
-  /** Waits for a login, and says whether one came. */
-  async wait(url: string, scope: string, sentTick: number, call: Cancellation): Promise<boolean> {
-    if ((this.#logins.get(url) ?? 0) >= MAX_LOGINS) return false;
+  /** Waits for a login. Where nobody can log in, it does so for `timeout` at most. */
+  async wait(
+    { url, timeout }: { url: string; timeout: number },
+    scope: string,
+    sentTick: number,
+    call: Cancellation,
+  ): Promise<WaitOutcome> {
+    if ((this.#logins.get(url) ?? 0) >= MAX_LOGINS) return "no login";
     let challenge = this.#byScope.get(scope);
     if (!challenge || !servesRequest(challenge, sentTick)) challenge = this.#raise(scope, url);
     challenge.urls.add(url);
     challenge.waiters++;
+    const { promise, resolve } = deferred();
+    const giveUp = (): void => {
+      if (this.#isUnattended()) resolve();
+    };
+    // This timer also keeps a script alive, which would otherwise end as if all were well.
+    const timer = this.#isUnattended() ? startTimer(giveUp, timeout) : undefined;
     try {
-      return await call.race(challenge.outcome);
+      const outcome = challenge.outcome.then((isIn): WaitOutcome => isIn ? "login" : "no login");
+      return await call.race(Promise.race([outcome, promise.then((): WaitOutcome => "timeout")]));
     } finally {
+      clearTimeout(timer);
       challenge.waiters--;
     }
   }
@@ -81,16 +105,22 @@ export class Challenges {
     this.#logins.delete(url);
   }
 
+  #isUnattended(): boolean {
+    const { hasListener, waitForLogin } = this.#terms;
+    return waitForLogin === undefined && !globalThis.document && !hasListener();
+  }
+
   #raise(scope: string, url: string): Challenge {
     // It exists before the event fires, since a listener may end it at once.
     const challenge = this.#create(url, () => decision);
     this.#byScope.set(scope, challenge);
-    const { hasListener, decision } = this.#prompt(url);
+    const { hasListener, decision } = this.#terms.prompt(url);
     // A listener's failure becomes that of the waiting requests.
     decision.then((proceeds) => {
       if (!proceeds) challenge.end(false);
     }, () => challenge.fail(decision));
-    if (!hasListener) this.#handleUnheard(challenge);
+    if (this.#terms.waitForLogin === false) challenge.end(false);
+    else if (!hasListener) this.#handleUnheard(challenge);
     return challenge;
   }
 
@@ -123,7 +153,7 @@ export class Challenges {
   }
 
   #handleUnheard(challenge: Challenge): void {
-    if (!this.#waitsWithoutListener) return challenge.end(false);
+    if (!this.#terms.waitsWithoutListener) return challenge.end(false);
     if (!this.#warned) {
       console.warn(`Abeyance: a 401 waits for a login, with no "authentication" listener`);
     }

@@ -55,7 +55,7 @@ export interface AuthHost {
     type: "authorization" | "deauthorization",
     props: object,
   ): { decision: Promise<boolean>; isPostponed: boolean };
-  hasListener(type: "deauthorization"): boolean;
+  hasListener(type: "authentication" | "deauthorization"): boolean;
   /** Asks the app for a login. */
   prompt(url: string): LoginPrompt;
   onError(error: unknown): void;

@@ -1,4 +1,10 @@
-import { abortError, type Cancellation, isDenial, type Request } from "../http/mod.ts";
+import {
+  abortError,
+  type Cancellation,
+  type DataSourceError,
+  isDenial,
+  type Request,
+} from "../http/mod.ts";
 import type { Author } from "./author.ts";
 import type { AuthParts } from "./parts.ts";
 import { Session } from "./session.ts";
@@ -51,7 +57,7 @@ export class Recovery {
     if (token) sessions.refuseToken(token);
     const needsLogin = isStillIn === false || rules.needsLogin(error);
     if (!needsLogin) return false;
-    return await this.#waitForLogin(exchange, attempt);
+    return await this.#waitForLogin(exchange, attempt, error);
   }
 
   async #renew(
@@ -79,9 +85,12 @@ export class Recovery {
   async #waitForLogin(
     exchange: Exchange,
     { session, generation, tick }: Attempt,
+    error: DataSourceError,
   ): Promise<boolean> {
     const { challenges, http, logins, sessions } = this.#parts;
     const { request: { url }, call, author } = exchange;
+    // That of an upload is unlimited.
+    const timeout = Math.min(exchange.request.timeout ?? Infinity, http.transport.timeout);
     const usable = sessions.usableAt(url);
     const hasNewerToken = !!usable && (usable !== session || usable.generation !== generation);
     if (hasNewerToken && (!author || author.session === usable)) return true;
@@ -100,14 +109,14 @@ export class Recovery {
       if (isResumed) return true;
     }
     exchange.hasRenewed = false;
-    const login = challenges.wait(
-      url,
-      sessions.scopeAt(url)?.url ?? http.urls.rootOf(url),
-      tick,
-      call,
-    );
+    const scope = sessions.scopeAt(url)?.url ?? http.urls.rootOf(url);
+    const waiting = challenges.wait({ url, timeout }, scope, tick, call);
     logins.changed.emit({ change: "needed", url });
-    return await login;
+    const outcome = await waiting;
+    if (outcome === "timeout") {
+      error.message += ` (no login came in ${timeout} ms; waitForLogin: false rejects at once)`;
+    }
+    return outcome === "login";
   }
 
   /** Says whether a cookie has kept a login, so that a request to the URL now has a credential. */

@@ -6,6 +6,16 @@ export interface Progress {
   total: number | undefined;
 }
 
+/** How much of a request's body has been sent. */
+export interface UploadProgress {
+  /** The bytes so far. */
+  loaded: number;
+  /** The bytes in all. */
+  total: number;
+}
+
+export type OnUploadProgress = (progress: UploadProgress) => void;
+
 export type OnProgress = (progress: Progress) => void;
 
 /** Keeps a user's callback from failing the work that it follows. */

@@ -79,11 +79,18 @@ export function replay(
 function apply(cache: Cache, query: Query, change: Change): void {
   const result = query.loaded ? runHook(query, change, cache.onError) : "keep";
   if (result === "remove") return removeObject(cache, query, change);
-  const isExact = updateRows(cache, query, change, result);
+  const keepsTotal = !mayLowerTotal(query, change);
+  const isExact = updateRows(cache, query, change, result) && keepsTotal;
   const isInPlace = updatePosition(query, change);
   // A read that is under way may bring the object as it was.
   if (!isExact || !isInPlace || query.isLoading) cache.expire(query, change.reason);
   markOutdated(query, change);
+}
+
+/** Whether a deleted row may be among those that a list counts, and has not loaded. */
+function mayLowerTotal({ pageInfo, rows, spec }: Query, { hook, objects }: Change): boolean {
+  return hook === "afterDelete" && hookOf(spec, hook) === "remove" &&
+    (pageInfo?.total ?? 0) > rows.length && objects.some((object) => !copyIn(rows, object));
 }
 
 function removeObject(cache: Cache, query: Query, { hook }: Change): void {

@@ -20,11 +20,11 @@ export function djangoReadBackend(options: DjangoOptions): ReadBackend & { keys:
   return {
     routes,
     keys: new DjangoKeys(routes, options.keyOf),
-    replies: { parse: parseStrictly, explain },
+    replies: { parse: parseStrictly, explain, unwrap: options.readItem },
     pages: djangoPages(options),
     users: DJANGO_USERS,
     optionNames: [{
-      source: ["abbreviatedFolderContents", "pageParam", "readPage", "trailingSlash"],
+      source: ["abbreviatedFolderContents", "pageParam", "readItem", "readPage", "trailingSlash"],
     }],
   };
 }
@@ -45,7 +45,10 @@ export function djangoBackend(options: DjangoOptions): Backend {
       editsAsRead,
       makeRenames: (cache) => new DjangoRenames(cache, reads.keys),
       isPage: (body) => !!readEnvelope(body, new Headers()),
-      send: (writes, send) => writes.map(({ method, url, body }) => send({ method, url, body })),
+      send: (writes, send) =>
+        writes.map(({ method, url, body }) =>
+          send({ method, url, body, isItem: method !== "DELETE" })
+        ),
     },
     traits: DJANGO_TRAITS,
     optionNames: [...reads.optionNames, fullOptionNames(), {

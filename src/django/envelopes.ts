@@ -16,6 +16,8 @@ export interface Envelope {
   previous?: unknown;
   /** How many pages there are. Set only if there is no word of a next page. */
   pageCount?: number;
+  /** The page that it says it is. */
+  number?: number;
   /** Rows go by offset. Set only if there is no word of a next page. */
   isByOffset?: boolean;
 }
@@ -53,9 +55,10 @@ export function readEnvelope(body: Row, headers: Headers): Envelope | undefined 
   const isOfPage = count === undefined || (next === undefined && count === rows.length);
   const total = isOfPage ? findCount(TOTAL_FIELDS) ?? count : count;
   const previous = find(["previous", "prev"]);
-  if (next !== undefined) return { rows, total, next, previous };
+  const number = findCount(["page", "current_page", "currentPage"]);
+  if (next !== undefined) return { rows, total, next, previous, number };
   const isByOffset = findCount(["offset"]) !== undefined || "total_count" in asRow(meta);
-  return { rows, total, previous, pageCount: findCount(PAGE_COUNT_FIELDS), isByOffset };
+  return { rows, total, previous, number, pageCount: findCount(PAGE_COUNT_FIELDS), isByOffset };
 }
 
 /** The fields of an envelope, less its rows and those of DRF's own. */

@@ -13,13 +13,13 @@ export function explain(body: unknown, ok: boolean): Failure | undefined {
   if (ok || typeof body !== "object" || !body) return;
   if (isRow(body) && typeof body.detail === "string") {
     const code = typeof body.code === "string" ? body.code : undefined;
-    return { reason: body.detail, code };
+    return { summary: body.detail, code };
   }
   const found = new Map<string, string[]>();
   const standard = standardErrorsIn(body);
   const code = standard?.[0]?.code;
   if (standard && (body as Row).type !== "validation_error") {
-    return { reason: standard.map(({ detail }) => detail).join(" "), code };
+    return { summary: standard.map(({ detail }) => detail).join(" "), code };
   }
   if (standard) {
     for (const { attr, detail } of standard) add(found, attr ?? "", detail);
@@ -29,7 +29,8 @@ export function explain(body: unknown, ok: boolean): Failure | undefined {
   return {
     code,
     fieldErrors: Object.fromEntries(found),
-    reason: [...found].map(([path, messages]) => `${path}: ${messages.join(" ")}`)
+    reason: [...found.values()].flat().join(" "),
+    summary: [...found].map(([path, messages]) => `${path}: ${messages.join(" ")}`)
       .join("; "),
   };
 }

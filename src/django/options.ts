@@ -20,6 +20,11 @@ export interface DjangoOptions extends DataSourceOptions {
   pageParam?: string;
   /** Reads a custom envelope. `undefined` leaves it to the built-in rules. */
   readPage?(body: unknown, reply: { url: string; headers: Headers }): CustomPage | undefined;
+  /**
+   * Takes one object out of an envelope such as `{ data }`, in reads and in replies to writes.
+   * `undefined` leaves the body as it is.
+   */
+  readItem?(body: unknown, request: { url: string; method: string }): unknown;
   /** Ends paths with a slash, as DRF's routers do. On by default. */
   trailingSlash?: boolean;
   /** Where an expired JWT is exchanged for a new one. */

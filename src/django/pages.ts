@@ -52,6 +52,7 @@ function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Pa
     stride: next && stepOf(here, next, pageParam, rows.length, total),
     meta: metaOf(body, rows),
     ignored: asked > 0 && (previous === null || isEchoed()),
+    mayBeFirst: !previous && !envelope.next && envelope.number !== asked,
     isMidway: !!previous || (previous !== null && asksForLater),
     hasNoLink: !!envelope.next && !next,
   };

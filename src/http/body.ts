@@ -1,4 +1,5 @@
 import { type Cancellation, ignore } from "./cancellation.ts";
+import { headerIn } from "./headers.ts";
 
 /** Charsets by the first byte of their byte-order mark. */
 const MARKS: Record<number, string> = { 0xEF: "utf-8", 0xFE: "utf-16be", 0xFF: "utf-16le" };
@@ -48,7 +49,7 @@ function decoderFor(charset: string | undefined): TextDecoder {
 }
 
 function charsetOf({ headers }: Response): string | undefined {
-  return /charset="?([\w-]+)/i.exec(headers.get("content-type") ?? "")?.[1];
+  return /charset="?([\w-]+)/i.exec(headerIn(headers, "content-type") ?? "")?.[1];
 }
 
 /** For jsdom and React Native, which have no decoder. It refuses text that it would garble. */

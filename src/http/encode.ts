@@ -1,4 +1,5 @@
 import { badArgument, isPlain, isRow, type Row, show } from "../base/mod.ts";
+import { copyOfForm, isBlob, isForm, isKind } from "./forms.ts";
 import type { Body } from "./request.ts";
 
 /**
@@ -7,12 +8,7 @@ import type { Body } from "./request.ts";
  */
 export function encodeBody(value: unknown): Body | undefined {
   if (value === undefined) return;
-  if (isKind<FormData>(value, "FormData")) {
-    const copy = new FormData();
-    value.forEach((entry, name) => copy.append(name, entry));
-    return copy;
-  }
-  if (isKind<URLSearchParams>(value, "URLSearchParams")) return new URLSearchParams(value);
+  if (isForm(value)) return copyOfForm(value);
   if (isBlob(value)) return value;
   if (isKind(value, "ArrayBuffer") || ArrayBuffer.isView(value)) {
     return new Blob([value as BlobPart]);
@@ -28,6 +24,9 @@ export function toJSON(value: unknown): string {
       throw new TypeError(`Cannot send the file ${show(name)} as JSON: use FormData`);
     }
     if (entry === null && isKind(given, "Date")) throw notJSON(name, "invalid Date");
+    if (typeof entry === "number" && !isFinite(entry)) {
+      throw new TypeError(`Cannot send ${name ? show(name) : "the body"} as JSON: it is ${entry}`);
+    }
     if (wouldGoOutEmpty(entry)) throw notJSON(name, entry.constructor.name);
     return typeof entry === "bigint" ? `${entry}` : entry;
   });
@@ -44,27 +43,4 @@ function notJSON(name: string, kind: string): TypeError {
   return new TypeError(
     `Cannot send ${name ? show(name) : "the body"} as JSON: it is of type ${kind}`,
   );
-}
-
-/** The fields of a form, or nothing if the value is no form. */
-export function fieldsOfForm(value: unknown): Row | undefined {
-  const isForm = isKind(value, "FormData") || isKind(value, "URLSearchParams");
-  return isForm ? Object.fromEntries(value as FormData) : undefined;
-}
-
-export function isBlob(value: unknown): value is Blob {
-  return isKind(value, "Blob") || isKind(value, "File");
-}
-
-/** Not `instanceof`, which needs the global, and fails on a value from another realm. */
-function isKind<Kind>(value: unknown, name: string): value is Kind {
-  if (typeof value !== "object" || !value) return false;
-  const type = (globalThis as Row)[name];
-  if (typeof type === "function" && value instanceof type) return true;
-  return Object.prototype.toString.call(value) === `[object ${name}]`;
-}
-
-export function hasFile(body: Body | undefined): boolean {
-  if (isBlob(body)) return true;
-  return isKind<FormData>(body, "FormData") && [...body.values()].some(isBlob);
 }

@@ -18,7 +18,16 @@ export type ErrorKind = "network" | "timeout" | "status" | "unreadable" | "unexp
 export type ErrorDetails = Partial<
   Pick<
     DataSourceError,
-    "kind" | "status" | "method" | "url" | "body" | "code" | "fieldErrors" | "name" | "attachmentId"
+    | "attachmentId"
+    | "body"
+    | "code"
+    | "fieldErrors"
+    | "kind"
+    | "method"
+    | "name"
+    | "reason"
+    | "status"
+    | "url"
   >
 >;
 
@@ -40,6 +49,11 @@ export class DataSourceError extends Error {
   override name = "DataSourceError";
   /** How the request has failed. An error that no request is behind has none. */
   declare kind?: ErrorKind;
+  /**
+   * What a form can show: the server's own message, with no method, URL or status. If the server has
+   * given none, it is a few words in English.
+   */
+  reason: string;
   /** The HTTP status, or 0 when no reply came. */
   status = 0;
   /** The request's method. */
@@ -63,24 +77,33 @@ export class DataSourceError extends Error {
   constructor(message: string, details?: ErrorDetails & { cause?: unknown }) {
     super(message, details);
     Object.assign(this, details);
+    this.reason = details?.reason ?? message;
   }
 }
 
 /** Makes the error of a request, keeping secrets out of its message. */
 export function requestError(
   { method = "GET", url }: { method?: string; url: string },
-  reason: string,
+  summary: string,
   details?: ErrorDetails & { cause?: unknown },
   secrets: readonly (string | undefined)[] = [],
 ): DataSourceError {
   const status = details?.status ? `${details.status} ` : "";
-  let message = `Cannot ${method} ${shorten(url, 500)}: ${status}${reason}`
-    .replace(/((?:password|token|key|nonce|secret)=)[^&\s]+/gi, "$1…");
-  for (const secret of secrets) {
-    if (secret && secret.length >= MIN_SECRET_LENGTH) message = message.replaceAll(secret, "…");
-  }
+  const message = withoutSecrets(
+    `Cannot ${method} ${shorten(url, 500)}: ${status}${summary}`,
+    secrets,
+  );
+  const reason = withoutSecrets(details?.reason || summary || "The request has failed.", secrets);
   const kind = (details?.status ?? 0) >= 300 ? "status" : "unexpected";
-  return new DataSourceError(message.slice(0, 2000), { kind, method, url, ...details });
+  return new DataSourceError(message, { kind, method, url, ...details, reason });
+}
+
+function withoutSecrets(given: string, secrets: readonly (string | undefined)[]): string {
+  let text = given.replace(/((?:password|token|key|nonce|secret)=)[^&\s]+/gi, "$1…");
+  for (const secret of secrets) {
+    if (secret && secret.length >= MIN_SECRET_LENGTH) text = text.replaceAll(secret, "…");
+  }
+  return text.slice(0, 2000);
 }
 
 /** The error for a successful reply whose body is not what the request needs. */

@@ -2,6 +2,7 @@
 export * from "./cancellation.ts";
 export * from "./encode.ts";
 export * from "./error.ts";
+export * from "./forms.ts";
 export * from "./gate.ts";
 export * from "./headers.ts";
 export * from "./http.ts";

@@ -4,6 +4,8 @@ import type { ErrorDetails } from "./error.ts";
 /** A string is JSON. The others name their own type. */
 export type Body = string | FormData | URLSearchParams | Blob;
 
+export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
+
 /** What to send. */
 export interface Request {
   /** GET by default. */
@@ -16,6 +18,10 @@ export interface Request {
   headers?: RequestInit["headers"];
   /** Milliseconds for one try, instead of the source's. */
   timeout?: number;
+  /** Gives what is to send it, given the source's `fetchFunc`. */
+  fetchFor?(fetchFunc: Fetch | undefined): Fetch;
+  /** The reply is one object, which may come in an envelope. */
+  isItem?: boolean;
   /** The reply is plain text. */
   text?: boolean;
   /** Goes to `fetch` as well, and makes the reply's body the unread `Response`. */
@@ -54,13 +60,16 @@ export type Send = (request: Request) => Promise<Reply>;
 
 /** What a reply says went wrong. */
 export interface Failure extends ErrorDetails {
-  reason?: string;
+  /** For the error's message. It may name fields and codes. */
+  summary?: string;
 }
 
 /** How to read one backend's replies. */
 export interface Replies {
   /** Parses a body, or throws the reason why it cannot. */
   parse(text: string, request: Request): unknown;
+  /** Takes one object out of its envelope. `undefined` leaves the body as it is. */
+  unwrap?(body: unknown, request: { url: string; method: string }): unknown;
   /** Describes a failure. A `status` in the answer overrides the reply's. */
   explain(body: unknown, ok: boolean, headers?: Headers): Failure | undefined;
 }

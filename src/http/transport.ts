@@ -8,6 +8,8 @@ import {
   requestError,
 } from "./error.ts";
 import { Gate } from "./gate.ts";
+import { headerIn } from "./headers.ts";
+import { Reachability } from "./reachability.ts";
 import { isWrite, type Outgoing, type Replies, type Reply, type Request } from "./request.ts";
 import { Watchdog } from "./watchdog.ts";
 
@@ -45,12 +47,13 @@ export interface TryReport {
   duration: number;
 }
 
-type Fail = (reason: string, details?: ErrorDetails & { cause?: unknown }) => DataSourceError;
+type Fail = (summary: string, details?: ErrorDetails & { cause?: unknown }) => DataSourceError;
 
 /** Sends requests, with a concurrency limit, a timeout, and retries where they are safe. */
 export class Transport {
   readonly gate: Gate;
   readonly watchdog: Watchdog;
+  readonly reachability: Reachability = new Reachability();
   readonly tried: Listeners<[TryReport]> = new Listeners();
   /** Milliseconds that one try may take, unless its request says otherwise. */
   readonly timeout: number;
@@ -97,13 +100,18 @@ export class Transport {
     attempt: Cancellation,
     isRetry: boolean,
   ): Promise<Reply | FailedTry> {
-    const { fetchFunc = fetch, maxResponseBytes = 64 << 20 } = this.#options;
+    const { fetchFunc: ownFetch, maxResponseBytes = 64 << 20 } = this.#options;
+    const fetchFunc = request.fetchFor?.(ownFetch) ?? ownFetch ?? fetch;
     const timeout = request.timeout ?? this.timeout;
-    const fail: Fail = (reason, details) => requestError(request, reason, details, secrets);
+    const fail: Fail = (summary, details) => requestError(request, summary, details, secrets);
     const controller = new AbortController();
     let timedOut: DataSourceError | undefined;
     const stopTimer = this.watchdog.start(() => {
-      timedOut = fail(`no reply in ${timeout} ms`, { kind: "timeout", name: "TimeoutError" });
+      timedOut = fail(`no reply in ${timeout} ms`, {
+        kind: "timeout",
+        name: "TimeoutError",
+        reason: "The server has not answered in time.",
+      });
       attempt.cancel(timedOut);
     }, timeout);
 
@@ -117,6 +125,7 @@ export class Transport {
         // Following a redirect would turn a POST into a GET that succeeds.
         redirect: isWrite(request) ? "manual" : "follow",
       })));
+      this.reachability.note(true);
       const { ok } = response;
       const onInvalid = (charset: string): void => {
         if (ok) this.#warnOfBytes(request, charset);
@@ -126,10 +135,11 @@ export class Transport {
       }
     } catch (cause) {
       controller.abort();
-      if (timedOut) return { error: timedOut };
-      attempt.throwIfCancelled();
+      if (!timedOut) attempt.throwIfCancelled();
       if (isFrameworkSignal(cause)) throw cause;
-      return { error: fail(`${cause}`, { kind: "network", cause }) };
+      if (!response) this.reachability.note(false);
+      const reason = "The server cannot be reached.";
+      return { error: timedOut ?? fail(`${cause}`, { kind: "network", reason, cause }) };
     } finally {
       stopTimer();
       const duration = this.#clock.now() - start;
@@ -164,12 +174,23 @@ export class Transport {
       if (ok) throw fail((cause as Error).message, { kind: "unreadable", status, body });
     }
     const failure = this.#replies.explain(body, ok, headers);
-    if (ok && !failure) return { url: request.url, status, headers, body };
-    const { reason = response.statusText, ...details } = failure ?? {};
+    if (ok && !failure) {
+      return { url: request.url, status, headers, body: this.#unwrapped(request, body, fail) };
+    }
+    const { summary = response.statusText, ...details } = failure ?? {};
     return {
-      error: fail(reason, { kind: "status", status, body, ...details }),
-      retryAfter: headers.get("retry-after"),
+      error: fail(summary, { kind: "status", status, body, ...details }),
+      retryAfter: headerIn(headers, "retry-after"),
     };
+  }
+
+  #unwrapped({ isItem, url, method = "GET" }: Request, body: unknown, fail: Fail): unknown {
+    if (!isItem || body === null) return body;
+    try {
+      return this.#replies.unwrap?.(body, { url, method }) ?? body;
+    } catch (cause) {
+      throw fail(`readItem has failed: ${cause}`, { body, cause });
+    }
   }
 }
 

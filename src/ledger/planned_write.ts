@@ -60,7 +60,7 @@ export interface PreviewRules {
   /** Whether an update of a field saves only the members that it has, and keeps the others. */
   mergesMembers?(field: string): boolean;
   /** Hears of each object that users may get hold of, the copy that it replaces, and its query. */
-  remember?(row: unknown, old?: unknown, spec?: { shape: string }): void;
+  remember?(row: unknown, old?: unknown, spec?: { shape: string; folder: string }): void;
 }
 
 /** What a field has after an update that gives it a value. */

@@ -1,7 +1,7 @@
 // Puts real ids into writes that were made with temporary ones.
-import { isPlain, type Key, type Row } from "../base/mod.ts";
+import type { Key, Row } from "../base/mod.ts";
 import type { Cache } from "../cache/mod.ts";
-import { type Body, isBlob } from "../http/mod.ts";
+import { type Body, copyOfForm, entriesOfForm, isBlob, isForm } from "../http/mod.ts";
 import { memberOf, type TempIds, type URLs } from "../url/mod.ts";
 import type { PlannedWrite } from "./planned_write.ts";
 
@@ -47,13 +47,7 @@ export function resolveBody(tempIds: TempIds, body: Body | undefined): Body | un
   const text = tempIds.realId.isEmpty ? "" : textOf(body);
   if (body === undefined || isBlob(body) || tempIds.resolve(text) === text) return body;
   if (typeof body === "string") return resolveText(tempIds, body);
-  const form = body instanceof URLSearchParams ? new URLSearchParams() : new FormData();
-  body.forEach((value, name) => {
-    // A file stays as it is.
-    const resolved = typeof value === "string" ? `${tempIds.resolve(value)}` : value;
-    form.append(name, resolved as string);
-  });
-  return form;
+  return copyOfForm(body, (text) => `${tempIds.resolve(text)}`);
 }
 
 /** In JSON, a real id may be a number. */
@@ -68,6 +62,6 @@ function resolveText(tempIds: TempIds, text: string): string {
 function textOf(body: Body | Row | undefined): string {
   if (body === undefined || isBlob(body)) return "";
   if (typeof body === "string") return body;
-  const values = isPlain(body) ? body : [...body.values()];
+  const values = isForm(body) ? entriesOfForm(body).map(([, value]) => value) : body;
   return JSON.stringify(values, (_, value) => typeof value === "bigint" ? `${value}` : value);
 }

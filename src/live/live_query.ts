@@ -25,8 +25,13 @@ export interface LiveQuery<T> extends AsyncIterable<Snapshot<T>> {
   readonly key: string;
   /** Gives the present state, without loading anything. */
   readonly getSnapshot: () => Snapshot<T>;
-  /** Calls `listener` now and on each change. Returns the unsubscriber. */
-  readonly subscribe: (listener: (snapshot: Snapshot<T>) => void) => () => void;
+  /**
+   * Calls `listener`, or an observer's `next`, now and on each change. Returns the function that
+   * unsubscribes, which also has itself as `unsubscribe`, for RxJS and Angular.
+   */
+  readonly subscribe: (
+    listener: ((snapshot: Snapshot<T>) => void) | { next?(snapshot: Snapshot<T>): void },
+  ) => (() => void) & { unsubscribe(): void };
   /** Loads it again. A failure shows in the snapshot, so the promise may be ignored. */
   readonly refresh: () => Promise<T>;
   /** Loads another page of a list, in the same way. */

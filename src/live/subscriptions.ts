@@ -1,3 +1,4 @@
+import { badArgument, isRow } from "../base/mod.ts";
 import { queue } from "../emitter/queue.ts";
 import type { Cancellation } from "../http/mod.ts";
 import type { LiveQuery, Snapshot } from "./live_query.ts";
@@ -36,7 +37,16 @@ export function subscriptionsOf<T>(
 
   return {
     // Svelte passes a second argument of its own.
-    subscribe: (listener) => subscribe(listener),
+    subscribe(listener) {
+      const isFunction = typeof listener === "function";
+      if (!isFunction && !isRow(listener)) {
+        throw badArgument("listener", listener, "a function or an observer");
+      }
+      const unsubscribe = subscribe(
+        isFunction ? listener : (snapshot) => listener.next?.(snapshot),
+      );
+      return Object.assign(unsubscribe, { unsubscribe });
+    },
     [Symbol.asyncIterator]() {
       const unread: Snapshot<T>[] = [];
       return queue(

@@ -91,7 +91,7 @@ export class Watchers {
 
   #begin(query: Query): Watch {
     const watch = new Watch(query);
-    this.#stopListening ??= onPageReturn(() => this.#onPageReturn());
+    this.#stopListening ??= onPageReturn(() => this.resume());
     this.#watches.set(query, watch);
     query.forgetFailure();
     query.setWatched(true);
@@ -113,7 +113,8 @@ export class Watchers {
     this.#cache.settle(query);
   }
 
-  #onPageReturn(): void {
+  /** The page or the network is back. */
+  resume(): void {
     for (const watch of this.#watches.values()) {
       if (this.#options.refreshOnFocus !== false) {
         watch.query.allowRetry();

@@ -153,6 +153,7 @@ export async function keepOffline(
   }
 
   lifetime.onCancel(onPageReturn(sync));
+  host.on("resume", sync);
   lifetime.onCancel(onPageHide(() => users.data?.cache.flush()));
   const opening = openUser();
   await (signal ? lifetime.race(opening) : opening);

@@ -1,4 +1,5 @@
-import type { Send } from "../http/mod.ts";
+import { equal } from "../base/mod.ts";
+import { requestError, type Send } from "../http/mod.ts";
 import { paramsOf, withParam } from "../url/mod.ts";
 import { MAX_PAGES, tooLong } from "./limits.ts";
 import { Pager } from "./pager.ts";
@@ -10,6 +11,7 @@ export async function loadPage(
   send: Send,
   { url, page: number }: { url: string; page: number },
   wasThere: boolean,
+  keyOf: (row: unknown) => unknown,
 ): Promise<Page> {
   const isPlain = number === 1 && !paramsOf(url).has(pages.param);
   const start = isPlain ? url : withParam(url, pages.param, number);
@@ -19,6 +21,11 @@ export async function loadPage(
   // A page that was there and is gone has become empty.
   if (wasThere && number > 1) pager.resumeAt(start);
   let page = await pager.step();
+  if (number > 1 && page.mayBeFirst && !page.ignored && page.rows.length) {
+    const first = await new Pager(pages, send, withParam(url, pages.param, 1)).step();
+    const namesIn = ({ rows }: Page): unknown[] => rows.map((row) => keyOf(row) ?? row);
+    if (equal(namesIn(first), namesIn(page))) return afterOnlyPage(page, start);
+  }
   let reached = page.ignored ? 1 : number;
   while (reached < number) {
     if (!pager.next) return { ...page, rows: [] };
@@ -32,4 +39,14 @@ export async function loadPage(
     page = await pager.step();
   }
   return page;
+}
+
+/** For a server that gives the first page whichever is asked for. */
+function afterOnlyPage(first: Page, url: string): Page {
+  const { rows, total = rows.length, meta } = first;
+  if (total <= rows.length) return { rows: [], total, meta };
+  throw requestError(
+    { url },
+    "the server takes no notice of the page number, and shows no way to the rest; see the readPage option",
+  );
 }

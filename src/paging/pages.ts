@@ -12,6 +12,8 @@ export interface Page {
   meta?: Row;
   /** The server took no notice of the page number, and gave the first. */
   ignored?: boolean;
+  /** Nothing in the reply shows that the server has taken notice of the page number. */
+  mayBeFirst?: boolean;
   /** Rows come before it. */
   isMidway?: boolean;
   /** The server says that there is more, but not in a way that can be followed. */

@@ -25,6 +25,8 @@ export interface PluginEvents {
   request: [report: TryReport];
   /** A call has begun or ended. */
   activity: [];
+  /** The app says that it, or the network, is back. */
+  resume: [];
   session: [change: SessionChange];
   /** Writes have happened, or may have. */
   write: [report: WriteReport];
@@ -50,7 +52,7 @@ type Point<Callback> = { add(callback: Callback): () => void } | undefined;
 
 /** Where each event comes from. A reader lacks some. */
 export function eventsOf(
-  { auth, cache, http, reads, writes }: ReaderParts & Partial<SourceParts>,
+  { auth, cache, http, reads, resumed, writes }: ReaderParts & Partial<SourceParts>,
 ): { [Type in keyof PluginEvents]: Point<(...args: PluginEvents[Type]) => void> } {
   return {
     query: cache.flushed,
@@ -60,6 +62,7 @@ export function eventsOf(
     row: cache.held,
     request: http.transport.tried,
     activity: http.lifetime.callsChanged,
+    resume: resumed,
     session: auth?.logins.changed,
     write: writes?.written,
     reply: writes?.replied,

@@ -1,4 +1,4 @@
-import { equal } from "../base/mod.ts";
+import { equal, onPageEvents } from "../base/mod.ts";
 import { type LiveQuery, localLiveQuery } from "../live/mod.ts";
 import { type AnySource, partsOf, PluginHost } from "./host.ts";
 
@@ -8,6 +8,8 @@ export interface Status {
   readonly authorized: boolean;
   /** Some request is waiting for a login. */
   readonly needsLogin: boolean;
+  /** False from a request that got no reply, or the `offline` event, until a reply or `online`. */
+  readonly online: boolean;
   /** How many reads are under way, those of watchers and in the background included. */
   readonly reading: number;
   /** How many calls that write are under way. */
@@ -27,13 +29,15 @@ export interface Status {
  * ```
  */
 export function watchStatus(source: AnySource): LiveQuery<Status> {
-  const { auth, emitter, http: { lifetime: { calls }, urls }, live } = partsOf(source);
+  const { auth, emitter, http: { lifetime: { calls }, transport, urls }, live } = partsOf(source);
+  const { reachability } = transport;
   let last: Status | undefined;
 
   function read(): Status {
     const status = {
       authorized: !!auth?.sessions.within([urls.base ?? ""]).some(({ isRefused }) => !isRefused),
       needsLogin: !!auth?.challenges.isWaiting,
+      online: reachability.isOnline,
       reading: calls.read,
       writing: calls.write,
     };
@@ -46,6 +50,11 @@ export function watchStatus(source: AnySource): LiveQuery<Status> {
     host.on("activity", onChange);
     host.on("session", onChange);
     subscription.onCancel(() => host.lifetime.cancel());
+    subscription.onCancel(reachability.changed.add(onChange));
+    subscription.onCancel(onPageEvents(["online", "offline"], ({ type }) => {
+      reachability.note(type === "online");
+      onChange();
+    }));
     // The subscriber learns of the login that is needed, so no warning has to.
     if (!host.writing?.backend.logins.waitsWithoutListener) return;
     const listener = (): void => {};

@@ -121,7 +121,7 @@ export class Loader {
 
   async #loadPage(query: Query, spec: PageSpec, send: Send): Promise<Loaded> {
     const rows = this.#cache.newRows(spec);
-    const page = await loadPage(this.#pages, send, spec, query.loaded);
+    const page = await loadPage(this.#pages, send, spec, query.loaded, (row) => rows.keyOf(row));
     rows.addReply(page.rows);
     const { total, next, hasNoLink = false, meta = {} } = page;
     return { rows, pageInfo: { total, hasMore: !!next || hasNoLink, meta } };
@@ -141,16 +141,19 @@ export class Loader {
       isCheck || !!cache.schemas.samplesOf(spec.folder, spec.shape).isAbbreviated;
     const { row, isListed } = spec.kind === "lookup" && this.#lookUp
       ? await this.#lookUp(spec, call, request, needsDetail())
-      : { row: (await this.#client.send({ url: spec.url, ...request }, call)).body };
-    if (isCheck && !mayBeDetailOf(query.value, row)) {
+      : { row: (await this.#client.send({ url: spec.url, ...request, isItem: true }, call)).body };
+    if (isCheck && !this.#mayBeDetail(spec, query.value, row)) {
       throw requestError(spec, "the reply is not the row's detail", { status: 404 });
     }
     if (row !== null) rows.add(row);
     return { rows, isListed, isCheck };
   }
-}
 
-/** A route with no details may answer with something else, such as its list. */
-function mayBeDetailOf(listed: unknown, body: unknown): boolean {
-  return isRow(body) && (!isRow(listed) || Object.keys(listed).some((name) => name in body));
+  /** A route with no details may answer with its list. A detail may come in an envelope. */
+  #mayBeDetail({ url }: Spec, listed: unknown, body: unknown): boolean {
+    if (!isRow(body)) return false;
+    if (!isRow(listed) || Object.keys(listed).some((name) => name in body)) return true;
+    const isList = this.#pages.read({ url, status: 200, headers: new Headers(), body });
+    return !isList && Object.values(body).some(isRow);
+  }
 }

@@ -1,3 +1,4 @@
+import { Listeners } from "../base/mod.ts";
 import { Cache, pickOptions, SavedState } from "../cache/mod.ts";
 import { report } from "../emitter/report.ts";
 import { type Client, DataSourceError, Http, visitorClient } from "../http/mod.ts";
@@ -70,5 +71,5 @@ export function buildWith<Side extends ReadSide>(
     options,
   );
   const own = { emitter, options, optionNames, backend, http, cache, savedState, reads, live };
-  return { ...own, ...side, plugins: new Set(), Error: DataSourceError };
+  return { ...own, ...side, resumed: new Listeners(), plugins: new Set(), Error: DataSourceError };
 }

@@ -21,6 +21,7 @@ export function buildSource(
       http,
       { ...backend.logins, ...backend.users },
       authHostOf(emitter, cache),
+      options.waitForLogin,
     );
     const ledger = new Ledger(cache, backend.writes);
     const writes = new Writes(cache, http, auth, ledger, backend.writes);

@@ -46,14 +46,16 @@ export async function sendRaw(
   url: string,
   init: RawRequestOptions = {},
 ): Promise<Response> {
-  const { method = "GET", body, params, timeout, invalidates, headers: given, ...raw } = init;
+  const { params, timeout, invalidates, onUploadProgress, ...ofFetch } = init;
+  const { method = "GET", body, headers: given, ...raw } = ofFetch;
   const encoded = typeof body === "string" ? body : encodeBody(body ?? undefined);
   const headers = new Headers(given);
   const isJSON = typeof encoded === "string" && encoded !== body;
   if (isJSON && !headers.has("content-type")) headers.set("content-type", "application/json");
   checkNumber("timeout", timeout, 1);
   const request = { method: method.toUpperCase(), url, body: encoded, raw };
-  const options = { params, timeout, invalidates, headers, signal: raw.signal ?? undefined };
+  const signal = raw.signal ?? undefined;
+  const options = { params, timeout, invalidates, onUploadProgress, headers, signal };
   return await (isWrite(request) ? runWrite : runRead)(parts, request, options) as Response;
 }
 

@@ -1,8 +1,9 @@
 // What both backends' entries export beside their own classes.
 
-export type { Progress } from "../base/progress.ts";
+export type { Progress, UploadProgress } from "../base/progress.ts";
 export type { DehydratedState } from "../cache/saved_state.ts";
 export { DataSourceError, type ErrorDetails, type ErrorKind } from "../http/error.ts";
+export type { NativeFile } from "../http/forms.ts";
 export type { HttpOptions } from "../http/transport.ts";
 export type * from "../live/live_query.ts";
 export type { Params, ParamValue } from "../url/params.ts";

@@ -2,7 +2,7 @@ import { checkNumber, isRow, show } from "../base/mod.ts";
 import type { WriteMethod } from "../ledger/mod.ts";
 
 const CALL = ["signal", "params", "timeout"];
-const SEND = [...CALL, "headers", "invalidates"];
+const SEND = [...CALL, "headers", "invalidates", "onUploadProgress"];
 
 /** The least value of each option that is a number. */
 const LEAST: Record<string, number | undefined> = {
@@ -58,7 +58,7 @@ const READ_NAMES = {
 export function fullOptionNames(): OptionTable {
   const write = [...SEND, "onProgress", "optimistic", "queue"];
   return {
-    source: ["authorizationKeyword", "userURL"],
+    source: ["authorizationKeyword", "userURL", "waitForLogin"],
     POST: [...write, "idempotent"],
     PUT: [...write, "url"],
     PATCH: [...write, "url"],

@@ -1,4 +1,4 @@
-import type { Progress } from "../base/mod.ts";
+import type { Progress, UploadProgress } from "../base/mod.ts";
 import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
 import type { HttpOptions } from "../http/mod.ts";
 import type { Params, URLOptions } from "../url/mod.ts";
@@ -15,6 +15,11 @@ export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URL
   authorizationKeyword?: string;
   /** Answers only a user who is logged in, and so settles a doubtful 401 or 403. */
   userURL?: string;
+  /**
+   * With `false`, a request that needs a login rejects at once: set that in a server render. By
+   * default it waits, though for `timeout` at most where there is no page and no listener.
+   */
+  waitForLogin?: boolean;
   /** Milliseconds after which a query is stale. By default, never. */
   refreshInterval?: number;
   /** The `maxAge` of reads and watches, and the hooks of lists, where a call names none. */
@@ -106,6 +111,11 @@ export interface SendOptions extends CallOptions {
   headers?: RequestInit["headers"];
   /** URLs whose queries go stale too, with all under them. */
   invalidates?: readonly string[];
+  /**
+   * Hears how many bytes of the body have been sent. Where the host cannot tell, as with a
+   * `fetchFunc`, it is called once, at the end. A queued write has `progress` instead.
+   */
+  onUploadProgress?: (progress: UploadProgress) => void;
 }
 
 /** Options of the low-level `delete`. */
@@ -118,7 +128,7 @@ export interface DeleteRequestOptions extends SendOptions {
 export interface RawRequestOptions
   extends
     Omit<RequestInit, "body" | "redirect">,
-    Pick<SendOptions, "params" | "timeout" | "invalidates"> {
+    Pick<SendOptions, "params" | "timeout" | "invalidates" | "onUploadProgress"> {
   /** Text, a form or bytes as they are, or anything else as JSON. */
   body?: unknown;
 }

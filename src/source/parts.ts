@@ -1,4 +1,5 @@
 import type { Auth } from "../auth/mod.ts";
+import type { Listeners } from "../base/mod.ts";
 import type { Cache, SavedState } from "../cache/mod.ts";
 import type { EventEmitter } from "../emitter/event_emitter.ts";
 import type { Client, DataSourceError, Http } from "../http/mod.ts";
@@ -36,6 +37,8 @@ export interface ReaderParts {
   readonly savedState: SavedState;
   readonly reads: Reads;
   readonly live: LiveQueries;
+  /** The app has called `resume()`. */
+  readonly resumed: Listeners;
   /** The names of the attached plugins that a source can have only once. */
   readonly plugins: Set<string>;
   /** For a plugin that is bundled apart, whose errors have to be of the class that the app has. */

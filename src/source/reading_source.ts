@@ -60,6 +60,16 @@ export abstract class ReadingSource<
     this[PARTS].http.transport.gate.setOpen(false);
   }
 
+  /**
+   * Does what a page's return does: stale and failed watchers reload, and the outbox tries now.
+   * Call it where there is no page, when the app is in front again or the network is back.
+   */
+  resume(): void {
+    const { live, resumed } = this[PARTS];
+    live.watchers.resume();
+    resumed.emit();
+  }
+
   /** Rejects every call, ends every listener and watcher, and empties the cache. */
   dispose(): void {
     const { cache, http: { lifetime } } = this[PARTS];

@@ -1,4 +1,4 @@
-import { isRow } from "../base/mod.ts";
+import { asRow, isRow } from "../base/mod.ts";
 import type { Backend, ReadBackend } from "../source/backend.ts";
 import { fullOptionNames } from "../source/option_names.ts";
 import { mergesMembers, selfLinkOf } from "./copies.ts";
@@ -13,7 +13,7 @@ import { replyShapeOf, wordpressKeys, wordpressRoutes } from "./routes.ts";
 import type { Site } from "./site.ts";
 import { WORDPRESS_TRAITS } from "./traits.ts";
 import { WORDPRESS_USERS } from "./users.ts";
-import { sendWrites } from "./writes.ts";
+import { outlivesDelete, sendWrites } from "./writes.ts";
 
 /** How to read from WordPress. */
 export function wordpressReadBackend(site: Site, { keyOf }: WordpressOptions): ReadBackend {
@@ -40,7 +40,8 @@ export function wordpressBackend(site: Site, options: WordpressOptions): Backend
       parse(text, request): unknown {
         const body = reads.replies.parse(text, request);
         const shape = replyShapeOf(request);
-        for (const row of recordsIn(body)) originals.receive(row, shape);
+        const path = request.url === `${site.root}/batch/v1` ? undefined : request.url;
+        for (const row of recordsIn(body)) originals.receive(row, shape, path);
         return body;
       },
     },
@@ -56,7 +57,9 @@ export function wordpressBackend(site: Site, options: WordpressOptions): Backend
         ),
       preview,
       mergesMembers,
-      remember: (row, old, spec) => originals.remember(row, old, spec?.shape),
+      remember: (row, old, spec) => originals.remember(row, old, spec?.shape, spec?.folder),
+      outlivesDelete,
+      maySaveInPart: (error) => !!WORDPRESS_TRAITS.partialSaves?.mayFollow(asRow(error)),
       edits,
     },
     traits: WORDPRESS_TRAITS,

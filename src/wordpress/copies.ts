@@ -17,6 +17,8 @@ export interface Version {
   readonly params: string;
   /** Its parameters, if it came in a reply. Versions supersede those of their own shape. */
   readonly shape: string | undefined;
+  /** A URL in its folder, if that is known. Records of other folders have the same ids. */
+  readonly path: string | undefined;
   /** Higher in a later version. */
   readonly serial: number;
   /** The fields that this client has saved since, each as `undefined`. */

@@ -4,7 +4,10 @@ const CORE = /\/wp\/v2\/(?:sites\/[^/]+\/)?(.*)/;
 /** Core's routes whose records go by a name, and the field that holds it. None of them pages. */
 const NAME_FIELDS: Record<string, string> = {
   "application-passwords": "uuid",
+  "block-patterns/categories": "name",
+  "block-patterns/patterns": "name",
   "block-types": "name",
+  "icons": "name",
   "menu-locations": "name",
   "plugins": "plugin",
   "sidebars": "id",
@@ -20,7 +23,7 @@ const NAME_FIELDS: Record<string, string> = {
 
 /** A route followed by a key with slashes: `theme//slug`, or `folder/file`. */
 const SLASHED_KEY =
-  /^(?:template(?:s|-parts)(\/(?:[^/]+\/){1,2}\/[^/]+)|(?:plugins|themes|block-types)(\/[^/]+\/[^/]+))$/;
+  /^(?:template(?:s|-parts)(\/(?:[^/]+\/){1,2}\/[^/]+)|(?:plugins|themes|block-types|icons|block-patterns\/patterns)(\/[^/]+\/[^/]+))$/;
 
 /** What follows `/wp/v2/` in a path, if it is one of core's. */
 function coreRouteOf(path: string): string | undefined {
@@ -29,6 +32,11 @@ function coreRouteOf(path: string): string | undefined {
 
 export function isCoreRoute(path: string): boolean {
   return CORE.test(path);
+}
+
+/** Core's search takes no notice of `offset`. */
+export function ignoresOffset(path: string): boolean {
+  return /^search\/?$/.test(coreRouteOf(path) ?? "");
 }
 
 /** The field that names the records of a folder, if they do not go by a number. */

@@ -1,7 +1,16 @@
 import { basicToken } from "../auth/mod.ts";
 import { badArgument } from "../base/mod.ts";
 import { invalidateSpecs } from "../cache/mod.ts";
-import { type DataSourceError, fieldsOfForm, requestError, statusOf, toJSON } from "../http/mod.ts";
+import {
+  type DataSourceError,
+  fieldsOfForm,
+  isBlob,
+  isNativeFile,
+  type NativeFile,
+  requestError,
+  statusOf,
+  toJSON,
+} from "../http/mod.ts";
 import type { LiveQuery } from "../live/mod.ts";
 import { BaseDataSource } from "../source/data_source.ts";
 import type { DataSourceEvents } from "../source/events.ts";
@@ -158,11 +167,11 @@ export class WordpressDataSource<
 
   /** Adds a file to the media library. It is never sent twice. */
   async upload<T = WordpressMedia>(
-    file: File,
+    file: File | NativeFile,
     fields: Record<string, unknown> = {},
     options?: InsertOptions,
   ): Promise<T> {
-    if (!(file instanceof Blob && file.name)) {
+    if (!(isBlob(file) || isNativeFile(file)) || !file.name) {
       throw badArgument("file", file, "a File with a name, as in new File([bytes], name)");
     }
     const form = new FormData();
@@ -174,7 +183,7 @@ export class WordpressDataSource<
       } else if (value != null) form.append(name, `${value}`);
     };
     append("", fieldsOfForm(fields) ?? JSON.parse(toJSON(fields)));
-    form.append("file", file);
+    form.append("file", file as File);
     return await this.insertOne(`${this.#site.core}/media`, form, options);
   }
 
@@ -196,13 +205,13 @@ export class WordpressDataSource<
         ).catch(
           (error) => {
             if (statusOf(error) !== 401) throw error;
-            const { status, code, body } = error as DataSourceError;
+            const { status, code, body, reason } = error as DataSourceError;
             throw requestError(
               { url },
               "not logged in. Likely causes: a wrong username or application " +
                 "password (the login password does not work), a site without " +
                 "HTTPS, a host that strips the Authorization header, or a plugin's key with no userURL",
-              { status, code, body },
+              { status, code, body, reason },
             );
           },
         );

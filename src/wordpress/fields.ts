@@ -13,20 +13,20 @@ export function editFinderOf(originals: Originals): EditFinder {
     forget: () => originals.forget(),
     find(cache, target, object): Row | undefined {
       const copies = cachedCopiesOf(cache, target);
-      const changes = copies && originals.changesOf(object, copies, target.url);
+      const changes = copies && originals.changesOf(object, copies, target);
       if (changes || !copies || !looksLikeCopy(object)) {
-        return withoutRendered(originals, object, changes ?? object, copies);
+        return withoutRendered(originals, object, changes ?? object, target, copies);
       }
     },
     async findAtServer(cache, write, send): Promise<void> {
       const [object, copies] = [write.sent ?? {}, cachedCopiesOf(cache, write) ?? []];
       // An earlier save of this copy may have read its original meanwhile.
-      const changes = originals.changesOf(object, copies, write.url) ??
+      const changes = originals.changesOf(object, copies, write) ??
         await readPresent(write.url, send).then(() =>
-          originals.changesOf(object, copies, write.url, true)
+          originals.changesOf(object, copies, write, true)
         );
       if (!changes) throw unclearEdits(object);
-      setBody(write, withoutRendered(originals, object, changes, copies));
+      setBody(write, withoutRendered(originals, object, changes, write, copies));
     },
   };
 }
@@ -59,11 +59,12 @@ function withoutRendered(
   originals: Originals,
   object: Row,
   changes: Row,
+  { folder }: Target,
   copies: unknown[] = [],
 ): Row {
   const body = Object.fromEntries(Object.entries(changes).filter(([name]) => !isServerOnly(name)));
   for (const [name, field] of renderedFields(body)) {
-    const known = originals.fieldsLike(object, name, copies);
+    const known = originals.fieldsLike(object, name, copies, folder);
     const hasRaw = "raw" in field;
     const hasNewRaw = hasRaw && !known.some(({ raw }) => raw === field.raw);
     const isEdited = known.length > 0 && !known.some(({ rendered }) => rendered === field.rendered);

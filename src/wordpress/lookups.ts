@@ -140,7 +140,8 @@ function hasSlug(record: unknown, slug: string): boolean {
 async function list({ folder, shape }: ObjectSpec, keys: Key[], send: Send): Promise<Listed> {
   const slugs = keys.flatMap((key) => slugIn(key) ?? []);
   const isCore = isCoreRoute(folder);
-  const params = listParams(shape, slugs.length ? "id,slug" : "id");
+  const idField = nameFieldOf(folder) ?? "id";
+  const params = listParams(shape, slugs.length ? "id,slug" : idField);
   // One parameter each, or commas and spaces would split a slug. WooCommerce refuses that form.
   for (const slug of slugs) params.append(isCore ? "slug[]" : "slug", slug);
   if (!slugs.length) params.set("include", `${keys}`);
@@ -152,7 +153,7 @@ async function list({ folder, shape }: ObjectSpec, keys: Key[], send: Send): Pro
       const { rows } = await pager.step();
       for (const row of rows.filter(isRow)) {
         // A plugin's records may have a name for an id, and no slug.
-        const key = slugs.length ? slugKey(row.slug ?? row.id) : toKey(row.id);
+        const key = slugs.length ? slugKey(row.slug ?? row.id) : toKey(row[idField]);
         if (!found.has(key)) found.set(key, row);
       }
       // Only slugs that several pages share can overflow a reply.

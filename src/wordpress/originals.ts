@@ -1,4 +1,6 @@
 import { BoundedMap, clone, equal, isRow, mapValues, type Row, unproxied } from "../base/mod.ts";
+import type { Target } from "../ledger/mod.ts";
+import { isWithin } from "../url/mod.ts";
 import {
   differences,
   editsOfCopy,
@@ -23,14 +25,14 @@ export class Originals {
   #count = 0;
 
   /** Takes in a record that a reply in this shape has brought. */
-  receive(row: unknown, shape: string): void {
-    if (isRow(row)) this.#keep(this.#enter(row, shape, shape));
+  receive(row: unknown, shape: string, path: string | undefined): void {
+    if (isRow(row)) this.#keep(this.#enter(row, path, shape, shape));
   }
 
   /** Takes in a record that a query with these parameters has, and the copy that it replaces. */
-  remember(row: unknown, old?: unknown, params = ""): void {
+  remember(row: unknown, old?: unknown, params = "", folder?: string): void {
     if (!isRow(row) || row === old) return;
-    if (!this.#byPart.has(row)) this.#enter(row, params);
+    if (!this.#byPart.has(row)) this.#enter(row, folder, params);
     const replaced = this.#byPart.get(old as object);
     if (replaced) this.#keep(replaced);
   }
@@ -40,18 +42,23 @@ export class Originals {
   }
 
   /** A field of an object as it arrived: this very value, or that of each known version. */
-  fieldsLike(object: Row, name: string, copies: unknown[]): Row[] {
+  fieldsLike(object: Row, name: string, copies: unknown[], folder: string): Row[] {
     const own = this.#byPart.get(unproxied(object[name]) as object)?.fields[name];
     if (isRow(own)) return [own];
-    return this.#versionsOf(object, copies).map(({ fields }) => fields[name]).filter(isRow);
+    return this.#versionsOf(object, copies, folder).map(({ fields }) => fields[name]).filter(isRow);
   }
 
   /**
    * The fields in which an object differs from the record that it was made from, if that is at
    * hand. `isPresent` says that the server's present record has just been read.
    */
-  changesOf(object: Row, copies: unknown[], url: string, isPresent = false): Row | undefined {
-    const versions = this.#versionsOf(object, copies);
+  changesOf(
+    object: Row,
+    copies: unknown[],
+    { url, folder }: Target,
+    isPresent = false,
+  ): Row | undefined {
+    const versions = this.#versionsOf(object, copies, folder);
     const original = this.#sharedOriginalOf(object);
     const edits = original
       ? differences(object, [original])
@@ -71,10 +78,10 @@ export class Originals {
     return changes;
   }
 
-  #enter(row: Row, params: string, shape?: string): Version {
+  #enter(row: Row, path: string | undefined, params: string, shape?: string): Version {
     const fields = mapValues(row, (value, name) => isServerOnly(name) ? value : clone(value));
     this.#count++;
-    const version = { fields, params, shape, serial: this.#count };
+    const version = { fields, params, path, shape, serial: this.#count };
     this.#byPart.set(row, version);
     for (const [name, part] of Object.entries(row)) {
       if (typeof part !== "object" || !part) continue;
@@ -101,9 +108,12 @@ export class Originals {
   }
 
   /** The known versions of an object's record, newest first. */
-  #versionsOf(object: Row, copies: unknown[]): Version[] {
+  #versionsOf(object: Row, copies: unknown[], folder: string): Version[] {
     const cached = copies.flatMap((copy) => this.#byPart.get(copy as object) ?? []);
-    const recent = this.#recent.get(idOf(object)) ?? [];
+    const link = selfLinkOf(object);
+    const isInFolder = ({ fields, path = folder }: Version): boolean =>
+      isWithin(path, folder) || !!link && link === selfLinkOf(fields);
+    const recent = this.#recent.get(idOf(object))?.filter(isInFolder) ?? [];
     return [...new Set([...cached, ...recent])]
       .filter(({ fields }) => isSameRecord(object, fields))
       .sort((a, b) => b.serial - a.serial);

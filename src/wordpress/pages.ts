@@ -2,7 +2,7 @@ import { equal, isRow } from "../base/mod.ts";
 import { countIn, linkIn, type Reply } from "../http/mod.ts";
 import { MAX_PAGES, type Page, Pager, type Pages, type Split, tooLong } from "../paging/mod.ts";
 import { withParam } from "../url/mod.ts";
-import { nameFieldOf } from "./core_routes.ts";
+import { ignoresOffset, nameFieldOf } from "./core_routes.ts";
 
 const DEFAULT_SIZE = 10;
 const MAX_SIZE = 100;
@@ -19,14 +19,16 @@ export const WORDPRESS_PAGES: Pages = {
   split,
   loadOversized(url, send): Promise<Page> | undefined {
     const parts = split(url);
-    return parts && loadSplit(new Pager(WORDPRESS_PAGES, send, parts.url), parts);
+    // As with an offset, a page past the end is empty.
+    return parts &&
+      loadSplit(new Pager(WORDPRESS_PAGES, send, parts.url).resumeAt(parts.url), parts);
   },
   bulkURL(url, wanted): string {
     const isFree = !/[?&](per_)?page=/.test(url);
     return isFree && wanted > DEFAULT_SIZE ? withParam(url, "per_page", MAX_SIZE) : url;
   },
   read: readPage,
-  isPastEnd: ({ code }) => !!code?.endsWith("invalid_page_number"),
+  isPastEnd: ({ code }) => /invalid_(page|offset)_number$/.test(code ?? ""),
 };
 
 /** Authors write `per_page=-1` for all rows, but core takes only 1 to 100. A plugin may take more. */
@@ -35,21 +37,23 @@ function split(given: string): Split | undefined {
   const isOver = asked > MAX_SIZE && /\/(wp|wc)\/v\d/.test(given);
   const wantsAll = asked === -1;
   if (!wantsAll && !isOver) return;
-  const size = wantsAll ? MAX_SIZE : splitSize(asked);
   const url = new URL(given);
+  const isByNumber = ignoresOffset(url.pathname);
+  const size = wantsAll ? MAX_SIZE : splitSize(asked, isByNumber ? 1 : MIN_SPLIT_SIZE);
   const params = url.searchParams;
   const pagesBefore = (Number(params.get("page")) || 1) - 1;
   params.set("per_page", `${size}`);
   params.delete("page");
   // After the page that has all rows, there is none.
   const skipped = wantsAll ? MAX_OFFSET : pagesBefore * asked;
-  if (pagesBefore) params.set("offset", `${Number(params.get("offset")) + skipped}`);
+  if (pagesBefore && isByNumber) params.set("page", `${Math.ceil(skipped / size) + 1}`);
+  else if (pagesBefore) params.set("offset", `${Number(params.get("offset")) + skipped}`);
   return { url: url.href, size, rows: wantsAll ? Infinity : asked };
 }
 
 /** The largest page size that divides so many rows evenly, if there is one worth having. */
-function splitSize(rows: number): number {
-  for (let size = MAX_SIZE; size >= MIN_SPLIT_SIZE; size--) {
+function splitSize(rows: number, least: number): number {
+  for (let size = MAX_SIZE; size >= least; size--) {
     if (rows % size === 0) return size;
   }
   return MAX_SIZE;
@@ -75,7 +79,8 @@ function readPage(
   const { pathname, searchParams: params } = new URL(url);
   const size = Number(params.get("per_page")) || DEFAULT_SIZE;
   // Any offset overrides the page number, on which the page count and the links rest.
-  const offset = params.has("offset") ? Number(params.get("offset")) : undefined;
+  const hasOffset = params.has("offset") && !ignoresOffset(pathname);
+  const offset = hasOffset ? Number(params.get("offset")) : undefined;
   const isByOffset = offset !== undefined;
   const number = Number(params.get("page")) || 1;
   const total = countIn(headers, "x-wp-total");
@@ -85,9 +90,15 @@ function readPage(
   if (pageCount !== undefined) left = pageCount - number;
   else if (total === 0) left = 0;
   else if (total !== undefined) left = Math.ceil((total - rowsRead) / size);
-  const page = { rows, total, ignored: isByOffset, isMidway: isByOffset ? offset > 0 : number > 1 };
-
   const isLinked = !isByOffset && !!(linkIn(headers, "next") ?? linkIn(headers, "prev"));
+  const page = {
+    rows,
+    total,
+    ignored: isByOffset,
+    isMidway: isByOffset ? offset > 0 : number > 1,
+    // A route that pages has no rows past its last page.
+    mayBeFirst: left === undefined ? !isLinked : left < 0 && number > (pageCount ?? Infinity),
+  };
   if (left === undefined && !isLinked) {
     // The route may not page at all. Unless that is known, only the next page can tell.
     if (nameFieldOf(pathname.replace(/\/$/, ""))) {

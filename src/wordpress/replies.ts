@@ -28,10 +28,11 @@ export function wordpressReplies(): Replies {
       const failure = explain(body, ok, late.has(body as object));
       const attachmentId = countIn(headers, "x-wp-upload-attachment-id");
       if (!attachmentId || (ok && !failure)) return failure;
-      const { reason = "the upload failed" } = failure ?? {};
+      const { summary = "the upload failed" } = failure ?? {};
       return {
         ...failure,
-        reason: `${reason}; the file is stored as media ${attachmentId}`,
+        reason: failure?.reason ?? "The upload has failed.",
+        summary: `${summary}; the file is stored as media ${attachmentId}`,
         attachmentId,
       };
     },
@@ -92,7 +93,8 @@ export function explain(body: unknown, ok: boolean, isLate = false): Failure | u
   if (!isRow(body)) {
     if (ok || !/<html/i.test(`${body}`)) return;
     return {
-      reason: "a page of HTML: check baseURL, or try permalinks: false",
+      reason: "The server has answered with a page.",
+      summary: "a page of HTML: check baseURL, or try permalinks: false",
     };
   }
   const { code, message, data } = body;
@@ -105,7 +107,8 @@ export function explain(body: unknown, ok: boolean, isLate = false): Failure | u
   const fields = Array.isArray(params)
     ? params.map((name) => [name, [reason]])
     : Object.entries(params ?? {}).map(([name, text]) => [name, [`${text}`]]);
-  const failure = { code, reason: `${reason} (${code})`, fieldErrors: Object.fromEntries(fields) };
+  const fieldErrors = Object.fromEntries(fields);
+  const failure = { code, reason, summary: `${reason} (${code})`, fieldErrors };
   // A reply that passed for a success has its real status in the body.
   return ok ? { status: (status as number | undefined) ?? 500, ...failure } : failure;
 }

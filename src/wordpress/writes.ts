@@ -1,4 +1,4 @@
-import { SerialQueue } from "../base/mod.ts";
+import { asRow, SerialQueue } from "../base/mod.ts";
 import { type Request, requestError, type Send, statusOf } from "../http/mod.ts";
 import type { PlannedWrite } from "../ledger/mod.ts";
 import { isWithin, withParam } from "../url/mod.ts";
@@ -10,6 +10,9 @@ import { explain } from "./replies.ts";
 import { resendWithRequired } from "./required_members.ts";
 
 const BATCH_SIZE = 25;
+
+/** What a batch has made of one request. With nothing, that has to go alone. */
+type Batched = PromiseSettledResult<Partial<Answer> | undefined> | undefined;
 
 /** Gives a promise for each write. One whose edits cannot be found is not sent. */
 export function sendWrites(
@@ -47,19 +50,21 @@ function sendAll(
 ): Promise<Answer>[] {
   const queue = new SerialQueue();
   const requests = writes.map((write) => requestOf(write, options));
-  let batch: Promise<Partial<Answer>[] | undefined>;
+  let batch: Promise<Batched[]>;
   return requests.map(async (request, index) => {
     const at = index % BATCH_SIZE;
     if (at === 0) {
       const chunk = requests.slice(index, index + BATCH_SIZE);
       const canBatch = chunk.length > 1 && chunk.every((it) => fitsBatch(it, root));
-      batch = canBatch ? queue.run(() => sendBatch(root, chunk, send)) : Promise.resolve(undefined);
+      batch = canBatch ? queue.run(() => sendBatch(root, chunk, send)) : Promise.resolve([]);
     }
     const isInsert = writes[index]?.method === "POST";
     const alone = (): Promise<Answer> => send(tunnelled(request));
     const answer = await batch
       .then((answers) => {
-        const batched = answers && checked(request, answers[at]);
+        const outcome = answers[at];
+        if (outcome?.status === "rejected") throw outcome.reason;
+        const batched = outcome && checked(request, outcome.value);
         if (batched) return batched;
         return isInsert ? queue.run(alone) : alone();
       })
@@ -94,12 +99,7 @@ function fitsBatch({ url, body }: Request, root: string): boolean {
   return typeof body !== "object" && isWithin(url, root) && isCoreRoute(url.replace(/\?.*/, ""));
 }
 
-/** Gives nothing if the route is missing or blocked, so that nothing was written. */
-async function sendBatch(
-  root: string,
-  chunk: Request[],
-  send: Send,
-): Promise<Partial<Answer>[] | undefined> {
+async function sendBatch(root: string, chunk: Request[], send: Send): Promise<Batched[]> {
   const requests = chunk.map(({ method, url, body }) => ({
     method,
     // Inside a batch, a trailing slash matches no route.
@@ -112,18 +112,39 @@ async function sendBatch(
       url: `${root}/batch/v1`,
       body: JSON.stringify({ requests }),
     });
-    return (body as { responses?: Partial<Answer>[] })?.responses ?? [];
-  } catch (error) {
-    if (![403, 404, 405].includes(statusOf(error))) throw error;
+    const { responses } = asRow(body) as { responses?: Partial<Answer>[] };
+    return chunk.map((_, at) => ({ status: "fulfilled", value: responses?.[at] }));
+  } catch (reason) {
+    if (isTooLarge(reason) && chunk.length > 1) {
+      const half = Math.ceil(chunk.length / 2);
+      const first = await sendBatch(root, chunk.slice(0, half), send);
+      return [...first, ...await sendBatch(root, chunk.slice(half), send)];
+    }
+    // The route is missing or blocked, so nothing was written.
+    const goesAlone = isTooLarge(reason) || [403, 404, 405].includes(statusOf(reason));
+    return chunk.map(() => goesAlone ? undefined : { status: "rejected", reason });
   }
+}
+
+/** A site may have lowered the limit of a batch. */
+function isTooLarge(error: unknown): boolean {
+  const { details } = asRow(asRow(asRow(error).body).data);
+  return asRow(asRow(details).requests).code === "rest_too_many_items";
+}
+
+/** Deleting a template that the theme has a file for only resets it. */
+export function outlivesDelete({ folder, object }: Partial<PlannedWrite>, reply: unknown): boolean {
+  if (!folder || !isCoreRoute(folder) || !/\/template(s|-parts)$/.test(folder)) return false;
+  const { previous = reply } = asRow(reply);
+  return (asRow(previous).has_theme_file ?? object?.has_theme_file) !== false;
 }
 
 /** One answer of a batch, or nothing if its request has to go alone. Throws if it is a failure. */
 function checked(request: Request, answer?: Partial<Answer>): Answer | undefined {
   const { status = 0, body } = answer ?? {};
-  const { reason = "no result in the batch", ...details } = explain(body, false) ?? {};
+  const { summary = "no result in the batch", ...details } = explain(body, false) ?? {};
   // Alone, a 401 can wait for a login.
   if (status === 401 || details.code === "rest_batch_not_allowed") return;
-  if (!status || status >= 300) throw requestError(request, reason, { ...details, status, body });
+  if (!status || status >= 300) throw requestError(request, summary, { ...details, status, body });
   return { status, body };
 }

@@ -1,4 +1,4 @@
-import type { OnProgress } from "../base/mod.ts";
+import type { OnProgress, OnUploadProgress } from "../base/mod.ts";
 import type { Cancellation } from "../http/mod.ts";
 import type { WriteMethod, WriteSummary } from "../ledger/mod.ts";
 import type { Params, URLs } from "../url/mod.ts";
@@ -17,6 +17,7 @@ export interface WriteCall {
     timeout?: number;
     signal?: AbortSignal;
     onProgress?: OnProgress;
+    onUploadProgress?: OnUploadProgress;
   };
 }
 

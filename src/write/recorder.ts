@@ -22,7 +22,7 @@ import type { SideEffects } from "./call.ts";
 import { containerOf, expireDependents, expireOwners, expireScopes } from "./dependents.ts";
 import { fitReply } from "./fit_reply.ts";
 import { learnFromReply } from "./learn_from_reply.ts";
-import type { Answer, Renames } from "./rules.ts";
+import type { Answer, Renames, WriteRules } from "./rules.ts";
 
 const ACCEPTED = 202;
 
@@ -32,6 +32,8 @@ export interface Finished {
   outcome?: PromiseSettledResult<Answer>;
   /** Its entry in the ledger, which the recording ends. A write from elsewhere has none. */
   pending?: PendingWrite;
+  /** It was refused, but perhaps only after part of it was saved. */
+  mayBePartial?: boolean;
 }
 
 /** Brings finished writes into the cache, and takes them out of the ledger. It does not flush. */
@@ -40,7 +42,10 @@ export class Recorder {
   readonly #ledger: Ledger;
   readonly #renames: Renames | undefined;
 
-  constructor(cache: Cache, ledger: Ledger, renames?: Renames) {
+  readonly #rules: Pick<WriteRules, "outlivesDelete">;
+
+  constructor(cache: Cache, ledger: Ledger, rules: WriteRules, renames?: Renames) {
+    this.#rules = rules;
     this.#cache = cache;
     this.#ledger = ledger;
     this.#renames = renames;
@@ -124,6 +129,9 @@ export class Recorder {
     const { write, pending } = finished;
     const row = repliedRowOf(cache.keys, finished);
     if (!row) return;
+    if (write.hook === "afterDelete" && this.#rules.outlivesDelete?.(write, bodyOf(finished))) {
+      return;
+    }
     const draft = savedDraftOf(cache, pending && ledger.rowOf(pending)?.draft?.inserted, row);
     const object: Changed = {
       key: write.key ?? cache.keys.keyOf(bodyOf(finished), write.folder),
@@ -155,7 +163,7 @@ export class Recorder {
 }
 
 export function mayHaveHappened(finished: Finished): boolean {
-  return !refusalOf(finished);
+  return !refusalOf(finished) || !!finished.mayBePartial;
 }
 
 /** The outcome of a write that the server has answered with an object. */

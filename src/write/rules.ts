@@ -13,6 +13,10 @@ export interface WriteRules extends PreviewRules {
   send(writes: PlannedWrite[], send: Send, options: object, cache: Cache): Promise<Answer>[];
   /** For a backend whose updates send only the fields that the caller has edited. */
   edits?: EditFinder;
+  /** Whether an object may still be there after a delete that has had this reply. */
+  outlivesDelete?(write: Partial<PlannedWrite>, reply: unknown): boolean;
+  /** Whether part of a write may have been saved before this refusal. */
+  maySaveInPart?(error: unknown): boolean;
   makeRenames?(cache: Cache): Renames;
 }
 

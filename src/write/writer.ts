@@ -23,6 +23,7 @@ import type { Addressing } from "./addressing.ts";
 import type { Outcomes, RunningCall, WriteReport } from "./call.ts";
 import { type Finished, mayHaveHappened, type Recorder } from "./recorder.ts";
 import type { Answer, WriteRules } from "./rules.ts";
+import { reportingUpload } from "./upload_progress.ts";
 
 /** What sending writes is built on. */
 export interface WriterNeeds {
@@ -105,7 +106,8 @@ export class Writer {
 
   async #sendGroup(call: RunningCall, writes: Authored[], start: Checkpoint): Promise<Outcomes> {
     const { addressing, auth, cache, ledger, recorder, rules, onReply, onWritten } = this.#needs;
-    const { options: { headers, timeout }, cancellation, effects } = call;
+    const { options: { headers, timeout, onUploadProgress }, cancellation, effects } = call;
+    const fetchFor = reportingUpload(onUploadProgress, cache.onError);
     const plans = writes.map(({ pending }) => pending.plan);
     for (const plan of plans) addressing.retarget(call, plan);
 
@@ -113,7 +115,7 @@ export class Writer {
     const replies: UserReply[] = [];
     const send: Send = async (request) => {
       const author = authors.get(request.url) ?? writes[0]!.author;
-      const full: Request = { cause: "write", ...request, headers, timeout };
+      const full: Request = { cause: "write", ...request, headers, timeout, fetchFor };
       const reply = await this.send(full, cancellation, author);
       replies.push(reply);
       return reply;
@@ -128,9 +130,12 @@ export class Writer {
 
     const isSameUser = replies.every((reply) => reply.isSameUser()) &&
       writes.every(({ author }) => auth.sessions.isPresent(author));
-    const finished = writes.map(({ pending }, at): Finished => (
-      { write: pending.plan, pending, outcome: isSameUser ? answers[at] : undefined }
-    ));
+    const finished = writes.map(({ pending }, at): Finished => {
+      const outcome = isSameUser ? answers[at] : undefined;
+      const mayBePartial = outcome?.status === "rejected" && pending.plan.method !== "DELETE" &&
+        rules.maySaveInPart?.(outcome.reason);
+      return { write: pending.plan, pending, outcome, mayBePartial };
+    });
     recorder.record(finished, start, effects, "write");
     const written = finished.filter(mayHaveHappened).map(({ write }) => summaryOf(write));
     if (written.length) onWritten({ writes: written, ...effects });

@@ -31,6 +31,7 @@ import { planWrite } from "./plan.ts";
 import { type ReceivedChanges, writesOfChanges } from "./receive.ts";
 import { Recorder, successWith } from "./recorder.ts";
 import type { Answer, WriteRules } from "./rules.ts";
+import { reportingUpload } from "./upload_progress.ts";
 import { Writer } from "./writer.ts";
 
 /** What the outbox has learnt of a queued write that has left it. */
@@ -64,7 +65,7 @@ export class Writes {
   constructor(cache: Cache, http: Http, auth: Auth, ledger: Ledger, rules: WriteRules) {
     const renames = rules.makeRenames?.(cache);
     const addressing = new Addressing(cache, http, auth, rules, renames);
-    const recorder = new Recorder(cache, ledger, renames);
+    const recorder = new Recorder(cache, ledger, rules, renames);
     this.#cache = cache;
     this.#lifetime = http.lifetime;
     this.#auth = auth;
@@ -113,7 +114,7 @@ export class Writes {
   /** Sends a low-level write, and gives the reply's body. Unless it is refused, it makes things stale. */
   async sendDirect(
     request: Request,
-    { invalidates, signal }: Pick<WriteCall["options"], "invalidates" | "signal">,
+    { invalidates, signal, onUploadProgress }: WriteCall["options"],
   ): Promise<unknown> {
     const cache = this.#cache;
     const effects = sideEffectsOf(cache.urls, invalidates);
@@ -123,8 +124,13 @@ export class Writes {
       { path, updates },
       ...effects.scopes.map((path) => ({ path })),
     ]);
+    const fetchFor = reportingUpload(onUploadProgress, cache.onError);
     const send = (call: Cancellation): Promise<Reply> =>
-      this.#writer.send(request, call, this.#auth.sessions.authorAt(request.url, call));
+      this.#writer.send(
+        { ...request, fetchFor },
+        call,
+        this.#auth.sessions.authorAt(request.url, call),
+      );
     let isRefused = false;
     try {
       return (await this.#lifetime.run(send, signal, "write")).body;

@@ -1,6 +1,6 @@
 // Turns a request's body into JSON fields and texts for its files, and back.
 import { isRow, mapValues, type Row } from "../../base/mod.ts";
-import { type Body, isBlob } from "../../http/mod.ts";
+import { type Body, entriesOfForm, isBlob, isNativeFile } from "../../http/mod.ts";
 import { randomId } from "../storage/random_id.ts";
 import type { Entry } from "./entry.ts";
 
@@ -11,6 +11,8 @@ export interface StoredFile {
   name: string;
   type: string;
   size: number;
+  /** In React Native, where its bytes stay. Its `size` is then not known, and 0. */
+  uri?: string;
 }
 
 /** `fromCharCode` takes only so many arguments. */
@@ -23,12 +25,18 @@ export function isStoredFile(value: unknown): value is StoredFile {
 /** The fields of a body that is no JSON. A name that a form repeats has an array. */
 export function unpack(body: Exclude<Body, string>): Pick<Entry, "fields" | "encoding"> {
   if (isBlob(body)) return { fields: { file: body }, encoding: "file" };
-  const names = [...body.keys()];
-  const fields = Object.fromEntries(names.map((name) => {
-    const values = body.getAll(name);
+  const names = new Set(entriesOfForm(body).map(([name]) => name));
+  const fields = Object.fromEntries([...names].map((name) => {
+    const values = [...body.getAll(name)].map(describeNativeFile);
     return [name, values.length > 1 ? values : values[0]];
   }));
   return { fields, encoding: body instanceof URLSearchParams ? "params" : "form" };
+}
+
+function describeNativeFile(value: unknown): unknown {
+  if (!isNativeFile(value)) return value;
+  const { uri, name = uri.replace(/.*\//, ""), type = "" } = value;
+  return { $file: "", name, type, size: 0, uri } satisfies StoredFile;
 }
 
 export function bodyOf(fields: Row, encoding: Entry["encoding"]): Body {
@@ -45,10 +53,12 @@ export function bodyOf(fields: Row, encoding: Entry["encoding"]): Body {
 export async function withStoredFiles(fields: Row, files: Map<string, string>): Promise<Row> {
   const readings: Promise<unknown>[] = [];
   const stored = mapItems(fields, (item) => {
-    if (!isBlob(item)) return item;
+    if (isStoredFile(item)) return item;
+    if (!isBlob(item)) return describeNativeFile(item);
     const { name = "blob", type, size } = item as File;
     const $file = randomId();
-    readings.push(item.arrayBuffer().then((bytes) => files.set($file, toBase64(bytes))));
+    const reading = item.arrayBuffer?.() ?? new Response(item).arrayBuffer();
+    readings.push(reading.then((bytes) => files.set($file, toBase64(bytes))));
     return { $file, name, type, size };
   });
   await Promise.all(readings);
@@ -59,6 +69,7 @@ export async function withStoredFiles(fields: Row, files: Map<string, string>): 
 export function withFiles(fields: Row, read: (id: string) => string | undefined): Row {
   return mapItems(fields, (item) => {
     if (!isStoredFile(item)) return item;
+    if (item.uri) return { uri: item.uri, name: item.name, type: item.type || undefined };
     const text = read(item.$file);
     if (text === undefined) throw new TypeError(`Cannot send ${item.name}: its bytes are lost`);
     const binary = atob(text);

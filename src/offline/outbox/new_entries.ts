@@ -144,5 +144,6 @@ function storedOptionsOf(options: RunningCall["options"]): Entry["options"] {
   if (secret) throw new TypeError(`Cannot queue the header ${secret}: no credential is stored`);
   // What remains is for the backend.
   const used = ["signal", "onProgress", "params", "url", "invalidates", "optimistic", "queue"];
-  return { ...pick(options, (name) => !used.includes(name)), headers };
+  const isKept = (name: string): boolean => !used.includes(name) && name !== "onUploadProgress";
+  return { ...pick(options, isKept), headers };
 }

@@ -1,5 +1,5 @@
 import { badArgument, equal, isRow, type Key, type Row } from "../../base/mod.ts";
-import { ignore, isBlob, toJSON } from "../../http/mod.ts";
+import { ignore, isBlob, isNativeFile, toJSON } from "../../http/mod.ts";
 import { draftIdOf, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
 import type { UserContext } from "../user_context.ts";
@@ -239,7 +239,8 @@ export class Outbox {
     if (!isRow(given)) throw badArgument("fields", given, "an object");
     if (!isRow(options)) throw badArgument("options", options, "an object");
     const files = new Map<string, string>();
-    const hasFiles = entry.encoding && Object.values(given).flat().some(isBlob);
+    const hasFiles = entry.encoding &&
+      Object.values(given).flat().some((value) => isBlob(value) || isNativeFile(value));
     const fields = JSON.parse(toJSON(hasFiles ? await withStoredFiles(given, files) : given));
     // The app was asked whether the present login may sign it.
     const signer = this.signers.isInDoubt(entry) ? this.signers.at(entry.target.url) : entry.signer;

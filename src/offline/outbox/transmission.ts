@@ -12,6 +12,8 @@ import { timeLeft } from "./transitions.ts";
 const ACCEPTED = 202;
 /** The slowest upload that is waited for. */
 const BYTES_PER_MILLISECOND = 10;
+/** The size that is allowed for a file which does not say its own: a large photo's. */
+const ASSUMED_SIZE = 5e6;
 
 /** Sends a write that this tab has claimed, and gives its row. Discarding it aborts the request. */
 export async function transmit(run: Run, entry: Entry, sending: Sending): Promise<Row> {
@@ -57,5 +59,6 @@ async function request(run: Run, entry: Entry, fields: Row, stop: Cancellation):
 
 /** The bytes in the files among some fields. */
 function sizeOf(fields: Row): number {
-  return Object.values(fields).flat().filter(isStoredFile).reduce((sum, { size }) => sum + size, 0);
+  const files = Object.values(fields).flat().filter(isStoredFile);
+  return files.reduce((sum, { size, uri }) => sum + (uri ? ASSUMED_SIZE : size), 0);
 }

@@ -96,7 +96,7 @@ export class Waits {
     const folder = name.split(" ")[0]!;
     const key = this.#state.ids.get(`${tempId}`)?.key ?? this.#rows.keyOf(row, folder) ?? "";
     const url = this.#rows.urlOf(folder, key);
-    return (await this.#context.sender.send({ url, cause: "outbox" })).body as Row;
+    return (await this.#context.sender.send({ url, cause: "outbox", isItem: true })).body as Row;
   }
 
   #errorOf({ hold }: Entry): Error {

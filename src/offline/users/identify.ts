@@ -67,7 +67,7 @@ export async function askServer(
   try {
     const url = userURL ?? `${baseURL}/`;
     const timeout = isOpen ? undefined : PROBE_TIMEOUT;
-    const body = await readPastCaches(sender, { url, timeout }, !!userURL);
+    const body = await readPastCaches(sender, { url, timeout, isItem: !!userURL }, !!userURL);
     const isUser = userURL && isRow(body) && !users.isVisitor?.(body);
     const user = isUser ? users.idInReply(body)?.toString() : undefined;
     if (user !== undefined) return { user, isConfirmed: true, endsLast: user !== last };

@@ -53,7 +53,7 @@ export interface Inquiry {
 }
 
 export async function readRow({ send }: Inquiry, url: string): Promise<Row> {
-  const { body } = await send({ url });
+  const { body } = await send({ url, isItem: true });
   if (!isRow(body)) throw replyError({ url }, "the reply is no object", body);
   return body;
 }
