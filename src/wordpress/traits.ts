@@ -43,8 +43,8 @@ export const WORDPRESS_TRAITS: ServerTraits = {
   listURLsOf,
   asksForNewestFirst: (url) => url.includes("orderby=id&order=desc"),
   isMissingRoute: ({ code }) => code === "rest_no_route",
-  // The answer to a delete that needs `force`.
-  isRefusal: ({ status }) => status === 501,
+  // The answers to a delete that needs `force`, and to a file of a forbidden type.
+  isRefusal: ({ status, code }) => status === 501 || code === "rest_upload_unknown_error",
   partialSaves: {
     mayFollow: ({ code, status }) =>
       (status === 400 || status === 403) && typeof code === "string" &&

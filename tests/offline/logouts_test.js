@@ -34,6 +34,36 @@ describe("a logout", () => {
     assert(!/secret|ann/.test(atEvent), atEvent);
   });
 
+  it("is not undone by one failure of the store", async () => {
+    using site = privateSite();
+    const { api } = await read(site, ANN);
+    const { write } = site.storage;
+    site.storage.write = () => {
+      site.storage.write = write;
+      throw new Error("The disk is away");
+    };
+    await api.revokeAuthorization();
+    assertEquals([hasSecret(site), await shownOffline(site)], [false, []]);
+  });
+
+  it("or the next login is not mixed up with a write that was still being stored", async () => {
+    const bob = { token: "bob-token-number-1", source: ME };
+    for (const leave of [(api) => api.revokeAuthorization(), (api) => api.authorize(bob.token)]) {
+      using site = privateSite();
+      const { api } = await read(site, { token: "ann-token-number-1", source: ME });
+      const [form, file] = [new FormData(), new File(["bytes"], "photo.jpg")];
+      file.arrayBuffer = () => delay(20).then(() => new ArrayBuffer(5));
+      form.append("file", file);
+      site.isOffline = true;
+      const queuing = api.insertOne("/notes/", form, QUEUE);
+      await delay(5);
+      await leave(api);
+      await queuing;
+      assertEquals((await site.open(bob)).outbox(), []);
+      if (!api.isAuthorized()) assertEquals((await site.open({ source: ME })).outbox(), []);
+    }
+  });
+
   it("stops a tab that has missed it from storing, with an error, until the user is back", async () => {
     using site = privateSite();
     const first = await read(site, ANN);
@@ -83,6 +113,18 @@ describe("a login that the server has ended", () => {
     }
   });
 
+  it("does not keep a cookie's user from being stored after their return", async () => {
+    using site = privateSite();
+    site.cookie = "ann";
+    await (await read(site, { source: ME })).close();
+    site.cookie = undefined;
+    const { api, offline, errors } = await site.open({ source: ME });
+    await api.authenticate("/login/", { username: "ann" });
+    await api.fetchList("/notes/");
+    await offline.sync();
+    assertEquals([errors, hasSecret(site)], [[], true]);
+  });
+
   it("is stored again once the same cookie works again", async () => {
     using site = privateSite();
     site.cookie = "ann";
@@ -109,6 +151,22 @@ describe("a login that the server has ended", () => {
     await site.open({ source: ME });
     await quiet();
     assertEquals(await shownOffline(site, renewed), ["Ann's secret"]);
+  });
+});
+
+describe("a cookie's user whom the app names", () => {
+  it("has nothing sent while the server names another, and the app is told", async () => {
+    using site = privateSite();
+    site.cookie = "ann";
+    const { api, offline, errors } = await read(site, { user: "employee 1", source: ME });
+    site.cookie = "bob";
+    await api.insertOne("/notes/", { title: "Ann's draft" }, QUEUE);
+    await offline.sync();
+    await until(() => errors.length);
+    assertEquals([site.notes.bob.length, errors.length, hasSecret(site)], [1, 1, false]);
+    site.cookie = "ann";
+    await offline.sync();
+    assertEquals(site.notes.ann.length, 2);
   });
 });
 

@@ -8,9 +8,12 @@ import { isFinal, isMissing } from "./evidence/failures.ts";
 import type { Sending } from "./evidence/inquiry.ts";
 import { uniqueFieldOf } from "./evidence/unique_values.ts";
 
-/** A write that has failed so often lets the others pass, and so often is held. */
+/** After this many failures of a write, the others go first. */
 const FAILURES_TO_LAG = 2;
+/** After this many, it is held. */
 const MAX_FAILURES = 5;
+/** A gateway that cannot read for now says less against it. */
+const MAX_GATEWAY_FAILURES = 20;
 
 /** A failed request, and whether the server has answered another one just after. */
 export interface Setback {
@@ -29,13 +32,18 @@ export function needsProbe(error: unknown): boolean {
   const { kind, method, status } = error;
   // That was a probe already.
   if (method === "OPTIONS") return false;
-  return kind === "network" || kind === "timeout" || status === 408 || isPassing(error);
+  return kind === "network" || kind === "timeout" || status === 408 || status === 429 ||
+    isGatewayRead(error);
 }
 
-/** A rate limit, or a gateway that cannot read for now, says nothing against the write. */
-function isPassing(error: unknown): boolean {
-  const status = statusOf(error);
-  return status === 429 || status > 500 && asRow(error).method === "GET";
+function isGatewayRead(error: unknown): boolean {
+  return statusOf(error) > 500 && asRow(error).method === "GET";
+}
+
+function maxFailuresAfter(error: unknown): number {
+  // A rate limit ends by itself.
+  if (statusOf(error) === 429) return Infinity;
+  return isGatewayRead(error) ? MAX_GATEWAY_FAILURES : MAX_FAILURES;
 }
 
 /** Thrown through a request when the run has to stop, though nothing was written. */
@@ -99,10 +107,9 @@ function afterFailure(
 ): Partial<Entry> {
   if (error instanceof Interruption) return {};
   if (isMissing(traits, error) && entry.method !== "POST") return { hold: GONE };
-  const { failures: before = 0 } = entry;
-  const failures = isLagging(entry) && isPassing(error) ? before : before + 1;
+  const failures = (entry.failures ?? 0) + 1;
   const isRefused = isFinal(traits, error) || error instanceof TypeError ||
-    counts && failures >= MAX_FAILURES;
+    counts && failures >= maxFailuresAfter(error);
   if (!isRefused) return counts ? { failures } : {};
   const { message, body } = asRow(error);
   // A page of HTML may be long, and a debug page may show the request's headers.

@@ -27,7 +27,7 @@ export interface EntryChange {
 
 /** What an outbox needs of the stored cache beside it. */
 export interface CacheSide {
-  results: Pick<StoredResults, "entriesOf" | "noteStored">;
+  results: Pick<StoredResults, "entriesOf" | "noteOthers" | "noteStored">;
   /** Deletes the stored caches. */
   makeRoom(): Promise<unknown>;
 }
@@ -99,10 +99,12 @@ export class OutboxStore {
         if (isStored) {
           this.#context.post({ type: "step", ...message, outcomes: step.outcomes });
           this.#take(changes, true, step.outcomes);
-          this.#cache.results.noteStored([...results.keys()]);
+          this.#cache.results.noteStored(results.keys());
           return true;
         }
         await this.#reload();
+        // It may have been the login that has changed.
+        if (results.size || !this.state.entries.size) await this.#context.login.check();
       }
     });
   }
@@ -181,7 +183,7 @@ export class OutboxStore {
     }));
   }
 
-  /** If the store is full, the stored caches, their results and the reserve make room. */
+  /** If the store fails, as a full one does, deletes the stored caches and tries again with no results. */
   async #commit(
     changes: StoredValues,
     results: StoredValues,
@@ -193,20 +195,21 @@ export class OutboxStore {
     const removal = emptied && emptied.#changesOf({
       entries: new Map([...emptied.state.entries.keys()].map((id) => [id, undefined])),
     });
-    const write = (extras: Iterable<readonly [string, string | undefined]>): Promise<boolean> =>
+    const revisions = [this.#revision(), ...emptied ? [emptied.#revision()] : []];
+    const write = (extras: StoredValues = new Map()): Promise<boolean> =>
       store.write(
         new Map([...extras, ...changes, ...removal ?? []]),
-        new Map([this.#revision(), ...emptied ? [emptied.#revision()] : []]),
+        new Map([...revisions, ...extras.size && login.isOpen ? login.guard : []]),
       );
     try {
-      return await write(this.state.entries.size ? results : [reserve, ...login.entries]);
+      return await write(this.state.entries.size ? results : new Map([reserve, ...login.entries]));
     } catch (error) {
       if (asRow(error).name === "TimeoutError") throw error;
       await this.#cache.makeRoom();
       // A new write must not take the room that the others need.
       const adds = [...entries].some(([id, it]) => it && !this.state.entries.has(id));
       if (adds) await store.write(new Map([reserve]));
-      return await write([]);
+      return await write();
     }
   }
 
@@ -265,6 +268,9 @@ export class OutboxStore {
       else state.ids.delete(id);
     }
     if (parsed.length) this.changed.emit(changed, isOwn);
+    // The tab that has confirmed them may close, and they must not outlast what this one stores next.
+    const ended = changed.flatMap(({ old, entry }) => old && !entry && !isOwn ? [old.id] : []);
+    this.#cache.results.noteOthers(ended);
   }
 }
 

@@ -73,7 +73,10 @@ export class RowHistory {
    */
   doubtsOf(entry: Entry, confirmed: Row, pending: Row): Row {
     const { traits } = this.#rows;
-    const old = this.#rows.copiesOf(entry.target).filter(({ mayMislead }) => mayMislead);
+    const keyOf = (row: Row): unknown => this.#rows.keyOf(row, entry.target.folder);
+    // No newer read reaches a copy under a key that the row has given up.
+    const old = this.#rows.copiesOf(entry.target)
+      .filter(({ row, mayMislead }) => mayMislead || keyOf(row) !== keyOf(confirmed));
     if (!old.length) return {};
     const differs = (base: Row, name: string): boolean =>
       hasChanged(traits, { ...entry, base }, confirmed, name);

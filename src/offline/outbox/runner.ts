@@ -39,6 +39,8 @@ export class Runner {
   #timer: Timer | undefined;
   /** The runs that have failed in a row. */
   #failures = 0;
+  /** The last one has failed only in the writes that keep failing, so a new write may well go. */
+  #hasOnlyLagged = false;
   /** Ends the wait for another tab. */
   #stopWaiting: (() => void) | undefined;
   #login: Cancellation | undefined;
@@ -67,7 +69,7 @@ export class Runner {
 
   /** There is something new to send. That is no reason to think that the network is back. */
   onQueued(): void {
-    if (!this.#failures) this.run();
+    if (!this.#failures || this.#hasOnlyLagged) this.run();
   }
 
   /** A list has gained a row of ours that the outbox has not sent. */
@@ -92,6 +94,7 @@ export class Runner {
     await undefined;
     while (this.#isDue && !scope.cancelled) {
       this.#isDue = false;
+      this.#hasOnlyLagged = false;
       clearTimeout(this.#timer);
       try {
         await this.#sendAll();
@@ -114,8 +117,8 @@ export class Runner {
   async #sendAll(): Promise<void> {
     const { host, options, scope, user } = this.#context;
     const { signers, store } = this.#needs;
-    /** The errors of the writes that keep failing, and have had their try in this run. */
-    const setAside = new Map<string, unknown>();
+    /** The ids of the writes that keep failing, and have had their try in this run. */
+    const setAside = new Set<string>();
     const isRunnable = (entry: Entry): boolean => signers.isRunnable(entry);
     const next = (): Entry | undefined =>
       store.state.next(isRunnable, (entry) => !isLagging(entry) || !!entry.claim) ??
@@ -155,19 +158,21 @@ export class Runner {
         await this.#deliver(run, entry, setAside);
       }
     }
-    // So that they are tried again later.
-    if (setAside.size) throw [...setAside.values()][0];
+    this.#hasOnlyLagged = setAside.size > 0;
+    if (this.#hasOnlyLagged) throw new Interruption("later");
   }
 
   /** A failure ends the run, unless it is that of a write which keeps failing. */
-  async #deliver(run: Run, entry: Entry, setAside: Map<string, unknown>): Promise<void> {
+  async #deliver(run: Run, entry: Entry, setAside: Set<string>): Promise<void> {
     try {
       await deliver(run, entry);
       this.#failures = 0;
     } catch (error) {
       const failed = run.store.state.entries.get(entry.id);
-      if (!isDataSourceError(error) || !failed || !isLagging(failed)) throw error;
-      setAside.set(entry.id, error);
+      // Its failures count only while the server can be reached.
+      const isOwnFault = !!failed && failed.failures !== entry.failures;
+      if (!isOwnFault || !isLagging(failed)) throw error;
+      setAside.add(entry.id);
     }
   }
 

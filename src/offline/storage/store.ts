@@ -36,7 +36,7 @@ export function openStore(given: OfflineOptions["storage"], lifetime: Cancellati
   let opened: Adapter | undefined;
   let timedOutAt: number | undefined;
   /** The connection was replaced for its silence, and the new one has not answered yet. */
-  let isOnTrial = false;
+  let hasJustReconnected = false;
 
   async function use<Value>(
     action: string,
@@ -51,11 +51,11 @@ export function openStore(given: OfflineOptions["storage"], lifetime: Cancellati
         const call = Promise.resolve(task(opened));
         // A tab that was frozen gets its timers before its answers.
         const answer = await within(timeLimit, call) ?? await within(GRACE, call);
-        const deservesTrial = answer === undefined && !isOnTrial && !!opened.reconnect;
-        isOnTrial = answer === undefined;
+        const mayRetryAtOnce = answer === undefined && !hasJustReconnected && !!opened.reconnect;
+        hasJustReconnected = answer === undefined;
         if (answer !== undefined) return answer;
         opened.reconnect?.();
-        if (!deservesTrial) timedOutAt = Date.now();
+        if (!mayRetryAtOnce) timedOutAt = Date.now();
       }
       throw namedError("it does not answer", "TimeoutError");
     } catch (cause) {

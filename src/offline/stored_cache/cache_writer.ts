@@ -57,7 +57,7 @@ export class CacheWriter {
     const { login, store } = this.#context;
     await login.check();
     if (login.isOver) return "logout";
-    // Another tab may add the marker between two looks.
+    // The marker has to be ours or absent. Ours is tried twice, as another tab may add it meanwhile.
     for (const version of [this.version, undefined, this.version]) {
       const isMarker = await store.write(new Map(), new Map([[this.prefix, version]]));
       if (isMarker) return;

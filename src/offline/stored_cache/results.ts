@@ -1,7 +1,9 @@
 import { isRow, type Row } from "../../base/mod.ts";
+import type { Query } from "../../cache/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
 import { prefixOf } from "../storage/keys.ts";
 import { jsonWithoutPasswords } from "../storage/passwords.ts";
+import { deletionsOf } from "../storage/store.ts";
 import type { UserContext } from "../user_context.ts";
 import { hasToken } from "../users/base_login.ts";
 
@@ -11,6 +13,7 @@ interface Result {
   order: number;
   write: PlannedWrite;
   reply: Row;
+  time?: number;
 }
 
 const NO_EFFECTS = { scopes: [], includesOwners: false };
@@ -24,7 +27,7 @@ export class StoredResults {
   readonly #prefix: string;
   readonly #include: (url: string) => boolean;
   readonly #onStored: () => void;
-  #keys: string[] = [];
+  readonly #keys = new Set<string>();
 
   constructor(context: UserContext, include: (url: string) => boolean, onStored: () => void) {
     this.#context = context;
@@ -39,20 +42,30 @@ export class StoredResults {
     const { folder, key } = result.write;
     const { index } = host.cache;
     const queries = [...index.lists(folder), ...index.holders(folder, key)];
-    if (login.isOver || !queries.some(({ spec }) => this.#include(spec.url))) return [];
-    const text = jsonWithoutPasswords(result);
+    if (!login.isOpen || !queries.some(({ spec }) => this.#include(spec.url))) return [];
+    const text = jsonWithoutPasswords({ ...result, time: Date.now() });
     return hasToken(host, [text]) ? [] : [[this.#prefix + result.id, text]];
   }
 
   /** Such entries are in the store, and their writes are in the cache. */
-  noteStored(keys: string[]): void {
-    this.#keys.push(...keys);
-    if (keys.length) this.#onStored();
+  noteStored(keys: Iterable<string>): void {
+    for (const key of keys) this.#keys.add(key);
+    if (this.#keys.size) this.#onStored();
+  }
+
+  /** Another tab has ended the writes of these ids. */
+  noteOthers(ids: string[]): void {
+    if (ids.length) this.noteStored(ids.map((id) => this.#prefix + id));
   }
 
   /** The keys of the results that are needless once the cache is stored as it is now. */
-  takeKeys(): string[] {
-    return this.#keys.splice(0);
+  get keys(): string[] {
+    return [...this.#keys];
+  }
+
+  async delete(keys: string[]): Promise<void> {
+    if (keys.length) await this.#context.store.write(deletionsOf(keys));
+    for (const key of keys) this.#keys.delete(key);
   }
 
   read(): Promise<Map<string, string>> {
@@ -64,14 +77,14 @@ export class StoredResults {
     const results = [...stored.values()].flatMap(parse);
     for (const result of results.sort((a, b) => a.order - b.order)) this.#record(result);
     this.#context.host.cache.flush();
-    this.noteStored([...stored.keys()]);
+    this.noteStored(stored.keys());
   }
 
-  #record({ id, write, reply }: Result): void {
+  #record({ id, write, reply, time = 0 }: Result): void {
     const { cache, writing } = this.#context.host;
     const key = write.key ?? cache.keys.keyOf(reply, write.folder);
-    // What this page has read itself is newer.
-    if (!writing || cache.index.holders(write.folder, key).some((it) => !it.isFromStore)) return;
+    const isNewer = (query: Query): boolean => !query.isFromStore || query.time > time;
+    if (!writing || cache.index.holders(write.folder, key).some(isNewer)) return;
     const pending = writing.ledger.addStored(write, { id, sendNow: () => Promise.resolve() });
     writing.ledger.setVisible(pending, true);
     writing.writes.settle(pending, { reply, effects: NO_EFFECTS, isOwn: false });

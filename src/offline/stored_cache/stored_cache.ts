@@ -84,12 +84,12 @@ export class StoredCache {
       if (this.#obstacle && this.#mayStore()) this.#obstacle = await this.#writer.findObstacle();
       this.#catchUp();
       const count = this.#follower.countChanges();
-      const results = count > limit ? [] : this.results.takeKeys();
+      const results = count > limit ? [] : this.results.keys;
       for (let left = Math.min(count, limit); left > 0; left -= BATCH_SIZE) {
         if (!this.#mayStore() || this.#obstacle) return;
         await this.#store([...this.#follower.takeChanges(BATCH_SIZE)]);
       }
-      await this.#delete(results);
+      await this.results.delete(results);
       if (count > limit) this.flushSoon();
     });
   }
@@ -99,10 +99,10 @@ export class StoredCache {
     if (!this.#mayStore() || this.#obstacle) return this.#inTurn(() => Promise.resolve());
     this.#catchUp();
     const changes = [...this.#follower.takeChanges()];
-    const results = this.results.takeKeys();
+    const results = this.results.keys;
     return this.#inTurn(async () => {
       while (changes.length && !this.#obstacle) await this.#store(changes.splice(0, BATCH_SIZE));
-      await this.#delete(results);
+      await this.results.delete(results);
     });
   }
 
@@ -151,10 +151,6 @@ export class StoredCache {
     this.forget();
     if (outcome === "logout" && login.hasEndedHere) return;
     report(new Error(`Cannot store the cache for now: ${REASONS[outcome]}`));
-  }
-
-  async #delete(keys: string[]): Promise<void> {
-    if (keys.length) await this.#context.store.write(deletionsOf(keys));
   }
 
   #inTurn(task: () => Promise<unknown>): Promise<void> {

@@ -10,6 +10,7 @@ import {
 } from "../../http/mod.ts";
 import type { OfflineContext } from "../context.ts";
 import { type BaseLogin, hashedNameOf, userURLOf } from "./base_login.ts";
+import type { KnownUsers } from "./known_users.ts";
 import type { UserSender } from "./user_sender.ts";
 
 export const VISITOR = "";
@@ -34,8 +35,8 @@ export interface Identity {
   isConfirmed: boolean;
   /** Why the server has not confirmed it. */
   error?: DataSourceError;
-  /** The server has shown that the source's credential is not, or no longer, the last user's. */
-  endsLast?: boolean;
+  /** Whether the source's credential is still the last user's, if the server has shown that. */
+  lastLogin?: "valid" | "ended";
 }
 
 /** The user, if that takes no request. */
@@ -70,7 +71,8 @@ export async function askServer(
     const body = await readPastCaches(sender, { url, timeout, isItem: !!userURL }, !!userURL);
     const isUser = userURL && isRow(body) && !users.isVisitor?.(body);
     const user = isUser ? users.idInReply(body)?.toString() : undefined;
-    if (user !== undefined) return { user, isConfirmed: true, endsLast: user !== last };
+    const lastLogin = user === last ? "valid" : "ended";
+    if (user !== undefined) return { user, isConfirmed: true, lastLogin };
     // A key may have been checked at a list.
     if (isUser || userURL && login && Array.isArray(body)) return unnamed;
     // A portal may answer anything with nothing.
@@ -83,10 +85,31 @@ export async function askServer(
     if (!isAnswer) return { ...unconfirmed, error };
   }
   // A firewall's page says nothing of a login.
-  const endsLast = typeof error?.body !== "string";
+  const lastLogin = typeof error?.body === "string" ? undefined : "ended";
   // A login that runs out leaves its user's data open, as it leaves the cache.
-  if (userURL && isOpen && last) return { user: last, isConfirmed: false, error, endsLast };
-  return { user: login ? undefined : VISITOR, isConfirmed: !login, error, endsLast };
+  if (userURL && isOpen && last) return { user: last, isConfirmed: false, error, lastLogin };
+  return { user: login ? undefined : VISITOR, isConfirmed: !login, error, lastLogin };
+}
+
+/** Whether the app has named a user whose cookies may have changed, and a server can tell. */
+export function needsSecondOpinion(
+  { options, host }: OfflineContext,
+  { login }: Evidence,
+): boolean {
+  return options.user != null && (!login || login.usesCookies) && !!userURLOf(host);
+}
+
+/** Asks the server whether the cookies are still those of a user whom the app has named. */
+export async function confirmNamed(
+  context: OfflineContext,
+  evidence: Evidence,
+  { known, sender }: { known: KnownUsers; sender: UserSender },
+  user: string,
+): Promise<Identity> {
+  const answer = await askServer(context, { ...evidence, last: user, isOpen: true }, sender);
+  if (!answer.isConfirmed || answer.user === undefined) return { ...answer, user };
+  const isConfirmed = await known.isSameOnServer(user, answer.user);
+  return { user, isConfirmed, lastLogin: isConfirmed ? "valid" : "ended" };
 }
 
 /** Gets past a service worker too, unless the server refuses or misreads the parameter that does it. */

@@ -48,6 +48,17 @@ export class KnownUsers {
     return `${this.prefix}#${fingerprintOf(user)}`;
   }
 
+  /** Whether the server's id for a user whom the app has named is the one that it first had. */
+  async isSameOnServer(user: string, id: string): Promise<boolean> {
+    const key = `${this.prefix}=${fingerprintOf(user)}`;
+    const first = this.#entries.get(key);
+    if (id === user) return true;
+    const entry = new Map([[key, `id ${fingerprintOf(id)}`]]);
+    if (first !== undefined) return first === entry.get(key);
+    this.note(entry);
+    return await this.#context.store.write(entry);
+  }
+
   get(key: string): string | undefined {
     return this.#entries.get(key);
   }

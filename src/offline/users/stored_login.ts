@@ -31,6 +31,9 @@ export class StoredLogin {
   readonly #logoutKey: string;
   /** The user's last logout before this login. */
   #logout: string | undefined;
+  /** Of the token with which this user was last confirmed. The source may have another's by now. */
+  #fingerprint: string;
+  #isClosed = false;
 
   constructor(context: OfflineContext, known: KnownUsers, user: string) {
     this.#context = context;
@@ -39,13 +42,23 @@ export class StoredLogin {
     this.#tokenKey = known.tokenKeyOf(user);
     this.#logoutKey = known.logoutKeyOf(user);
     this.#logout = known.get(this.#logoutKey);
+    this.#fingerprint = known.fingerprint;
+  }
+
+  /** Whether more than their outbox may be stored for this user. Such a write expects `guard`. */
+  get isOpen(): boolean {
+    return !this.isOver && !this.#isClosed;
+  }
+
+  /** Someone else, or nobody, is the source's user now. */
+  close(): void {
+    this.#isClosed = true;
   }
 
   /** The entries by which a start with no network finds this user. */
   get entries(): Map<string, string> {
-    const { prefix, fingerprint } = this.#known;
-    const isNamed = this.#user !== VISITOR && !this.isOver;
-    return new Map(isNamed ? [[prefix, this.#user], [this.#tokenKey, fingerprint]] : []);
+    if (this.#user === VISITOR || !this.isOpen) return new Map();
+    return new Map([[this.#known.prefix, this.#user], [this.#tokenKey, this.#fingerprint]]);
   }
 
   /** What a write expects if it is not to outlast a logout. */
@@ -55,6 +68,7 @@ export class StoredLogin {
 
   /** Stores that this user has the present token, and is the last. */
   async remember(): Promise<void> {
+    this.#fingerprint = this.#known.fingerprint;
     const { entries } = this;
     const isNews = [...entries].some(([key, value]) => this.#known.get(key) !== value);
 
@@ -77,6 +91,7 @@ export class StoredLogin {
 
   /** The login works again after all. */
   async resume(): Promise<void> {
+    this.#fingerprint = this.#known.fingerprint;
     const stored = await this.#context.store.read(this.#known.prefix);
     this.#logout = stored.get(this.#logoutKey);
     this.isOver = false;
@@ -86,9 +101,8 @@ export class StoredLogin {
 
   /** Ends it, unless the store has the user under another token, which may well work. */
   async endIfCurrent(): Promise<boolean> {
-    const { prefix, fingerprint } = this.#known;
-    const stored = (await this.#context.store.read(prefix)).get(this.#tokenKey);
-    const isCurrent = stored === fingerprint;
+    const stored = await this.#context.store.read(this.#known.prefix);
+    const isCurrent = stored.get(this.#tokenKey) === this.#fingerprint;
     this.hasEndedHere ||= isCurrent;
     if (isCurrent) await this.end();
     return isCurrent;
@@ -100,13 +114,24 @@ export class StoredLogin {
     const user = this.#user;
     const cache = prefixOf(baseURL, "cache", user);
     // With the cache's marker gone, no tab can add to the rest.
-    const changes = deletionsOf([this.#known.prefix, this.#tokenKey, cache]);
-    if (user !== VISITOR) changes.set(this.#logoutKey, randomId());
+    const deletions = deletionsOf([this.#known.prefix, this.#tokenKey, cache]);
+    const logout = new Map(user === VISITOR ? [] : [[this.#logoutKey, randomId()]]);
+    this.#known.note(logout);
     this.isOver = user !== VISITOR;
-    await cacheQueue.run(async () => {
-      await store.write(changes);
-      post({ type: "logout", user, isStored: true });
+    const erase = async (first: StoredValues): Promise<void> => {
+      await store.write(first);
       await Promise.all([store.remove(cache), store.remove(prefixOf(baseURL, "result", user))]);
+    };
+    await cacheQueue.run(async () => {
+      try {
+        await erase(new Map([...deletions, ...logout]));
+      } catch {
+        // A store that is full still takes deletions, and then has room.
+        await erase(deletions);
+        await store.write(logout);
+      } finally {
+        post({ type: "logout", user, isStored: true });
+      }
     });
   }
 }

@@ -5,7 +5,14 @@ import type { OfflineContext } from "../context.ts";
 import { deletionsOf } from "../storage/store.ts";
 import type { UserContext } from "../user_context.ts";
 import { type BaseLogin, baseLoginOf, userURLOf } from "./base_login.ts";
-import { askServer, type Identity, userAtHand, VISITOR } from "./identify.ts";
+import {
+  askServer,
+  confirmNamed,
+  type Identity,
+  needsSecondOpinion,
+  userAtHand,
+  VISITOR,
+} from "./identify.ts";
 import { KnownUsers } from "./known_users.ts";
 import { followLogin } from "./login_end.ts";
 import { StoredLogin } from "./stored_login.ts";
@@ -50,6 +57,7 @@ export class Users<Data extends OpenUser> {
   #isLoggedOut = false;
   /** The page is back from the back/forward cache, and so is as unsure of its user as at a start. */
   #isRestored = false;
+  #hasToldOfAnother = false;
   #since = 0;
   /** What has to be over before the next check. */
   #before: Promise<unknown>;
@@ -75,7 +83,7 @@ export class Users<Data extends OpenUser> {
       this.check().then(actions.onChange);
     });
     followLogin(host, {
-      onOver: () => this.#withOpenLogin((login) => login.endIfCurrent()),
+      onOver: () => this.#onLoginOver(),
       onBack: () => this.#withOpenLogin((login) => login.isOver && login.resume()),
       onDoubt: () => this.check(true),
     });
@@ -103,6 +111,13 @@ export class Users<Data extends OpenUser> {
   #withOpenLogin(step: (login: StoredLogin) => unknown): void {
     const { data } = this;
     if (data) this.#prepare(() => data === this.data && step(data.login));
+  }
+
+  async #onLoginOver(): Promise<void> {
+    const { changes } = this;
+    // The store may still be being read.
+    if (!this.data) await this.#check;
+    if (changes === this.changes) this.#withOpenLogin((login) => login.endIfCurrent());
   }
 
   #onSession(logout?: Logout): void {
@@ -151,6 +166,7 @@ export class Users<Data extends OpenUser> {
   #close(): void {
     this.changes++;
     this.#since = this.#context.host.cache.tick();
+    this.data?.login.close();
     this.data?.scope.cancel(abortError("The user has changed"));
     this.#previous = this.data ?? this.#previous;
     this.data = undefined;
@@ -169,13 +185,18 @@ export class Users<Data extends OpenUser> {
     } while (changes !== this.changes || !identity && this.#mayAsk);
     if (!identity || host.lifetime.cancelled) return;
 
-    const { user, isConfirmed, error, endsLast } = identity;
+    const { user, isConfirmed, error, lastLogin } = identity;
     this.#isRestored = false;
     const last = this.data?.user ?? this.#known.last;
-    if (endsLast && last) {
+    if (lastLogin === "ended" && last) {
       await (this.data?.login ?? this.#loginOf(last)).endIfCurrent().catch(report);
       if (changes !== this.changes) return await this.#identify();
     }
+    const isAnother = lastLogin === "ended" && !error && !!user && (user !== last || !isConfirmed);
+    if (isAnother && this.data?.user && !this.#hasToldOfAnother) {
+      report(new Error("Cannot go on as the same user: the server says that another is logged in"));
+    }
+    this.#hasToldOfAnother = isAnother;
     if (this.data && this.data.user !== user) {
       // No login has shown this change, so the source still has the other user's data.
       this.#close();
@@ -195,8 +216,7 @@ export class Users<Data extends OpenUser> {
       return;
     }
     const login = this.data?.login ?? this.#loginOf(user);
-    // Only the server's answer says whether `endsLast`.
-    const isBack = login.isOver && endsLast === false && isConfirmed;
+    const isBack = login.isOver && lastLogin === "valid";
     if (isConfirmed) (isBack ? login.resume() : login.remember()).catch(report);
     if (!this.data) this.#open(user, login);
     else if (isConfirmed && isNews) this.#actions.onChange();
@@ -213,7 +233,13 @@ export class Users<Data extends OpenUser> {
       isOpen: !!this.data && !this.#isRestored,
     };
     const user = await userAtHand(this.#context, evidence);
-    if (user !== undefined) return { user, isConfirmed: true };
+    if (user !== undefined) {
+      if (!needsSecondOpinion(this.#context, evidence)) return { user, isConfirmed: true };
+      const isOpen = this.data?.user === user;
+      if (!this.#mayAsk) return isOpen ? undefined : { user, isConfirmed: false };
+      const means = { known: this.#known, sender: this.#sender };
+      return await confirmNamed(this.#context, evidence, means, user);
+    }
     if (this.data && !this.#mayAsk) return;
     return await askServer(this.#context, evidence, this.#sender);
   }

@@ -26,6 +26,9 @@ const EXCUSES = {
   },
 
   "2. the new row was deleted before we looked"({ kind, write, row }) {
+    const isGoneUnseen = ({ gone }) => gone?.by === OTHER && gone.tick < write.firstHeldAt;
+    // A row with the same texts is then taken for what a refused insert has left.
+    if (kind === "LOST" && write.kind === "insert") return write.made.some(isGoneUnseen);
     return kind === "DOUBLED" && row.gone?.by === OTHER && wasMadeInDoubt(write, row);
   },
 

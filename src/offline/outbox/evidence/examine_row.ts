@@ -147,7 +147,7 @@ function judgeTrashed({ trash }: ServerTraits, entry: Entry, theirs: Row): Verdi
   const { method, fields, base = {}, mayRestore, options } = entry;
   if (!trash || theirs[trash.field] !== trash.value || base[trash.field] === trash.value) return;
   if (method === "DELETE") return trash.isSkippedBy(options) ? undefined : { done: theirs };
-  const restores = trash.field in fields && (mayRestore || !base[trash.field]);
+  const restores = trash.field in fields && (mayRestore || base[trash.field] === undefined);
   return restores ? { send: { fields, before: theirs } } : ROW_IS_GONE;
 }
 

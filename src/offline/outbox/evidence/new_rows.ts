@@ -96,7 +96,9 @@ async function judgeList(
   const suspects = (await inDetail(inquiry, entry, sought, added.filter(isOpen))).filter(isOpen);
 
   const [row, ...others] = suspects.filter((row) => showsAll(traits, sought, row));
-  if (row && !others.length && !mayBeOfAnotherInsert(inquiry, entry, row)) return { row };
+  // The row of a refused insert may be deleted, so no other may be ours with an edit.
+  const isOnly = entry.refusedFields ? suspects.length === 1 : !others.length;
+  if (row && isOnly && !mayBeOfAnotherInsert(inquiry, entry, row)) return { row };
   const open = [...unsure.filter(isOpen), ...suspects];
   const isProof = !open.length && (!listing.hasMore || isPastNews(baseline, listing)) &&
     isGrowthExplained(traits, baseline, listing, keys.added.length + keys.unsure.length) &&
