@@ -49,3 +49,4 @@ if (missing.length) {
 }
 await installPackages("tests/tools");
 await installPackages("tests/tools/react18");
+if (Deno.args.includes("--hosts")) await installPackages("tests/tools/hosts");

@@ -39,7 +39,8 @@ function split(given: string): Split | undefined {
   if (!wantsAll && !isOver) return;
   const url = new URL(given);
   const isByNumber = ignoresOffset(url.pathname);
-  const size = wantsAll ? MAX_SIZE : splitSize(asked, isByNumber ? 1 : MIN_SPLIT_SIZE);
+  const leastSize = isByNumber ? 1 : MIN_SPLIT_SIZE;
+  const size = wantsAll ? MAX_SIZE : splitSize(asked, leastSize);
   const params = url.searchParams;
   const pagesBefore = (Number(params.get("page")) || 1) - 1;
   params.set("per_page", `${size}`);

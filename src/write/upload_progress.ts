@@ -15,7 +15,7 @@ export function reportingUpload(
   const report = guarded(callback, onError);
   return (fetchFunc) => async (url, init) => {
     if (init.body == null) return await (fetchFunc ?? fetch)(url, init);
-    const realm = fetchFunc ? undefined : realmFor(url, init);
+    const realm = fetchFunc ? undefined : await realmFor(url, init);
     if (realm) return await sendByXHR(realm.request, url, init, report).finally(realm.close);
     const response = await (fetchFunc ?? fetch)(url, init);
     const total = sizeOf(init.body as Body);
@@ -25,10 +25,10 @@ export function reportingUpload(
 }
 
 /** Gives nothing if there is no `XMLHttpRequest`, or none that can leave out cookies. */
-function realmFor(
+async function realmFor(
   url: string,
   { credentials }: RequestInit,
-): { request: XMLHttpRequest; close?(): void } | undefined {
+): Promise<{ request: XMLHttpRequest; close?(): void } | undefined> {
   if (!globalThis.XMLHttpRequest) return;
   const { document, location } = globalThis;
   const isToOwnOrigin = !!location && originOf(url) === location.origin;
@@ -36,8 +36,17 @@ function realmFor(
   // To the page's own origin, it always sends cookies. A credentialless frame has none.
   const frame = document?.createElement("iframe");
   if (!frame || !("credentialless" in frame)) return;
-  Object.assign(frame, { credentialless: true, hidden: true });
-  document.documentElement.append(frame);
+  // Its first, blank document still has the page's cookies.
+  try {
+    frame.srcdoc = "<p>";
+  } catch {
+    // The page requires Trusted Types.
+    return;
+  }
+  await new Promise((onload) => {
+    Object.assign(frame, { credentialless: true, hidden: true, onload });
+    document.documentElement.append(frame);
+  });
   const { XMLHttpRequest: Own } = frame.contentWindow as unknown as typeof globalThis;
   return { request: new Own(), close: () => frame.remove() };
 }
@@ -60,6 +69,7 @@ function sendByXHR(
     request.onload = () => resolve(responseOf(request, url));
     request.onerror = () => reject(new TypeError("Failed to fetch"));
     request.onabort = () => reject(abortError("Aborted"));
+    signal?.throwIfAborted?.();
     signal?.addEventListener("abort", () => request.abort());
     request.send(body as XMLHttpRequestBodyInit);
   });

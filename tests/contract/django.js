@@ -76,7 +76,7 @@ export function describeDjango(title, start) {
       const all = await open().fetchList("/all-todos/");
       assertEquals([all.length, all.total], [45, 45]);
       assertStrictEquals(await all.more(), all);
-      assertEquals((await open().fetchPage("/all-todos/", 2)).length, 45);
+      assertEquals((await open().fetchPage("/all-todos/", 2)).length, 0);
       assertEquals((await open().fetchList("/optional-todos/")).length, 45);
       assertEquals((await open().fetchList("/optional-todos/?limit=7")).length, 7);
     });

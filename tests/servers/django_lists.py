@@ -57,6 +57,24 @@ class Items(LimitOffsetPagination):
         return Response({"meta": {"total_count": self.count}, "items": rows})
 
 
+class Ninja(LimitOffsetPagination):
+    """Answers as Django Ninja does."""
+
+    default_limit = 10
+
+    def get_paginated_response(self, rows):
+        return Response({"items": rows, "count": self.count})
+
+
+class Wrapped(Books):
+    """Puts each single object into an envelope."""
+
+    def finalize_response(self, request, response, *args, **kwargs):
+        if response.status_code in (200, 201) and request.method != "OPTIONS" and self.action != "list":
+            response.data = {"data": response.data}
+        return super().finalize_response(request, response, *args, **kwargs)
+
+
 def paginator(envelope):
     def respond(self, rows):
         return envelope(self, rows, self.page.paginator.count)
@@ -92,9 +110,10 @@ def slow(request):
 
 
 router = routers.SimpleRouter()
-paginators = {"items": Items, **{name: paginator(envelope) for name, envelope in ENVELOPES.items()}}
+paginators = {"items": Items, "ninja": Ninja, **{name: paginator(envelope) for name, envelope in ENVELOPES.items()}}
 for name, pagination_class in paginators.items():
     router.register(f"envelopes/{name}", type("View", (Books,), {"pagination_class": pagination_class}), basename=name)
+router.register("wrapped", Wrapped, basename="wrapped")
 router.register("standardized", Standardized, basename="standardized")
 
 urlpatterns = [path("export/", export), path("slow/", slow), *router.urls]

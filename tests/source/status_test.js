@@ -4,7 +4,7 @@ import { DjangoReader, watchStatus } from "../../mod.ts";
 import { warnings } from "../support/helpers.js";
 import { DEMO, describeBoth, DJANGO, quiet, stage } from "../support/stage.js";
 
-const IDLE = { authorized: false, needsLogin: false, reading: 0, writing: 0 };
+const IDLE = { authorized: false, needsLogin: false, online: true, reading: 0, writing: 0 };
 
 function follow(source) {
   const seen = [];

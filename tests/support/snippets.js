@@ -10,7 +10,7 @@ export function snippetsOf(markdown) {
 export function filesOf(markdown) {
   return Object.fromEntries(
     snippetsOf(markdown).flatMap(({ code }) => {
-      const name = /^(?:\/\/|<!--) ([\w/.]+\.\w+)/.exec(code)?.[1];
+      const name = /^(?:\/\/|<!--) ([\w/.+]+\.\w+)/.exec(code)?.[1];
       return name ? [[name, code]] : [];
     }),
   );

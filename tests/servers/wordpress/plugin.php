@@ -51,6 +51,10 @@ if (in_array('no-batch', $quirks)) {
     add_filter('rest_endpoints', fn($routes) => array_diff_key($routes, ['/batch/v1' => 0]));
 }
 
+if (in_array('small-batch', $quirks)) {
+    add_filter('rest_get_max_batch_size', fn() => 4);
+}
+
 if (in_array('late-notice', $quirks)) {
     register_shutdown_function(fn() => print("<br />\n<b>Warning</b>:  Too late in <b>plugin.php</b> on line <b>9</b><br />\n"));
 }
