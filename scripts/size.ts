@@ -6,7 +6,7 @@ const FIGURES = new URL("./sizes.json", import.meta.url);
 /** By what share a size may exceed its recorded figure. */
 const TOLERANCE = 0.05;
 
-const NOT_IN_SOURCE = ["inspect", "offline", "plugin", "tabs"];
+const NOT_IN_SOURCE = ["backends", "filters", "inspect", "offline", "plugin", "tabs"];
 const NOT_IN_READER = ["auth", "ledger", "write", ...NOT_IN_SOURCE];
 
 /** For each import, the folders of src/ that its bundle may have no code from. */

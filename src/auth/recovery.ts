@@ -89,7 +89,7 @@ export class Recovery {
   ): Promise<boolean> {
     const { challenges, http, logins, sessions } = this.#parts;
     const { request: { url }, call, author } = exchange;
-    // That of an upload is unlimited.
+    // An upload has no timeout, so the source's is used.
     const timeout = Math.min(exchange.request.timeout ?? Infinity, http.transport.timeout);
     const usable = sessions.usableAt(url);
     const hasNewerToken = !!usable && (usable !== session || usable.generation !== generation);

@@ -66,7 +66,7 @@ export class UserCheck {
   async #ask(url: string, session: Session | undefined): Promise<boolean | undefined> {
     const http = this.#http;
     try {
-      const request = { url, cause: "login", skipsCache: true } as const;
+      const request = { url, cause: "login", isItem: true, skipsCache: true } as const;
       const { body } = await http.send(request, http.lifetime, () => session);
       return !!body && !this.#rules.isVisitor?.(asRow(body));
     } catch (error) {

@@ -11,6 +11,7 @@ import {
   type StaleReason,
 } from "../base/mod.ts";
 import { grownBy, isWithin, type PageInfo, type URLs } from "../url/mod.ts";
+import type { Arrangement } from "./arrangement.ts";
 import { ChangeLog, type Checkpoint } from "./change_log.ts";
 import { FolderSchemas } from "./folder_schemas.ts";
 import { HydrationCutoff } from "./hydration_cutoff.ts";
@@ -83,8 +84,8 @@ export class Cache {
   /** The user of some scopes has left, and their queries are about to be cleared. */
   readonly userLeft: Listeners<[scopes: string[]]> = new Listeners();
 
-  /** Whether a list is to take the newest copies of its rows while it is stale, as it may stay so. */
-  readonly followsRows: Hooks<[], true> = new Hooks();
+  /** With one of these, a stale list follows its rows: it takes their newest copies, and moves them. */
+  readonly arrangements: Hooks<[Spec], Arrangement> = new Hooks();
 
   readonly #options: CacheOptions;
   /** By canonical URL. Most have one query, and an array or a map for each would be costly. */
@@ -181,6 +182,14 @@ export class Cache {
     else this.#remove(query);
   }
 
+  /** Keeps a query from eviction, and from counting against the limit. */
+  setRetained(query: Query, isRetained: boolean): void {
+    if (query.isRetained === isRetained) return;
+    this.#objects += weightOf(query.rows) * (isRetained ? -1 : 1);
+    query.setRetained(isRetained);
+    this.settle(query);
+  }
+
   /** A caller may have a `maxAge` of its own. */
   isStale(query: Query, maxAge = Infinity): boolean {
     const limit = Math.min(maxAge, this.#options.maxAge || Infinity);
@@ -265,7 +274,7 @@ export class Cache {
     if (rows.length === before.length) return;
     const pageInfo = grownBy(query.pageInfo, rows.length - before.length);
     query.hold(this.present(spec, rows.items.slice(), pageInfo), rows, pageInfo);
-    this.#objects += weightOf(rows) - before.weight;
+    if (!query.isRetained) this.#objects += weightOf(rows) - before.weight;
     this.#hasChanged = true;
     this.touch(query);
   }
@@ -313,7 +322,7 @@ export class Cache {
 
   #hold(query: Query, value: unknown, rows: RowSet, pageInfo?: PageInfo): boolean {
     const before = query.rows;
-    this.#objects += weightOf(rows) - weightOf(before);
+    if (!query.isRetained) this.#objects += weightOf(rows) - weightOf(before);
     query.hold(value, rows, pageInfo);
     const isShared = this.index.file(query, before);
     this.touch(query);

@@ -21,8 +21,10 @@ export interface Changed {
   copyFor(data: QueryData): Copy | undefined;
   /** Shows an optimistic write on a row, so that it does not flicker back. `undefined` deletes. */
   edit?(row: unknown): unknown;
-  /** Set for a new object that plain lists have shown at their end. They keep it until they reload. */
-  shownAtEnd?: Row;
+  /** For a queued insert: how lists have shown it, with the reply's fields. */
+  shown?: Row;
+  /** For an update: a copy from before it, if one was cached. */
+  before?: Row;
 }
 
 /** Objects of one folder that were written, or read anew. */

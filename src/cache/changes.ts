@@ -5,7 +5,8 @@ import { grownBy } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
 import { type Change, type Changed, copyIn } from "./change_log.ts";
 import { replacementsFor } from "./copies.ts";
-import { hookOf, type HookResult, runHook, showsDraftsAtEnd } from "./hooks.ts";
+import { rearranged } from "./following.ts";
+import { hookOf, type HookResult, runHook } from "./hooks.ts";
 import { DELETED, type Query } from "./query.ts";
 import { matchesRequestedKey, type QueryData } from "./query_data.ts";
 import { swapRows } from "./swap.ts";
@@ -58,7 +59,7 @@ export function applyRead(
 
 /** Applies a change to the rows of a reply that was requested before it. */
 export function replay(
-  { onError }: Cache,
+  cache: Cache,
   reply: QueryData,
   change: Change,
   isWhole: boolean,
@@ -68,10 +69,11 @@ export function replay(
     rows: changed(reply.rows, items),
   });
   if (isWhole && reply.spec.key === undefined) {
-    const result = runHook(reply, change, onError);
+    const result = runHook(reply, change, cache.onError);
     if (typeof result === "object") reply = withItems(result.items);
-    const kept = rowsKeptAtEnd(reply, change);
-    if (kept.length) reply = withItems([...reply.rows.items, ...kept]);
+    const placed = change.hook === "afterInsert" && reply.spec.kind === "list" &&
+      rearranged(cache, reply, change, new Map(), false);
+    if (placed) reply = withItems([...placed]);
   }
   return change.hook === "afterInsert" ? reply : withItems(replacementsFor(reply, change));
 }
@@ -102,27 +104,25 @@ function removeObject(cache: Cache, query: Query, { hook }: Change): void {
 function updateRows(cache: Cache, query: Query, change: Change, result: HookResult): boolean {
   const hadKey = matchesRequestedKey(query);
   if (typeof result === "object") setRows(cache, query, result.items, change);
-  else if (result !== "keep" && showsUntilReload(cache, query, change)) {
-    setRows(cache, query, replacementsFor(query, change), change);
-  } else if (result === "refresh") cache.append(query, rowsKeptAtEnd(query, change));
+  else if (result !== "keep") follow(cache, query, change);
   const hasLostKey = hadKey && !matchesRequestedKey(query);
   if (hasLostKey || result === "reread" && !change.only) query.markUnverified();
   return !hasLostKey && (typeof result === "object" ? result.isExact : result === "keep");
 }
 
-/** Whether a query that goes stale takes in an update or delete all the same. */
-function showsUntilReload(cache: Cache, query: Query, { hook, objects }: Change): boolean {
-  // An optimistic write must not flicker back.
-  if (objects.some(({ edit }) => edit)) return true;
-  return hook !== "afterInsert" && !query.single && !!cache.followsRows.run();
-}
-
-/** The new rows that a list has shown at its end, which must not flicker away while it reloads. */
-function rowsKeptAtEnd(data: QueryData, { objects }: Change): unknown[] {
-  if (!showsDraftsAtEnd(data.spec)) return [];
-  return objects.flatMap(({ shownAtEnd, copyFor }) =>
-    shownAtEnd ? [copyFor(data)?.row ?? shownAtEnd] : []
-  );
+/** Takes a change into a query that goes stale, if that would otherwise flicker or stay behind. */
+function follow(cache: Cache, query: Query, change: Change): void {
+  const followsRows = !query.single && !cache.arrangements.isEmpty;
+  const wasPreviewed = change.objects.some(({ edit }) => edit);
+  if (!followsRows && !wasPreviewed) return;
+  const replacements = change.hook === "afterInsert" ? new Map() : replacementsFor(query, change);
+  if (change.hook !== "afterInsert") setRows(cache, query, replacements, change);
+  const { items } = query.rows;
+  const placed = rearranged(cache, query, change, replacements, !!query.pageInfo?.hasMore);
+  if (!placed) return;
+  const isAppended = placed.length > items.length && items.every((row, at) => row === placed[at]);
+  if (isAppended) cache.append(query, placed.slice(items.length));
+  else setRows(cache, query, [...placed], change);
 }
 
 /** Notes how the server's pages have moved. Says whether the loaded ones are sure to be right. */

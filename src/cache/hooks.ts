@@ -30,12 +30,6 @@ export function hookOf({ kind, key, options }: Spec, name: HookName): unknown {
   return key === undefined ? "refresh" : "replace";
 }
 
-/** Whether any new row must belong in a list, though only the server knows where. */
-export function showsDraftsAtEnd(spec: Spec): boolean {
-  const { afterInsert = "refresh" } = spec.options;
-  return spec.kind === "list" && !spec.isFiltered && afterInsert === "refresh";
-}
-
 /** Runs a query's hook. A function that throws is reported, and means a refresh. */
 export function runHook(
   data: QueryData,

@@ -5,7 +5,7 @@ import { grownBy, type PageInfo, type Position } from "../url/mod.ts";
 import type { Cache } from "./cache.ts";
 import { Change, type Checkpoint, type Copy } from "./change_log.ts";
 import { applyRead, replay } from "./changes.ts";
-import { agreesWith, sameFieldSet } from "./field_set.ts";
+import { agreesWith, sameFieldSet, typeOf } from "./field_set.ts";
 import type { Query } from "./query.ts";
 import { hasWholeObjects, matchesRequestedKey, type QueryData, shapeOf } from "./query_data.ts";
 
@@ -16,6 +16,8 @@ export interface Loaded {
   position?: Position;
   /** The rows go after those that the query has. */
   append?: boolean;
+  /** How many rows a list's first page had, and its link to the second. */
+  firstPage?: { size: number; next: string | undefined };
   /** The object was found in a list, whose rows may lack fields. */
   isListed?: boolean;
   /** The object was read to check the rows of its folder's lists. */
@@ -122,8 +124,10 @@ function joinedRows({ rows: old, loaded }: Query, rows: RowSet, append?: boolean
 function copyOf(cache: Cache, data: QueryData, key: Key | undefined, row: Row): Copy | undefined {
   const held = data.rows.get(key);
   if (!data.isAbbreviated && sameFieldSet(held, row)) return { row, isExact: true };
-  if (data.spec.key !== undefined || !isRow(held) || !cache.followsRows.run()) return;
-  const fits = (name: string): boolean => name in row && sameFieldSet(held[name], row[name]);
+  if (data.spec.key !== undefined || !isRow(held) || cache.arrangements.isEmpty) return;
+  const fits = (name: string): boolean =>
+    name in row &&
+    (held[name] === null || row[name] === null || typeOf(held[name]) === typeOf(row[name]));
   return { row: mapValues(held, (old, name) => fits(name) ? row[name] : old), isExact: false };
 }
 

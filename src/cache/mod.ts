@@ -1,4 +1,5 @@
 // What the layers above use of this one.
+export * from "./arrangement.ts";
 export * from "./cache.ts";
 export * from "./change_log.ts";
 export * from "./changes.ts";

@@ -55,6 +55,8 @@ export class QueryState extends LRULink {
   isFromStore = false;
   /** It stays until it is evicted, even with no value. */
   isKept = false;
+  /** It is part of a download. */
+  isRetained = false;
   #outdated: Set<Key> | undefined;
   #isAbbreviated = false;
   #loads = 0;
@@ -202,9 +204,17 @@ export class QueryState extends LRULink {
     return this.#loads > 0;
   }
 
-  /** Whether a read or a watcher keeps it from being evicted. */
+  get isWatched(): boolean {
+    return this.#isWatched;
+  }
+
+  /** Whether something keeps it from being evicted. */
   get isPinned(): boolean {
-    return this.#loads > 0 || this.#isWatched;
+    return this.#loads > 0 || this.#isWatched || this.isRetained;
+  }
+
+  setRetained(isRetained: boolean): void {
+    this.isRetained = isRetained;
   }
 
   beginLoad(time: number): void {

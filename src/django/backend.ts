@@ -18,6 +18,7 @@ import { DJANGO_USERS } from "./users.ts";
 export function djangoReadBackend(options: DjangoOptions): ReadBackend & { keys: DjangoKeys } {
   const routes = new DjangoRoutes(options);
   return {
+    name: "django",
     routes,
     keys: new DjangoKeys(routes, options.keyOf),
     replies: { parse: parseStrictly, explain, unwrap: options.readItem },

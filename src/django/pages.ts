@@ -52,10 +52,15 @@ function pageOf(envelope: Envelope, { url, body }: Reply, pageParam: string): Pa
     stride: next && stepOf(here, next, pageParam, rows.length, total),
     meta: metaOf(body, rows),
     ignored: asked > 0 && (previous === null || isEchoed()),
-    mayBeFirst: !previous && !envelope.next && envelope.number !== asked,
+    mayBeFirst: !previous && !isNextLocated(envelope.next) && envelope.number !== asked,
     isMidway: !!previous || (previous !== null && asksForLater),
     hasNoLink: !!envelope.next && !next,
   };
+}
+
+/** A link or a page number shows where a page is. A flag or a token does not. */
+function isNextLocated(next: unknown): boolean {
+  return typeof toKey(next) === "number" || isRow(next) || /[?/]/.test(`${next}`);
 }
 
 function nextOf(

@@ -18,7 +18,7 @@ export interface Request {
   headers?: RequestInit["headers"];
   /** Milliseconds for one try, instead of the source's. */
   timeout?: number;
-  /** Gives what is to send it, given the source's `fetchFunc`. */
+  /** Gives the `fetch` for this request, given the source's `fetchFunc`. */
   fetchFor?(fetchFunc: Fetch | undefined): Fetch;
   /** The reply is one object, which may come in an envelope. */
   isItem?: boolean;

@@ -187,7 +187,8 @@ export class Transport {
   #unwrapped({ isItem, url, method = "GET" }: Request, body: unknown, fail: Fail): unknown {
     if (!isItem || body === null) return body;
     try {
-      return this.#replies.unwrap?.(body, { url, method }) ?? body;
+      const item = this.#replies.unwrap?.(body, { url, method });
+      return item === undefined ? body : item;
     } catch (cause) {
       throw fail(`readItem has failed: ${cause}`, { body, cause });
     }

@@ -1,6 +1,6 @@
 // Makes the rows that stand for inserts until the server has them, and puts them into lists.
 import { attach, isRow, mapValues, type Row, toKey } from "../base/mod.ts";
-import { type Cache, hookOf, showsDraftsAtEnd } from "../cache/mod.ts";
+import { type Cache, hookOf } from "../cache/mod.ts";
 import type { ViewBase } from "../read/mod.ts";
 import { isUUID, isWithin, memberOf } from "../url/mod.ts";
 import type { Drafts } from "./draft_list.ts";
@@ -56,22 +56,28 @@ export function chosenKeyOf(cache: Cache, fields: Row, folder: string): string |
   return Object.keys(fields).some(isKeyField) ? key : undefined;
 }
 
-/** Puts new rows where a list's hook would, or else those of queued inserts at a plain list's end. */
+/** The drafts that a list has no saved row for. */
+export function unlistedOf(
+  { rows }: ViewBase,
+  drafts: readonly Row[],
+  { keyOf }: Drafts,
+): readonly Row[] {
+  const listed = new Set(drafts.slice(0, MAX_SOUGHT).filter((draft) => rows.get(keyOf(draft))));
+  return listed.size ? drafts.filter((draft) => !listed.has(draft)) : drafts;
+}
+
+/** Puts new rows where a list's hook would. */
 export function withDrafts(
-  { spec, rows }: ViewBase,
+  { spec }: ViewBase,
   list: unknown[],
-  { all, queued, keyOf }: Drafts,
+  drafts: readonly unknown[],
   onError: (error: unknown) => void,
 ): unknown[] {
   const hook = hookOf(spec, "afterInsert");
-  const isAtEnd = showsDraftsAtEnd(spec);
-  let drafts: readonly unknown[] = isAtEnd ? queued : all;
-  const listed = new Set(drafts.slice(0, MAX_SOUGHT).filter((draft) => rows.get(keyOf(draft))));
-  if (listed.size) drafts = drafts.filter((draft) => !listed.has(draft));
   if (!drafts.length) return list;
 
   // V8 joins plain arrays much faster than one that has a list's members.
-  if (isAtEnd || hook === "push") return [...list].concat(drafts);
+  if (hook === "push") return [...list].concat(drafts);
   if (hook === "unshift") return [...drafts].reverse().concat([...list]);
   if (typeof hook !== "function") return list;
   // The hook will get them one by one as they are confirmed, and they should not move then.

@@ -317,7 +317,8 @@ export class Ledger implements PendingWrites {
 
   #touch({ folder, names, draft }: PendingRow): void {
     const cache = this.#cache;
-    for (const list of draft ? cache.index.lists(folder) : []) cache.touch(list);
+    const mayJoinLists = draft || !cache.arrangements.isEmpty;
+    for (const list of mayJoinLists ? cache.index.lists(folder) : []) cache.touch(list);
     for (const name of names) {
       for (const query of cache.index.holders(folder, name)) cache.touch(query);
     }

@@ -9,7 +9,9 @@ import type { PendingFolder } from "./pending_folder.ts";
 interface Renderer {
   /** A row's preview, or `undefined` if it is deleted. */
   preview(row: unknown): unknown;
-  place(list: unknown[], drafts: Drafts): unknown[];
+  /** An edit may move its row. */
+  movesRows: boolean;
+  place(list: unknown[]): unknown[];
   present(list: unknown[], pageInfo: PageInfo | undefined): unknown[];
 }
 
@@ -38,7 +40,7 @@ export class Overlay {
 
   /** Gives the same array for as long as it would look the same. */
   over(base: ViewBase, pending: PendingFolder | undefined, renderer: Renderer): unknown[] {
-    const [last, now] = [this.#last, inputsOf(base, pending)];
+    const [last, now] = [this.#last, inputsOf(base, pending, renderer)];
     const isSame = now.value === last?.value && now.journal === last.journal &&
       now.journalLength === last.journalLength && now.drafts === last.drafts;
     if (isSame) return this.#shown;
@@ -105,7 +107,7 @@ export class Overlay {
     let list = this.#previews.size ? base.rows.items.slice() : base.value as unknown[];
     for (const [at, preview] of this.#previews) list[at] = preview;
     if (pending?.hasDeletes && this.#previews.size) list = list.filter((row) => row !== undefined);
-    return pending?.drafts ? renderer.place(list, pending.drafts) : list;
+    return renderer.place(list);
   }
 
   #looksLike(list: unknown[], pageInfo: PageInfo | undefined): boolean {
@@ -114,7 +116,11 @@ export class Overlay {
   }
 }
 
-function inputsOf({ value, rows }: ViewBase, pending: PendingFolder | undefined): Inputs {
+function inputsOf(
+  { value, rows }: ViewBase,
+  pending: PendingFolder | undefined,
+  { movesRows }: Renderer,
+): Inputs {
   const swaps = knownPlacesOf(rows)?.swaps;
   return {
     value: value as unknown[],
@@ -124,6 +130,6 @@ function inputsOf({ value, rows }: ViewBase, pending: PendingFolder | undefined)
     journal: pending?.journal,
     journalLength: pending?.journal.length ?? 0,
     drafts: pending?.drafts,
-    isAligned: !pending?.hasDeletes && !pending?.drafts,
+    isAligned: !pending?.hasDeletes && !pending?.drafts && !movesRows,
   };
 }

@@ -20,6 +20,10 @@ export class PendingFolder {
     return !this.#rows.size;
   }
 
+  get rows(): Iterable<PendingRow> {
+    return this.#rows;
+  }
+
   get names(): Iterable<Key> {
     return this.#byName.keys();
   }

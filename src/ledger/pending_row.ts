@@ -58,6 +58,12 @@ export class PendingRow {
     return [...this.#deletes].some(({ isShown, queue }) => isShown && queue);
   }
 
+  get hasQueuedEdits(): boolean {
+    return this.#writes.some(({ isShown, queue, plan }) =>
+      isShown && queue && plan.hook === "afterUpdate"
+    );
+  }
+
   get hasOptimisticWrites(): boolean {
     for (const write of this.#direct) if (write.isShown) return true;
     return false;

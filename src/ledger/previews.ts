@@ -2,10 +2,10 @@ import { equal, isRow, mapValues, type Row, sameItems } from "../base/mod.ts";
 import type { Cache, Spec } from "../cache/mod.ts";
 import type { ViewBase } from "../read/mod.ts";
 import { grownBy } from "../url/mod.ts";
-import { withDrafts } from "./drafts.ts";
 import { Overlay } from "./overlay.ts";
 import type { PendingFolder } from "./pending_folder.ts";
 import type { PendingRow } from "./pending_row.ts";
+import { movingArrangementOf, withPlacedRows } from "./placing.ts";
 import { type PlannedWrite, type PreviewRules, valueAfter } from "./planned_write.ts";
 
 /** Makes the rows that watchers see for unconfirmed writes, and knows them again. */
@@ -96,9 +96,13 @@ export class Previews {
       overlay = new Overlay();
       this.#overlays.set(base, overlay);
     }
+    const cache = this.#cache;
+    const preview = (row: unknown): unknown => this.#preview(pending, spec, row);
     return overlay.over(base, pending, {
-      preview: (row) => this.#preview(pending, spec, row),
-      place: (list, drafts) => withDrafts(base, list, drafts, this.#cache.onError),
+      preview,
+      movesRows: !!pending && !!movingArrangementOf(cache, base),
+      place: (list) =>
+        pending ? withPlacedRows(cache, { base, pending, preview, writes: "all" }, list) : list,
       present: (list, pageInfo) => this.#cache.present(spec, list, pageInfo),
     });
   }
@@ -108,14 +112,20 @@ export class Previews {
     if (!pending) return base.value;
     if (!pending.hasOptimisticWrites) return this.over(base, pending);
     const { spec, value, rows, pageInfo } = base;
-    const preview = (row: unknown): unknown => this.#preview(pending, spec, row, "queued");
+    const made = new Map<unknown, unknown>();
+    const preview = (row: unknown): unknown => {
+      const shown = made.get(row) ?? this.#preview(pending, spec, row, "queued");
+      if (shown !== row) made.set(row, shown);
+      return shown;
+    };
     if (spec.key !== undefined) return preview(value);
 
-    let list: unknown[] = rows.items.map(preview).filter((row) => row !== undefined);
-    const { drafts } = pending;
-    if (drafts) {
-      list = withDrafts(base, list, { ...drafts, all: drafts.queued }, this.#cache.onError);
-    }
+    const previews = rows.items.map(preview).filter((row) => row !== undefined);
+    const list = withPlacedRows(
+      this.#cache,
+      { base, pending, preview, writes: "queued" },
+      previews,
+    );
     if (sameItems(list, rows.items)) return value;
     return this.#cache.present(spec, list, grownBy(pageInfo, list.length - rows.items.length));
   }

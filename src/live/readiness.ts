@@ -51,7 +51,9 @@ export class Readiness {
     // Or a failure would be removed with its empty query.
     query.keep();
     cache.settle(query);
-    const value = query.canAnswer ? this.#reads.dataOf(query) : undefined;
+    const local = this.#reads.local.find(spec, query);
+    const data = query.canAnswer ? query : local?.isStale && local;
+    const value = data ? this.#reads.dataOf(data) : undefined;
     const load = (): Promise<unknown> =>
       lifetime.run((call) => this.#reads.readUncached(spec, call, { timeout }));
     const promise = value !== undefined

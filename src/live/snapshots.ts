@@ -49,7 +49,7 @@ export class Snapshots {
 
   of(spec: Spec, maxAge?: number): Snapshot<unknown> {
     const cache = this.#cache;
-    const query = findOrDeriveStale(cache, spec, maxAge);
+    const query = findOrDeriveStale(cache, spec, maxAge) ?? this.#openIfAnswered(spec);
     if (!query) return BLANK;
     cache.use(query, spec);
     const shown = this.#shown.get(query) ?? { snapshot: BLANK };
@@ -87,6 +87,14 @@ export class Snapshots {
     query.markUnverified();
     cache.expire(query, { cause: "outbox" });
     cache.set(query, query.rows.replacedBy(items), query.single ? undefined : pageInfo);
+  }
+
+  /** A stale local answer shows from the first render. */
+  #openIfAnswered(spec: Spec): Query | undefined {
+    if (!this.#reads.local.find(spec)?.isStale) return;
+    const query = this.#cache.open(spec);
+    query.keep();
+    return query;
   }
 
   #make(query: Query, shown: Shown): Snapshot<unknown> {

@@ -26,12 +26,24 @@ export function checkFolders(folders: unknown = {}): void {
   if (!isRow(folders)) throw badArgument("folders", folders, "an object");
   for (const [url, options] of Object.entries(folders)) {
     if (!isRow(options)) throw badArgument(`the options of ${url}`, options, "an object");
-    const { clientKey, ...others } = options;
+    const { clientKey, changedSince, filters = {}, searchFields = [], ...others } = options;
     const [unknown] = Object.keys(others);
     if (unknown) throw new TypeError(`Cannot use the option ${unknown} for the folder ${url}`);
-    const isName = typeof clientKey === "string" && clientKey !== "";
-    if (clientKey !== undefined && !isName) {
+    if (clientKey !== undefined && !isName(clientKey)) {
       throw badArgument("clientKey", clientKey, "the name of a field");
     }
+    if (changedSince !== undefined && !isName(changedSince)) {
+      throw badArgument("changedSince", changedSince, "the name of a parameter");
+    }
+    if (!Array.isArray(searchFields) || !searchFields.every(isName)) {
+      throw badArgument("searchFields", searchFields, "an array of the names of fields");
+    }
+    if (!isRow(filters) || Object.values(filters).some((test) => typeof test !== "function")) {
+      throw badArgument("filters", filters, "an object of functions");
+    }
   }
+}
+
+function isName(value: unknown): boolean {
+  return typeof value === "string" && value !== "";
 }

@@ -4,6 +4,7 @@ import {
   checkSignal,
   deferred,
   isRow,
+  Listeners,
   onPageHide,
   onPageReturn,
   reasonOf,
@@ -12,28 +13,29 @@ import {
 } from "../base/mod.ts";
 import { EventEmitter } from "../emitter/event_emitter.ts";
 import { abortError, ignore } from "../http/mod.ts";
-import { localLiveQuery } from "../live/mod.ts";
+import { type LiveQuery, localLiveQuery } from "../live/mod.ts";
 import { type AnySource, openChannel, PluginHost } from "../plugin/mod.ts";
 import { DataSourceEvent } from "../source/events.ts";
 import type { OfflineContext } from "./context.ts";
 import { checkFolders } from "./folders.ts";
+import type { Downloads } from "./local_reads/downloads.ts";
 import { answerUnsavedRows } from "./local_reads/unsaved_rows.ts";
 import type { Message } from "./messages.ts";
 import type { Offline, OfflineEvents } from "./offline.ts";
-import type { OfflineOptions } from "./options.ts";
+import type { DownloadOptions, OfflineOptions } from "./options.ts";
 import { Intake } from "./outbox/intake.ts";
 import type { OutboxListeners } from "./outbox/outbox.ts";
-import type { QueuedWrite } from "./outbox/queued_write.ts";
 import { tempIdsIn, withRealIds } from "./outbox/temp_id_format.ts";
+import { isQueuedAction } from "./outbox/waits.ts";
 import { rootOf } from "./storage/keys.ts";
 import { checkStorage, openStore } from "./storage/store.ts";
 import { within } from "./storage/time_limit.ts";
 import { UserData } from "./user_data.ts";
-import { Users } from "./users/users.ts";
+import { UNNAMED, Users } from "./users/users.ts";
 
 /** An app's start waits no longer for the store and the server. */
 const START_LIMIT = 4500;
-const NO_WRITES: readonly QueuedWrite[] = [];
+const NOTHING: readonly never[] = [];
 
 /**
  * Stores a source's cache, and lets its writes be queued. It resolves once what was stored is in
@@ -72,9 +74,9 @@ export async function keepOffline(
   const emitter = new EventEmitter<OfflineEvents>({ onListenerError: host.onError });
   // Events wait until the caller has had the chance to listen.
   const { promise: started, resolve: letEventsGo } = deferred();
-  const outboxListeners = new Set<() => void>();
-  const listeners: OutboxListeners = {
-    onChange: () => outboxListeners.forEach((listener) => listener()),
+  const changed = new Listeners();
+  const listeners: Omit<OutboxListeners, "onRunEnd"> = {
+    onChange: () => changed.emit(),
     onHeld: (writeOf) =>
       started.then(() => {
         const write = writeOf();
@@ -131,8 +133,12 @@ export async function keepOffline(
   );
   host.http.urls.tempIds.declare({ idsIn: tempIdsIn, withRealIds });
   host.hook("realId", (id) => users.data?.outbox?.store.state.ids.get(id));
-  host.hook("followRows", () => true);
-  host.hook("read", (spec) => answerUnsavedRows(host, spec));
+  host.hook("action", (call, request) => intake?.queueAction(call, request));
+  host.hook("arrange", (spec) => users.data?.arrange(spec));
+  host.hook(
+    "read",
+    (spec, pages) => answerUnsavedRows(host, spec) ?? users.data?.downloads.answer(spec, pages),
+  );
 
   /** Finds out who the user is, and reads their data. Writes that may have to follow theirs wait. */
   function openUser(): Promise<unknown> {
@@ -152,23 +158,50 @@ export async function keepOffline(
     }
   }
 
-  lifetime.onCancel(onPageReturn(sync));
-  host.on("resume", sync);
+  async function openDownloads(action: string): Promise<Downloads> {
+    await users.check();
+    lifetime.throwIfCancelled();
+    const { data, error } = users;
+    if (!data) throw new TypeError(`Cannot ${action}: ${error?.message ?? UNNAMED}`);
+    await data.restored;
+    return data.downloads;
+  }
+
+  const resume = (): Promise<void> => sync().then(() => users.data?.downloads.refresh(false));
+  lifetime.onCancel(onPageReturn(resume));
+  host.on("resume", resume);
   lifetime.onCancel(onPageHide(() => users.data?.cache.flush()));
   const opening = openUser();
   await (signal ? lifetime.race(opening) : opening);
   startTimer(letEventsGo, 0);
 
-  const readOutbox = (): readonly QueuedWrite[] =>
-    !lifetime.cancelled && users.data?.outbox?.writes || NO_WRITES;
+  const liveQueryOf = <Item>(
+    name: string,
+    read: () => readonly Item[] | undefined,
+  ): LiveQuery<readonly Item[]> =>
+    localLiveQuery(
+      host,
+      name,
+      () => !lifetime.cancelled && read() || NOTHING,
+      (onChange, subscription) => {
+        subscription.onCancel(changed.add(onChange));
+      },
+    );
   return Object.assign(emitter, {
-    outbox: localLiveQuery(host, "outbox", readOutbox, (onChange, subscription) => {
-      outboxListeners.add(onChange);
-      subscription.onCancel(() => outboxListeners.delete(onChange));
-    }),
+    outbox: liveQueryOf("outbox", () => users.data?.outbox?.writes),
+    downloads: liveQueryOf("downloads", () => users.data?.downloads.all),
+    async download(url: string, options: DownloadOptions = {}): Promise<void> {
+      if (!isRow(options as unknown)) throw badArgument("options", options, "an object");
+      await (await openDownloads("download")).download(url, options);
+    },
+    async removeDownload(url: string): Promise<void> {
+      await (await openDownloads("remove a download")).remove(url);
+    },
     async saved<T extends object>(row: T): Promise<T> {
       await afterCalls(() => lifetime.throwIfCancelled());
-      return await users.data?.outbox?.waits.saved(row) as T ?? row;
+      const { waits } = users.data?.outbox ?? {};
+      if (isQueuedAction(row)) return await waits?.replyTo(row.queuedAction) as T;
+      return await waits?.saved(row) as T ?? row;
     },
     sync,
     async clear(): Promise<void> {

@@ -1,14 +1,21 @@
 import type { Row } from "../base/mod.ts";
 import type { StoredValues } from "./options.ts";
 
+/** How the entries that a step removes have ended, by their ids. */
+export interface Endings {
+  /** The server's row, or `null` if the write is discarded. */
+  outcomes?: Map<string, Row | null>;
+  /** The replies to actions. */
+  replies?: Map<string, unknown>;
+}
+
 /** One step of an outbox. */
-export interface StepMessage {
+export interface StepMessage extends Endings {
   type: "step";
   prefix: string;
   /** The revision that it was made on. */
   from: string | undefined;
   changes: StoredValues;
-  outcomes?: Map<string, Row | null>;
 }
 
 /** What tabs tell each other. The store alone keeps them right; this only makes them quick. */

@@ -1,6 +1,8 @@
 import type { EventEmitter } from "../emitter/event_emitter.ts";
 import type { LiveQuery } from "../live/mod.ts";
 import type { DataSourceEvent } from "../source/events.ts";
+import type { QueuedAction } from "../source/results.ts";
+import type { Download, DownloadOptions } from "./options.ts";
 import type { QueuedWrite } from "./outbox/queued_write.ts";
 
 /** The events of {@linkcode Offline}, by type. */
@@ -15,6 +17,14 @@ export interface OfflineEvents {
 export interface Offline extends EventEmitter<OfflineEvents> {
   /** This user's queued writes, oldest first, from all tabs. */
   readonly outbox: LiveQuery<readonly QueuedWrite[]>;
+  /** This user's downloads. */
+  readonly downloads: LiveQuery<readonly Download[]>;
+  /** Reads a whole list, stores it, and keeps it. Called again, it brings it up to date. */
+  download(url: string, options?: DownloadOptions): Promise<void>;
+  /** Ends a download, and deletes its rows. */
+  removeDownload(url: string): Promise<void>;
+  /** Gives the reply to a queued action, once that is confirmed. Rejects if it is held or discarded. */
+  saved<Reply>(action: QueuedAction<Reply>): Promise<Reply>;
   /** Gives the server's object once the writes to a row are confirmed. Rejects if one is held or discarded. */
   saved<T extends object>(row: T): Promise<T>;
   /** Tries now. Resolves when each write is confirmed, held, or waiting for the network or a login. */

@@ -1,3 +1,5 @@
+import type { Progress } from "../base/mod.ts";
+
 /** Texts by key. `undefined` stands for no entry. */
 export type StoredValues = ReadonlyMap<string, string | undefined>;
 
@@ -24,6 +26,32 @@ export interface FolderOptions {
    * is found if the reply is lost.
    */
   clientKey?: string;
+  /** The fields that `search` looks in, as the server has them, with any `^` or `=` before them. */
+  searchFields?: readonly string[];
+  /** Says whether a row passes a parameter. Such a rule wins over any that is built in. */
+  filters?: Record<string, { test(row: Record<string, unknown>, value: string): boolean }["test"]>;
+  /** The parameter that asks for the rows that have changed since a time. Downloads update by it. */
+  changedSince?: string;
+}
+
+/** Options of `download`. */
+export interface DownloadOptions {
+  /** Called after each page, and with `details` after each row too. */
+  onProgress?: (progress: Progress) => void;
+  /** Cancels the call. What an earlier one has downloaded stays. */
+  signal?: AbortSignal;
+  /** Reads each row's detail too, for a list whose rows lack some fields. */
+  details?: boolean;
+}
+
+/** A list that is kept whole. */
+export interface Download {
+  /** As it was given to `download`. */
+  readonly url: string;
+  /** How many rows it has. */
+  readonly total: number;
+  /** When it was last brought up to date, as `Date.now()` gives it. */
+  readonly time: number;
 }
 
 /** Options of `keepOffline`. */

@@ -1,4 +1,9 @@
+import { LIST_RULES } from "../backends/list_rules.ts";
+import { type Arrangement, identityOf, type Spec } from "../cache/mod.ts";
 import type { Cancellation } from "../http/mod.ts";
+import { arrangementOf } from "./local_reads/arranging.ts";
+import { Downloads } from "./local_reads/downloads.ts";
+import { Lists } from "./local_reads/lists.ts";
 import type { Message } from "./messages.ts";
 import { Outbox, type OutboxListeners } from "./outbox/outbox.ts";
 import { prefixOf } from "./storage/keys.ts";
@@ -19,15 +24,17 @@ export class UserData {
   readonly scope: Cancellation;
   readonly login: StoredLogin;
   readonly cache: StoredCache;
+  readonly downloads: Downloads;
   /** A reader has none. */
   readonly outbox: Outbox | undefined;
   readonly restored: Promise<void>;
   readonly #context: UserContext;
+  readonly #lists: Lists;
 
   constructor(
     context: UserContext,
     since: number,
-    listeners: OutboxListeners,
+    listeners: Omit<OutboxListeners, "onRunEnd">,
     previous?: UserData,
   ) {
     const { baseURL, host, options: { include }, report, store } = context;
@@ -44,16 +51,29 @@ export class UserData {
       }
     };
     this.cache = new StoredCache(context, since, isIncluded);
-    this.outbox = host.writing && new Outbox(context, host.writing, listeners, {
+    this.#lists = new Lists(context, LIST_RULES[host.backend.name]!);
+    this.downloads = new Downloads(context, this.#lists, this.cache, listeners.onChange);
+    const onRunEnd = (): void => this.downloads.refresh(true);
+    this.outbox = host.writing && new Outbox(context, host.writing, { ...listeners, onRunEnd }, {
       results: this.cache.results,
       makeRoom: () => {
         this.cache.forget();
         return store.remove(prefixOf(baseURL, "cache"));
       },
     });
-    // Both are read at once. The cache shows first, as its rows say what a new row looks like.
-    const cacheRestored = within(CACHE_LIMIT, this.cache.restore());
+    // All are read at once. The cache shows first, as its rows say what a new row looks like.
+    const downloadsLoaded = this.downloads.load().catch(report);
+    const restoring = this.cache.restore(downloadsLoaded, () => this.downloads.onRestored());
+    const cacheRestored = within(CACHE_LIMIT, restoring);
+    restoring.then(() => this.downloads.refresh(false));
     this.restored = this.#loadOutbox(cacheRestored, previous).catch(report);
+  }
+
+  /** Says where written rows belong in a list. */
+  arrange(spec: Spec): Arrangement {
+    const { keys } = this.#context.host.cache;
+    const list = this.#lists.parse(spec.provisionalURL ?? spec.url);
+    return arrangementOf(list, spec, (row) => identityOf(keys, row, spec.folder));
   }
 
   /** The network or the login may be back. */
@@ -72,6 +92,7 @@ export class UserData {
 
   /** Takes in that all is deleted from the store: by `empty`, or by another tab. */
   async forget(empty?: () => Promise<unknown>): Promise<void> {
+    this.downloads.forget();
     this.cache.discard();
     if (this.outbox) await this.outbox.store.forget(empty);
     else await empty?.();

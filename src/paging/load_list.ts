@@ -43,6 +43,8 @@ export interface LoadedList {
   position: Position;
   /** The rows go after the known ones. */
   append: boolean;
+  /** Unless the load has gone on from a later one. */
+  firstPage?: { size: number; next: string | undefined };
 }
 
 /**
@@ -84,6 +86,7 @@ class ListLoad {
   /** Rows that have come, and that the known list lacks. */
   #newRows = 0;
   #hasShrunk = false;
+  #firstPage: LoadedList["firstPage"];
   #lastPage: Page | undefined;
 
   constructor(pages: Pages, send: Send, request: ListRequest) {
@@ -187,12 +190,14 @@ class ListLoad {
     const position: Position = { pages: this.#pagesRead, next, stride };
     if (startsMidway) position.startsMidway = true;
     if (hasRepeats) position.hasRepeats = true;
-    return { rows: this.#rows, pageInfo: { total, hasMore, meta }, position, append: this.#append };
+    const [rows, append, firstPage] = [this.#rows, this.#append, this.#firstPage];
+    return { rows, pageInfo: { total, hasMore, meta }, position, append, firstPage };
   }
 
   /** Adds a page's rows, and says whether this pass had not seen some. */
   #take(page: Page): boolean {
     const { known, more } = this.#request;
+    if (!this.#append) this.#firstPage ??= { size: page.rows.length, next: page.next };
     const added = this.#rows.addReply(page.rows);
     const news = more ? added.filter((row) => !known.rows.has(row)).length : added.length;
     const distinct = added.length === page.rows.length

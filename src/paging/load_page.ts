@@ -24,7 +24,9 @@ export async function loadPage(
   if (number > 1 && page.mayBeFirst && !page.ignored && page.rows.length) {
     const first = await new Pager(pages, send, withParam(url, pages.param, 1)).step();
     const namesIn = ({ rows }: Page): unknown[] => rows.map((row) => keyOf(row) ?? row);
-    if (equal(namesIn(first), namesIn(page))) return afterOnlyPage(page, start);
+    // Rows with no key may well be alike on two pages of a longer list.
+    const isTelling = keyOf(page.rows[0]) !== undefined || (page.total ?? 0) <= page.rows.length;
+    if (isTelling && equal(namesIn(first), namesIn(page))) return afterOnlyPage(page, start);
   }
   let reached = page.ignored ? 1 : number;
   while (reached < number) {

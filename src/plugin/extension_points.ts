@@ -1,13 +1,13 @@
 // All the places at which a plugin can hear of a source, or take part in what it does.
 import type { RenewHook, SessionChange } from "../auth/mod.ts";
 import type { Row, StaleReason } from "../base/mod.ts";
-import type { Query, Spec } from "../cache/mod.ts";
-import type { TryReport } from "../http/mod.ts";
+import type { Arrangement, Loaded, Query, Spec } from "../cache/mod.ts";
+import type { Request, TryReport } from "../http/mod.ts";
 import type { PlannedWrite } from "../ledger/mod.ts";
 import type { LocalAnswer } from "../read/mod.ts";
 import type { ReaderParts, SourceParts } from "../source/parts.ts";
 import type { RealId } from "../url/mod.ts";
-import type { Outcomes, RunningCall, WriteReport } from "../write/mod.ts";
+import type { ActionCall, Outcomes, RunningCall, WriteReport } from "../write/mod.ts";
 
 /** What a source reports. A listener may be called in the middle of an operation, and so must not begin one. */
 export interface PluginEvents {
@@ -21,6 +21,8 @@ export interface PluginEvents {
   eviction: [query: Query];
   /** A query has come to hold an object, perhaps in the place of another copy. */
   row: [row: unknown, old: unknown, spec: Spec];
+  /** The server has answered a query. These are its rows as they came. */
+  answer: [spec: Spec, loaded: Loaded];
   /** One try of a request is over. */
   request: [report: TryReport];
   /** A call has begun or ended. */
@@ -36,10 +38,12 @@ export interface PluginEvents {
 
 /** The steps that a plugin can take over. Hooks run in order, and the first that gives anything decides. */
 export interface PluginHooks {
-  /** Answers a read that the cache cannot. It is asked often, and so has to be quick. */
-  read(spec: Spec): LocalAnswer | undefined;
-  /** Has stale lists take the newest copies of their rows, as they may not reload for long. */
-  followRows(): true | undefined;
+  /** Answers a read that the cache cannot, for a list with so many pages. It has to be quick. */
+  read(spec: Spec, pages: number): LocalAnswer | undefined;
+  /** Says where rows belong in a list. With such a hook, stale lists follow their rows. */
+  arrange(spec: Spec): Arrangement | undefined;
+  /** Queues a low-level write, and gives what its call resolves with. */
+  action(call: ActionCall, request: Request): Promise<unknown> | undefined;
   /** Carries out the writes of a call. */
   write(call: RunningCall, writes: PlannedWrite[]): Promise<Outcomes> | undefined;
   /** Runs `renew` at a time of its choosing, or not at all if `isNeeded` says so by then. */
@@ -60,6 +64,7 @@ export function eventsOf(
     stale: cache.expiring,
     eviction: cache.removed,
     row: cache.held,
+    answer: reads.loads.answered,
     request: http.transport.tried,
     activity: http.lifetime.callsChanged,
     resume: resumed,
@@ -75,7 +80,8 @@ export function hooksOf(
 ): { [Name in keyof PluginHooks]: Point<PluginHooks[Name]> } {
   return {
     read: reads.local.hooks,
-    followRows: cache.followsRows,
+    arrange: cache.arrangements,
+    action: writes?.actionHooks,
     write: writes?.hooks,
     renew: auth?.renewals.hooks,
     realId: http.urls.tempIds.realId,

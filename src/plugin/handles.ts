@@ -15,6 +15,8 @@ export type CacheHandle = Pick<
   | "ageOf"
   | "all"
   | "at"
+  | "checkpoint"
+  | "clear"
   | "clock"
   | "dropUserData"
   | "find"
@@ -23,7 +25,13 @@ export type CacheHandle = Pick<
   | "invalidate"
   | "isStale"
   | "keys"
+  | "newRows"
+  | "open"
+  | "setRetained"
+  | "shapeRules"
+  | "specs"
   | "tick"
+  | "touch"
   | "within"
 >;
 

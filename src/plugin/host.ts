@@ -1,7 +1,8 @@
 import { badArgument } from "../base/mod.ts";
+import { type Checkpoint, type Loaded, mergeResponse, type Query } from "../cache/mod.ts";
 import type { Cancellation, DataSourceError } from "../http/mod.ts";
 import type { Watchers } from "../live/mod.ts";
-import type { Reads } from "../read/mod.ts";
+import type { LocalAnswers, Reads } from "../read/mod.ts";
 import type { ReadBackend } from "../source/backend.ts";
 import type { DataSourceEvents } from "../source/events.ts";
 import type { DataSourceOptions } from "../source/options.ts";
@@ -27,11 +28,13 @@ export class PluginHost {
   readonly Error: typeof DataSourceError;
   /** Reports an error that no caller can catch. */
   readonly onError: (error: unknown) => void;
-  readonly backend: Pick<ReadBackend, "pages" | "users">;
+  readonly backend: Pick<ReadBackend, "makeLookUp" | "name" | "pages" | "users">;
   readonly http: HttpHandle;
   readonly cache: CacheHandle;
   readonly savedState: SavedStateHandle;
-  readonly reads: Pick<Reads, "refresh">;
+  readonly reads: Pick<Reads, "dataOf" | "refresh"> & {
+    readonly local: Pick<LocalAnswers, "find">;
+  };
   readonly watchers: Pick<Watchers, "counts">;
   /** Nothing on a reader. */
   readonly writing: WritingHandles | undefined;
@@ -75,6 +78,12 @@ export class PluginHost {
   hook<Name extends keyof PluginHooks>(name: Name, hook: PluginHooks[Name]): void {
     const remove = hooksOf(this.#parts)[name]?.add(hook);
     if (remove) this.lifetime.onCancel(remove);
+  }
+
+  /** Takes in rows that a plugin has read for a query, from the moment `start` on. */
+  merge(query: Query, start: Checkpoint, loaded: Loaded): void {
+    mergeResponse(this.#parts.cache, query, start, loaded);
+    this.#parts.cache.flush();
   }
 
   /** Resolves once the source lets requests out. */

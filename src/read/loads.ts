@@ -1,4 +1,4 @@
-import type { Cause, OnProgress } from "../base/mod.ts";
+import { type Cause, Listeners, type OnProgress } from "../base/mod.ts";
 import {
   type Cache,
   type Checkpoint,
@@ -6,6 +6,7 @@ import {
   mergeFailure,
   mergeResponse,
   type Query,
+  type Spec,
 } from "../cache/mod.ts";
 import { SharedTask, statusOf } from "../http/mod.ts";
 import type { Loader, LoadOrder, Purpose } from "./loader.ts";
@@ -32,6 +33,8 @@ export interface Load {
 
 /** Runs the loads of queries, and merges their replies into the cache. */
 export class Loads {
+  /** The server has answered a query, and its reply is about to be merged. */
+  readonly answered: Listeners<[Spec, Loaded]> = new Listeners();
   readonly #cache: Cache;
   readonly #loader: Loader;
   /** Newest first. */
@@ -79,6 +82,7 @@ export class Loads {
       try {
         const loaded = await cancellation.run((call) => this.#loader.load(query, order, call));
         cancellation.throwIfCancelled();
+        this.answered.emit(query.spec, loaded);
         this.#merge(query, start, loaded, pagesBefore);
       } catch (error) {
         if (load.isAbandoned) return;

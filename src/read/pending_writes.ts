@@ -11,6 +11,8 @@ export interface ViewBase {
   /** What a read of it returns. */
   readonly value: unknown;
   readonly pageInfo: PageInfo | undefined;
+  /** The rows of queued writes are in their places already. */
+  readonly hasQueuedWrites?: boolean;
 }
 
 /** What reads and watchers need of the ledger of unconfirmed writes. */

@@ -9,7 +9,14 @@ import {
   wantedOf,
 } from "../base/mod.ts";
 import { type Cache, findOrDeriveStored, type Query, type Spec } from "../cache/mod.ts";
-import { type Cancellation, type Http, type Lifetime, unwrap } from "../http/mod.ts";
+import {
+  type Cancellation,
+  type Http,
+  isDataSourceError,
+  isRefusal,
+  type Lifetime,
+  unwrap,
+} from "../http/mod.ts";
 import { DetailChecks } from "./detail_checks.ts";
 import type { Loader } from "./loader.ts";
 import { type Load, Loads } from "./loads.ts";
@@ -148,8 +155,17 @@ export class Reads {
       checkNumber("timeout", timeout, 1);
       const spec = cache.specs.current(given);
       let query = cache.find(spec);
+      const local = this.local.find(spec, query);
+      if (local?.isStale) {
+        return local.pageInfo?.hasMore ? this.#moreLocally(spec) : this.dataOf(local);
+      }
       if (query?.pageInfo?.hasMore) {
-        await this.#join(loads.findOrStart(query, "more", timeout), call, options);
+        try {
+          await this.#join(loads.findOrStart(query, "more", timeout), call, options);
+        } catch (error) {
+          const isUnreachable = isDataSourceError(error) && !isRefusal(error);
+          return isUnreachable && this.#moreLocally(spec) || Promise.reject(error);
+        }
         query = cache.find(spec) ?? query;
         // A write that overlapped the read may have left a gap.
         if (query.loaded && query.hasLostPlace) {
@@ -159,6 +175,15 @@ export class Reads {
       query = cache.find(spec) ?? query;
       return query?.canAnswer ? this.dataOf(query) : this.readUncached(spec, call, options);
     }, options?.signal);
+  }
+
+  /** Gives a longer list from a local answer, if there is one. */
+  #moreLocally(spec: Spec): unknown {
+    const query = this.#cache.open(spec);
+    const isExtended = this.local.extend(query);
+    this.#cache.flush();
+    const local = isExtended && this.local.find(spec, query);
+    return local && this.dataOf(local);
   }
 
   /** Loads queries again, however fresh they are. */

@@ -11,6 +11,8 @@ import type { OptionTable } from "./option_names.ts";
  * @internal
  */
 export interface ReadBackend extends HttpRules, ReadRules {
+  /** By this a plugin finds what only it needs to know of the server. */
+  name: string;
   routes: Routes;
   keys: Keys;
   users: UserRules;

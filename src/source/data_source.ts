@@ -5,6 +5,7 @@ import { buildSource } from "./build_source.ts";
 import { sendDelete, sendRaw, sendWrite } from "./direct_calls.ts";
 import type { DataSourceEvents } from "./events.ts";
 import type {
+  ActionOptions,
   AuthorizeOptions,
   DataSourceOptions,
   DeleteRequestOptions,
@@ -15,6 +16,7 @@ import type {
 } from "./options.ts";
 import { PARTS, type SourceParts } from "./parts.ts";
 import { ReadingSource } from "./reading_source.ts";
+import type { QueuedAction } from "./results.ts";
 import type { WriteArguments } from "./write_arguments.ts";
 import { writeMultiple, writeOne } from "./write_calls.ts";
 
@@ -141,23 +143,38 @@ export abstract class BaseDataSource<
     this[PARTS].auth.logins.forget(denyURLs);
   }
 
+  /** Queues a POST. `offline.saved()` takes the result, and gives the reply. */
+  post<T = unknown>(url: string, body: unknown, options: ActionOptions): Promise<QueuedAction<T>>;
   /** Sends a POST of JSON, a form or a `Blob`, past the cache. */
-  post<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+  post<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T>;
+  post(url: string, body?: unknown, options?: SendOptions): Promise<unknown> {
     return sendWrite(this[PARTS], "POST", url, body, options);
   }
 
+  /** Queues a PUT. `offline.saved()` takes the result, and gives the reply. */
+  put<T = unknown>(url: string, body: unknown, options: ActionOptions): Promise<QueuedAction<T>>;
   /** Sends a PUT, past the cache. */
-  put<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+  put<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T>;
+  put(url: string, body?: unknown, options?: SendOptions): Promise<unknown> {
     return sendWrite(this[PARTS], "PUT", url, body, options);
   }
 
+  /** Queues a PATCH. `offline.saved()` takes the result, and gives the reply. */
+  patch<T = unknown>(url: string, body: unknown, options: ActionOptions): Promise<QueuedAction<T>>;
   /** Sends a PATCH, past the cache. */
-  patch<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T> {
+  patch<T = unknown>(url: string, body?: unknown, options?: SendOptions): Promise<T>;
+  patch(url: string, body?: unknown, options?: SendOptions): Promise<unknown> {
     return sendWrite(this[PARTS], "PATCH", url, body, options);
   }
 
+  /** Queues a DELETE. `offline.saved()` takes the result, and gives the reply. */
+  delete<T = null>(
+    url: string,
+    options: ActionOptions & DeleteRequestOptions,
+  ): Promise<QueuedAction<T>>;
   /** Sends a DELETE, past the cache. An empty reply gives `null`. */
-  delete<T = null>(url: string, options?: DeleteRequestOptions): Promise<T> {
+  delete<T = null>(url: string, options?: DeleteRequestOptions): Promise<T>;
+  delete(url: string, options?: DeleteRequestOptions): Promise<unknown> {
     return sendDelete(this[PARTS], url, options);
   }
 

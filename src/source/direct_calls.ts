@@ -24,7 +24,7 @@ export async function sendWrite<T>(
   body: unknown,
   options?: SendOptions,
 ): Promise<T> {
-  parts.optionNames.check(method === "DELETE" ? "delete" : "send", options);
+  parts.optionNames.check(method === "DELETE" ? "delete" : "action", options);
   return await runWrite(parts, { method, url, body: encodeBody(body) }, options ?? {}) as T;
 }
 

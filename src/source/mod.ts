@@ -12,6 +12,7 @@ export type { ReceivedChanges } from "../write/receive.ts";
 export type { BaseDataSource } from "./data_source.ts";
 export * from "./events.ts";
 export type {
+  ActionOptions,
   AuthorizeOptions,
   CallOptions,
   DataSourceOptions,
@@ -32,5 +33,5 @@ export type {
 } from "./options.ts";
 export * from "./proxy.ts";
 export type { ReadingSource } from "./reading_source.ts";
-export type { ListResult, PageResult } from "./results.ts";
+export type { ListResult, PageResult, QueuedAction } from "./results.ts";
 export type { WriteArguments } from "./write_arguments.ts";

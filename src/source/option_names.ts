@@ -56,20 +56,28 @@ const READ_NAMES = {
 
 /** The further options of a source that logs in and writes. A write goes by its method. */
 export function fullOptionNames(): OptionTable {
-  const write = [...SEND, "onProgress", "optimistic", "queue"];
+  const write = [...SEND, "onProgress", "optimistic", "queue", "scope"];
+  const action = [...SEND, "idempotent", "preview", "queue", "scope"];
   return {
     source: ["authorizationKeyword", "userURL", "waitForLogin"],
     POST: [...write, "idempotent"],
     PUT: [...write, "url"],
     PATCH: [...write, "url"],
     DELETE: [...write, "url"],
-    delete: [...SEND, "body"],
+    action,
+    delete: [...action, "body"],
     login: CALL,
     authorize: [...CALL, "refreshToken", "renew"],
   };
 }
 
-export type CallKind = keyof typeof READ_NAMES | WriteMethod | "delete" | "login" | "authorize";
+export type CallKind =
+  | keyof typeof READ_NAMES
+  | WriteMethod
+  | "action"
+  | "delete"
+  | "login"
+  | "authorize";
 
 /** The names of some options, by the kind of call that takes them. */
 export type OptionTable = Partial<Record<CallKind, readonly string[]>>;

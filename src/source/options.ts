@@ -124,6 +124,18 @@ export interface DeleteRequestOptions extends SendOptions {
   body?: unknown;
 }
 
+/** Options of a low-level write that goes through the outbox of `keepOffline`. */
+export interface ActionOptions extends Omit<SendOptions, "onUploadProgress"> {
+  /** Stores the request, to be sent after every earlier queued write. */
+  queue: true;
+  /** The fields that it will change in the row that its URL is under. They show at once. */
+  preview?: Record<string, unknown>;
+  /** It then waits only for the earlier writes with the same `scope`, and those to its row. */
+  scope?: string | number;
+  /** If the reply is lost, it is simply sent again. For a request that does no harm twice. */
+  idempotent?: boolean;
+}
+
 /** Options of `request`: those of `fetch`, and those of the low-level calls. */
 export interface RawRequestOptions
   extends
@@ -142,6 +154,8 @@ export interface InsertOptions extends SendOptions, ProgressOptions {
    * with the pending row, in which an insert has a temporary string as its `id`.
    */
   queue?: boolean;
+  /** With `queue`: writes with the same scope go in order, and a held one keeps back the rest. */
+  scope?: string | number;
 
   /**
    * With `queue`: if the reply is lost, it is simply sent again. For a server that honours an

@@ -15,3 +15,11 @@ export interface ListResult<T> extends PageResult<T> {
   /** Loads another page, and resolves to the longer list. */
   more(options?: Omit<ProgressOptions, "params">): Promise<ListResult<T>>;
 }
+
+/** What a low-level write with `queue: true` resolves with. `offline.saved()` gives its reply. */
+export interface QueuedAction<Reply = unknown> {
+  /** The `id` that it has in the outbox. */
+  readonly queuedAction: string;
+  /** Never set. It only carries the type of the reply. */
+  readonly reply?: Reply;
+}

@@ -18,6 +18,7 @@ import { outlivesDelete, sendWrites } from "./writes.ts";
 /** How to read from WordPress. */
 export function wordpressReadBackend(site: Site, { keyOf }: WordpressOptions): ReadBackend {
   return {
+    name: "wordpress",
     routes: wordpressRoutes(site),
     keys: wordpressKeys(keyOf),
     replies: wordpressReplies(),

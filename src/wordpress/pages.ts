@@ -39,10 +39,11 @@ function split(given: string): Split | undefined {
   if (!wantsAll && !isOver) return;
   const url = new URL(given);
   const isByNumber = ignoresOffset(url.pathname);
-  const leastSize = isByNumber ? 1 : MIN_SPLIT_SIZE;
-  const size = wantsAll ? MAX_SIZE : splitSize(asked, leastSize);
   const params = url.searchParams;
   const pagesBefore = (Number(params.get("page")) || 1) - 1;
+  // With no offset, a later page has to begin where one of the server's does.
+  const leastSize = isByNumber && pagesBefore ? 1 : MIN_SPLIT_SIZE;
+  const size = wantsAll ? MAX_SIZE : splitSize(asked, leastSize);
   params.set("per_page", `${size}`);
   params.delete("page");
   // After the page that has all rows, there is none.

@@ -88,6 +88,12 @@ function trimRepeatedly(text: string, trim: (text: string) => string): string {
   }
 }
 
+/** Its messages are HTML, in which a quotation mark or an ampersand is an entity. */
+function withPlainQuotes(text: string): string {
+  return text.replace(/&#(\d{2,5});/g, (_, code) => String.fromCodePoint(Number(code)))
+    .replaceAll("&quot;", '"').replaceAll("&amp;", "&");
+}
+
 /** Describes a failure. With `isLate`, the status is not to be believed. */
 export function explain(body: unknown, ok: boolean, isLate = false): Failure | undefined {
   if (!isRow(body)) {
@@ -108,7 +114,14 @@ export function explain(body: unknown, ok: boolean, isLate = false): Failure | u
     ? params.map((name) => [name, [reason]])
     : Object.entries(params ?? {}).map(([name, text]) => [name, [`${text}`]]);
   const fieldErrors = Object.fromEntries(fields);
-  const failure = { code, reason, summary: `${reason} (${code})`, fieldErrors };
+  // "Invalid parameter(s): email" says less than that field's own message.
+  const [first] = Object.values(fieldErrors).flat() as string[];
+  const failure = {
+    code,
+    reason: withPlainQuotes(first ?? reason),
+    summary: `${reason} (${code})`,
+    fieldErrors,
+  };
   // A reply that passed for a success has its real status in the body.
   return ok ? { status: (status as number | undefined) ?? 500, ...failure } : failure;
 }

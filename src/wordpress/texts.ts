@@ -37,10 +37,13 @@ export function unescaped(text: string): string {
   return text.replace(/&(#?\w+);/g, (entity, name) => ENTITIES[name] ?? entity);
 }
 
+/** Undoes what rendering makes of plain punctuation. */
+export function withPlainPunctuation(html: string): string {
+  return html.replace(/&#(\d+);/g, (entity, code) => TYPOGRAPHY[code] ?? entity);
+}
+
 function wordsOf(html: string): string {
-  const text = html
-    .replace(/<\/?p>|<br \/>/g, " ")
-    .replace(/&#(\d+);/g, (entity, code) => TYPOGRAPHY[code] ?? entity);
+  const text = withPlainPunctuation(html.replace(/<\/?p>|<br \/>/g, " "));
   // Up to three hyphens become one dash.
   return unescaped(text).replace(/-+/g, "-").replace(/\s+/g, " ").trim();
 }

@@ -32,6 +32,7 @@ export const WORDPRESS_TRAITS: ServerTraits = {
   isUnedited: ({ date, modified = date }) => date === modified,
   texts: WORDPRESS_TEXTS,
   authorOf: ({ author }) => author,
+  fileField: "source_url",
   fileOf: ({ source_url, media_details }) => ({
     url: source_url,
     size: asRow(media_details).filesize,

@@ -12,6 +12,8 @@ export interface WriteCall {
     params?: Params;
     optimistic?: boolean;
     queue?: boolean;
+    scope?: unknown;
+    preview?: unknown;
     invalidates?: readonly string[];
     headers?: RequestInit["headers"];
     timeout?: number;
@@ -36,6 +38,9 @@ export interface RunningCall extends WriteCall {
   /** Hears that one write has ended. */
   onSettled(): void;
 }
+
+/** A low-level write that is to be queued. */
+export type ActionCall = Pick<RunningCall, "cancellation" | "effects" | "options">;
 
 /** How each write of a call has ended. */
 export type Outcomes = PromiseSettledResult<unknown>[];

@@ -139,11 +139,15 @@ export class Recorder {
       row,
       copyFor: (data) => fitReply(cache, write, object, data, draft),
     };
+    const [holder] = write.hook === "afterUpdate"
+      ? cache.index.holders(write.folder, object.key)
+      : [];
+    object.before = holder?.rows.get(object.key) as Row | undefined;
     if (write.hook !== "afterInsert" && write.isPreviewed) {
       object.edit = (old) => write.sent && ledger.previews.withEdits(old as Row, write.sent);
     }
     if (draft && pending?.queue && object.key !== undefined) {
-      object.shownAtEnd = { ...draft, ...row };
+      object.shown = { ...draft, ...row };
     }
     return object;
   }

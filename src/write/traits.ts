@@ -29,6 +29,8 @@ export interface ServerTraits {
   authorOf?(row: Row): unknown;
   /** The file that was uploaded as a field of a row. */
   fileOf(row: Row, field: string): { url: unknown; size?: unknown };
+  /** The field in which a row shows an uploaded file, if not the one that it was sent in. */
+  fileField?: string;
   /** The fields that a reply to OPTIONS calls writable, or nothing if it does not say. */
   writableFieldsIn(description: Row): string[] | undefined;
   /** The URL that shows a row as it is saved. */

@@ -15,8 +15,8 @@ export function reportingUpload(
   const report = guarded(callback, onError);
   return (fetchFunc) => async (url, init) => {
     if (init.body == null) return await (fetchFunc ?? fetch)(url, init);
-    const realm = fetchFunc ? undefined : await realmFor(url, init);
-    if (realm) return await sendByXHR(realm.request, url, init, report).finally(realm.close);
+    const opened = fetchFunc ? undefined : await openXHR(url, init);
+    if (opened) return await sendByXHR(opened.request, url, init, report).finally(opened.close);
     const response = await (fetchFunc ?? fetch)(url, init);
     const total = sizeOf(init.body as Body);
     report({ loaded: total, total });
@@ -25,7 +25,7 @@ export function reportingUpload(
 }
 
 /** Gives nothing if there is no `XMLHttpRequest`, or none that can leave out cookies. */
-async function realmFor(
+async function openXHR(
   url: string,
   { credentials }: RequestInit,
 ): Promise<{ request: XMLHttpRequest; close?(): void } | undefined> {
@@ -51,13 +51,13 @@ async function realmFor(
   return { request: new Own(), close: () => frame.remove() };
 }
 
-function sendByXHR(
+async function sendByXHR(
   request: XMLHttpRequest,
   url: string,
   { method = "POST", headers, body, credentials, signal }: RequestInit,
   report: OnUploadProgress,
 ): Promise<Response> {
-  return new Promise((resolve, reject) => {
+  await new Promise((resolve, reject) => {
     request.open(method, url);
     request.responseType = "arraybuffer";
     // React Native has no origin, and its `fetch` sends cookies by default.
@@ -66,13 +66,14 @@ function sendByXHR(
       : credentials !== "omit";
     new Headers(headers).forEach((value, name) => request.setRequestHeader(name, value));
     request.upload.onprogress = ({ loaded, total }) => report({ loaded, total });
-    request.onload = () => resolve(responseOf(request, url));
+    request.onload = resolve;
     request.onerror = () => reject(new TypeError("Failed to fetch"));
     request.onabort = () => reject(abortError("Aborted"));
     signal?.throwIfAborted?.();
     signal?.addEventListener("abort", () => request.abort());
     request.send(body as XMLHttpRequestBodyInit);
   });
+  return responseOf(request, url);
 }
 
 function responseOf(request: XMLHttpRequest, url: string): Response {

@@ -20,6 +20,7 @@ import {
 import type { Address } from "../url/mod.ts";
 import { Addressing } from "./addressing.ts";
 import {
+  type ActionCall,
   type Outcomes,
   type RunningCall,
   type SideEffects,
@@ -47,6 +48,8 @@ export interface Settlement {
 export class Writes {
   /** A plugin may take over the writes of a call. */
   readonly hooks: Hooks<[RunningCall, PlannedWrite[]], Promise<Outcomes>> = new Hooks();
+  /** A plugin takes over the low-level writes that have `queue`. */
+  readonly actionHooks: Hooks<[ActionCall, Request], Promise<unknown>> = new Hooks();
   /** Writes of this source have happened, or may have. */
   readonly written: Listeners<[WriteReport]> = new Listeners();
   /** An insert or update that was not queued has been answered. Later writes to its row still wait. */
@@ -98,7 +101,7 @@ export class Writes {
   write(call: WriteCall, objects: readonly unknown[]): Promise<Outcomes> {
     const cache = this.#cache;
     const { queue, invalidates, onProgress, signal } = call.options;
-    if (queue && this.hooks.isEmpty) throw new TypeError("Cannot queue without keepOffline");
+    if (queue && this.hooks.isEmpty) throw noOutboxError();
     const plans = objects.map((it) =>
       planWrite(cache, this.#addressing, this.#rules.edits, call, it)
     );
@@ -112,12 +115,16 @@ export class Writes {
   }
 
   /** Sends a low-level write, and gives the reply's body. Unless it is refused, it makes things stale. */
-  async sendDirect(
-    request: Request,
-    { invalidates, signal, onUploadProgress }: WriteCall["options"],
-  ): Promise<unknown> {
+  async sendDirect(request: Request, options: WriteCall["options"]): Promise<unknown> {
     const cache = this.#cache;
+    const { invalidates, queue, signal, onUploadProgress } = options;
     const effects = sideEffectsOf(cache.urls, invalidates);
+    if (queue) {
+      const handOver = (cancellation: Cancellation): Promise<unknown> =>
+        this.actionHooks.run({ cancellation, effects, options }, request) ??
+          Promise.reject(noOutboxError());
+      return await this.#lifetime.run(handOver, signal, "write");
+    }
     const { path, key } = cache.urls.address(request.url);
     const updates = request.method === "PUT" || request.method === "PATCH" ? key : undefined;
     const land = this.#ledger.inFlight.begin([
@@ -135,7 +142,7 @@ export class Writes {
     try {
       return (await this.#lifetime.run(send, signal, "write")).body;
     } catch (error) {
-      isRefused = isRefusal(error);
+      isRefused = isRefusal(error) && !this.#rules.maySaveInPart?.(error);
       throw error;
     } finally {
       land();
@@ -188,4 +195,8 @@ export class Writes {
   distrust(write: WriteSummary): void {
     this.#recorder.recordPast([{ write }], { scopes: [], includesOwners: false }, "outbox");
   }
+}
+
+function noOutboxError(): TypeError {
+  return new TypeError("Cannot queue without keepOffline");
 }

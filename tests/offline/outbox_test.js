@@ -16,7 +16,7 @@ describeBoth("the outbox", (backend) => {
   const { folder, id, one, titleOf } = backend;
   const isDjango = backend === DJANGO;
   const make = (title) => isDjango ? { title } : { title, status: "publish" };
-  const other = isDjango ? { done: true } : { status: "draft" };
+  const other = isDjango ? { done: true } : { slug: "other" };
   const invalid = isDjango ? { title: "" } : { status: "nonsense" };
 
   /** A page that watches the folder, and then loses the network. */

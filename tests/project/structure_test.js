@@ -17,6 +17,7 @@ const BELOW = {
   emitter: ["base"],
   compat: ["base", "emitter"],
   url: ["base"],
+  filters: ["base"],
   http: ["base", "url"],
   auth: ["base", "url", "http"],
   paging: ["base", "url", "http"],
@@ -31,9 +32,10 @@ const BELOW = {
   vue: ["base", "live"],
   tabs: [...PARTS, "plugin"],
   inspect: ["base", "url", "http", "auth", "cache", "live", "plugin"],
-  offline: [...PARTS, "emitter", "live", "source", "plugin"],
-  django: [...PARTS, "source", "live", "plugin", "tabs"],
-  wordpress: [...PARTS, "source", "live", "plugin", "tabs"],
+  offline: [...PARTS, "backends", "emitter", "filters", "live", "source", "plugin"],
+  django: [...PARTS, "filters", "source", "live", "plugin", "tabs"],
+  wordpress: [...PARTS, "filters", "source", "live", "plugin", "tabs"],
+  backends: ["django", "filters", "wordpress"],
 };
 
 /** Fields, parameters, codes and routes that only one server or its packages have. */
@@ -104,7 +106,7 @@ it("the source uses Web standards only, and the core names no backend", () => {
       undefined,
       path,
     );
-    if (layer !== "django" && layer !== "wordpress") {
+    if (!["backends", "django", "wordpress"].includes(layer)) {
       assert(!/django|wordpress/i.test(codeOf(text)), path);
     }
   }

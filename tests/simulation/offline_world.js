@@ -95,8 +95,12 @@ export class World {
       step.run();
     }
     this.trace.push(`${milliseconds} ms pass`);
-    this.time.tick(milliseconds);
-    await this.settle();
+    // What waits 3 s for the stored cache goes on before a start gives up, at 4.5 s.
+    const first = Math.min(milliseconds, 3100);
+    for (const part of [first, milliseconds - first]) {
+      this.time.tick(part);
+      await this.settle();
+    }
   }
 
   /** Takes note of what a watcher sees. */

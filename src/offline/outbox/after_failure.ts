@@ -12,7 +12,7 @@ import { uniqueFieldOf } from "./evidence/unique_values.ts";
 const FAILURES_TO_LAG = 2;
 /** After this many, it is held. */
 const MAX_FAILURES = 5;
-/** A gateway that cannot read for now says less against it. */
+/** A gateway's failed read is rarely the write's fault, so it gets more tries. */
 const MAX_GATEWAY_FAILURES = 20;
 
 /** A failed request, and whether the server has answered another one just after. */
@@ -82,9 +82,8 @@ export function afterFailedSend(
   }
   const hasServerFailed = status > 0 && status !== 408 && status !== 429;
   const change = { ...afterFailure(traits, entry, error, hasServerFailed || isReachable), isTried };
-  if (change.hold?.reason !== "refused" || entry.leftover || entry.method === "DELETE") {
-    return change;
-  }
+  const canBeLookedFor = !entry.leftover && !entry.action && entry.method !== "DELETE";
+  if (change.hold?.reason !== "refused" || !canBeLookedFor) return change;
   const toExamine = { isTried: true, refusal: change.hold };
   // With no reply, its last try may have made the row.
   if (entry.method === "POST" && !status && isDataSourceError(error)) return toExamine;
@@ -106,7 +105,7 @@ function afterFailure(
   counts: boolean,
 ): Partial<Entry> {
   if (error instanceof Interruption) return {};
-  if (isMissing(traits, error) && entry.method !== "POST") return { hold: GONE };
+  if (isMissing(traits, error) && entry.method !== "POST" && !entry.action) return { hold: GONE };
   const failures = (entry.failures ?? 0) + 1;
   const isRefused = isFinal(traits, error) || error instanceof TypeError ||
     counts && failures >= maxFailuresAfter(error);

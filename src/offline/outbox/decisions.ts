@@ -24,6 +24,7 @@ export function retry(
   const entry = withRefusedFields(traits, heldEntryOf(state, shown, "retry"));
   const theirs = mapValues(shown.hold?.conflicts ?? {}, (it) => (it as Row).theirs);
   const { leftover } = entry;
+  const hasNoBody = !Object.keys(entry.fields).length;
   const next: Entry = state.resolve({
     // The app has agreed to overwrite these for this write alone.
     ...rebased(traits, entry, theirs, entry.order),
@@ -35,6 +36,10 @@ export function retry(
     // The server can say whether it has a row of a key that the caller has chosen.
     refersTo: entry.refersTo?.filter((id) => state.entries.has(id)),
     fields: { ...entry.fields, ...fields },
+    // One that had no body has one now.
+    action: entry.action && hasNoBody && Object.keys(fields).length
+      ? { ...entry.action, isWrapped: undefined }
+      : entry.action,
     files: [...entry.files ?? [], ...files],
     edited: entry.edited && [...entry.edited, ...Object.keys(fields)],
     mayRestore: entry.mayRestore || shown.hold?.reason === "gone",
@@ -47,8 +52,9 @@ export function retry(
   return stepOf(isOrphan ? { ...next, hold: GONE } : next);
 }
 
-/** Whether a retry sends an insert anew, without looking for its row. */
-function goesAnew({ method, hold, leftover }: Entry, isForced: boolean): boolean {
+/** Whether a retry sends an insert or an action anew, without looking for what it has done. */
+function goesAnew({ action, method, hold, leftover }: Entry, isForced: boolean): boolean {
+  if (action) return hold?.reason === "unknown";
   if (method !== "POST") return false;
   // A row that is known gets the rest as an update, unless it has been deleted.
   if (leftover) return hold?.reason === "gone";

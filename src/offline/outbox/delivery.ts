@@ -3,9 +3,10 @@
 import { asRow, type Row, startIdleTimer, type Timer } from "../../base/mod.ts";
 import { ignore, type Send, statusOf } from "../../http/mod.ts";
 import { afterFailedRead, afterFailedSend, needsProbe, type Setback } from "./after_failure.ts";
-import { type Claim, editsOf, type Entry, type Hold, pick } from "./entry.ts";
+import { type Claim, editsOf, type Entry, type Hold, pick, urlOf } from "./entry.ts";
 import { forgetBaselines, noteInserted } from "./evidence/baselines.ts";
 import { baseOfFound, ownPartOf, shownNameOf, showsField } from "./evidence/bases.ts";
+import { examineAction, readRowOf } from "./evidence/examine_action.ts";
 import { examineInsert, examineWithdrawn } from "./evidence/examine_insert.ts";
 import { examineRow, hasLastingKey } from "./evidence/examine_row.ts";
 import { isMissing, probe, unlessRefused } from "./evidence/failures.ts";
@@ -33,7 +34,7 @@ export async function deliver(run: Run, entry: Entry): Promise<void> {
   const hold = (hold: Hold, learnt?: Partial<Entry>): Promise<unknown> =>
     store.update((it) => amend(it, entry, { ...learnt, hold }));
   if (run.signers.isInDoubt(entry)) {
-    const { method, target: { url } } = entry;
+    const [{ method }, url] = [entry.action ?? entry, urlOf(entry)];
     const message =
       `Cannot ${method} ${url}: it was queued with another token than is in use there`;
     await hold({ reason: "refused", error: { message, method, url }, awaitsSigner: true });
@@ -93,6 +94,7 @@ async function setbackOf(run: Run, { target }: Entry, error: unknown): Promise<S
 
 function examine(run: Run, entry: Entry): Promise<Verdict> {
   const inquiry = inquiryOf(run, entry);
+  if (entry.action) return examineAction(inquiry, entry, entry.action);
   return entry.method === "POST" ? examineInsert(inquiry, entry) : examineRow(inquiry, entry);
 }
 
@@ -142,6 +144,24 @@ async function confirmSent(run: Run, entry: Entry, sending: Sending, reply: Row)
   await store.update((state) => confirm(traits, state, entry.id, result));
 }
 
+/** The reply may be anything, so the row is read again to learn what its preview has become. */
+async function confirmAction(
+  run: Run,
+  entry: Entry,
+  { before }: Sending,
+  reply: unknown,
+): Promise<void> {
+  const { rows: { traits }, store } = run;
+  const preview = editsOf(entry);
+  const read = before && await readRowOf(inquiryOf(run, entry), entry).catch(ignore);
+  const row = read ?? preview;
+  const result = { reply: row, own: ownPartOf(traits, preview, row, before) };
+  await store.update((state) => {
+    const step = confirm(traits, state, entry.id, result);
+    return step && { ...step, replies: new Map([[entry.id, reply]]) };
+  });
+}
+
 async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
   const { rows: { traits }, store } = run;
   const isClaimed = await store.update((state) => {
@@ -151,7 +171,7 @@ async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
   if (!isClaimed) return;
 
   const stopRenewing = renewClaim(run, entry);
-  let reply = entry.fields;
+  let reply: unknown = entry.fields;
   try {
     reply = await transmit(run, entry, sending).finally(stopRenewing);
   } catch (error) {
@@ -160,7 +180,8 @@ async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
     if (!isDeletedAlready) return await release(run, entry, sending, error);
   }
   if (entry.isWithdrawn) await store.update((state) => drop(traits, state, entry.id));
-  else await confirmSent(run, entry, sending, reply);
+  else if (entry.action) await confirmAction(run, entry, sending, reply);
+  else await confirmSent(run, entry, sending, reply as Row);
 }
 
 /** What is stored before a write is sent, for whoever has to find out what became of it. */
@@ -172,9 +193,15 @@ function claimedFor(run: Run, entry: Entry, sending: Sending): Partial<Entry> {
       ? claimed
       : { ...claimed, baseline, refusedFields: undefined, isUnplaceable: undefined };
   }
+  const valuesIn = (row: Row, written: Row): Row => {
+    const names = Object.keys(written).map((name) => shownNameOf(run.rows.traits, row, name));
+    return pick(row, (name) => names.includes(name));
+  };
+  if (entry.action) {
+    return { ...claimed, base: before && valuesIn(before, editsOf(entry)) };
+  }
   // A field that was not cached gets its base now, so that a second try can notice another's edit.
-  const names = Object.keys(fields).map((name) => shownNameOf(run.rows.traits, before ?? {}, name));
-  const base = { ...pick(before ?? {}, (name) => names.includes(name)), ...entry.base };
+  const base = { ...valuesIn(before ?? {}, fields), ...entry.base };
   return { ...claimed, base, target: target ?? entry.target };
 }
 

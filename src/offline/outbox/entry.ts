@@ -54,6 +54,16 @@ export interface Signer {
   token: string;
 }
 
+/** The request of a low-level write. Its entry is otherwise an update of the row that it is under. */
+export interface Action {
+  method: WriteMethod;
+  url: string;
+  /** The fields that it will change in that row. */
+  preview: Row;
+  /** Its body is no object, and so is the entry's field `body`. */
+  isWrapped?: boolean;
+}
+
 /** One queued write, as it is stored. It is never changed, only replaced. */
 export interface Entry {
   /** For an insert, this is the temporary id too. */
@@ -71,6 +81,11 @@ export interface Entry {
   readonly files?: string[];
   readonly options: { headers?: [string, string][]; timeout?: number; idempotent?: boolean };
   readonly effects: SideEffects;
+  readonly action?: Action;
+  /** It waits for the earlier writes that have the same. A real id may have made this a number. */
+  readonly scope?: Key;
+  /** It has an action or a scope, or comes after such a write to its row. */
+  readonly isOrdered?: boolean;
   /** One that was made with no login has none, and goes with any login of its user. */
   readonly signer?: Signer;
   /** The UUID that the caller of an insert has chosen as the key of its row. */
@@ -135,8 +150,14 @@ export function movedTo(target: Entry["target"], key: Key, url: string): Entry["
   return { ...target, key, url: url + (/\?.*/.exec(target.url) ?? "") };
 }
 
+/** Where its request goes. */
+export function urlOf({ action, target }: Entry): string {
+  return (action ?? target).url;
+}
+
 /** The fields that a write means to change. */
-export function editsOf({ fields, edited }: Entry): Row {
+export function editsOf({ action, fields, edited }: Entry): Row {
+  if (action) return action.preview;
   return edited ? pick(fields, (name) => edited.includes(name)) : fields;
 }
 

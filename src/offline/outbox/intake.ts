@@ -1,13 +1,15 @@
 import { type Row, SerialQueue } from "../../base/mod.ts";
-import { abortError, ignore } from "../../http/mod.ts";
+import { abortError, type Cancellation, ignore, type Request } from "../../http/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
-import type { Outcomes, RunningCall } from "../../write/mod.ts";
+import type { QueuedAction } from "../../source/results.ts";
+import type { ActionCall, Outcomes, RunningCall } from "../../write/mod.ts";
 import type { OfflineContext } from "../context.ts";
 import { Folders } from "../folders.ts";
 import { hasPassword } from "../storage/passwords.ts";
 import { type OpenUser, UNNAMED, type Users } from "../users/users.ts";
-import { editsOf, type Entry } from "./entry.ts";
+import { editsOf, type Entry, urlOf } from "./entry.ts";
+import { actionEntryOf } from "./new_actions.ts";
 import { entryOf, withBase, withClientKey, withEdits } from "./new_entries.ts";
 import type { Arrival, Outbox } from "./outbox.ts";
 import { plannedOf } from "./planned.ts";
@@ -47,6 +49,21 @@ export class Intake {
 
   /** Resolves with the pending rows, once the writes are stored. */
   async queue(call: RunningCall, writes: PlannedWrite[]): Promise<Outcomes> {
+    const makers = writes.map((write) => () => this.#entryOf(call, write));
+    const rows = await this.#admit(makers, call.cancellation);
+    for (const _ of rows) call.onSettled();
+    return rows.map((value) => ({ status: "fulfilled", value }));
+  }
+
+  /** Resolves once a low-level write is stored. */
+  async queueAction(call: ActionCall, request: Request): Promise<QueuedAction> {
+    const entry = actionEntryOf(this.#rows, call, request, (it) => !!this.#ledger.findRow(it));
+    await this.#admit([() => entry], call.cancellation);
+    return { queuedAction: entry.id };
+  }
+
+  /** Fixes each write's base and place at once, since both may change before the store has answered. */
+  async #admit(makers: (() => Entry)[], call: Cancellation): Promise<Row[]> {
     const { auth } = this.#context.host.writing!;
     const opening = this.#presentOutbox();
     opening.catch(ignore);
@@ -60,18 +77,16 @@ export class Intake {
     };
     this.#arriving++;
     try {
-      const sessions = writes.map(({ url }) => auth.sessions.at(url));
-      for (const write of writes) arrivals.push(this.#arrive(call, write, sendNow));
-      const rows = await this.#calls.run(async () => {
-        const outbox = await call.cancellation.race(opening);
+      for (const make of makers) arrivals.push(this.#arrive(make(), sendNow));
+      const sessions = arrivals.map(({ entry }) => auth.sessions.at(urlOf(entry)));
+      return await this.#calls.run(async () => {
+        const outbox = await call.race(opening);
         const signed = arrivals.map(({ entry, pending }, at) => {
           const signer = sessions[at] && outbox.signers.of(sessions[at]);
           return { entry: { ...entry, signer }, pending };
         });
         return outbox.add(signed, since);
       });
-      for (const _ of rows) call.onSettled();
-      return rows.map((value) => ({ status: "fulfilled", value }));
     } finally {
       this.#arriving--;
       if (!this.#arriving) this.#unstored.clear();
@@ -81,8 +96,16 @@ export class Intake {
     }
   }
 
-  /** Fixes a write's base and its place at once, since both may change before the store has answered. */
-  #arrive(call: RunningCall, write: PlannedWrite, sendNow: (id: string) => Promise<void>): Arrival {
+  #arrive(entry: Entry, sendNow: (id: string) => Promise<void>): Arrival {
+    const { id, row } = entry;
+    this.#unstored.set(row, { ...this.#unstored.get(row), ...editsOf(entry) });
+    this.#warnOfPassword(entry);
+    const terms = { id, sendNow: () => sendNow(id) };
+    return { entry, pending: this.#ledger.addStoring(plannedOf(entry), terms) };
+  }
+
+  /** The entry of a write, with what its caller can have seen of its row. */
+  #entryOf(call: RunningCall, write: PlannedWrite): Entry {
     const [ledger, rows] = [this.#ledger, this.#rows];
     const row = ledger.findRow(write);
     const { clientKey } = this.#folders.optionsOf(write.folder);
@@ -98,23 +121,15 @@ export class Intake {
     const isPartial = !isWhole && (bare.method === "PUT" || bare.method === "PATCH");
     const seen = isPartial ? history?.doubtsOf(bare, confirmed, pending) : origin?.row;
     const readFrom = (origin ?? copies.at(-1))?.readFrom;
-    let entry = withBase(rows.traits, bare, { ...confirmed, ...seen }, readFrom);
-    if (isWhole) {
-      entry = withEdits(rows.traits, entry, {
-        seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
-        pending,
-        saved: history?.savedSince(bare.row, 0) ?? {},
-        unstored: this.#unstored.get(bare.row) ?? {},
-        oldCopyWith: (...args) => history?.oldCopyWith(bare, ...args),
-      });
-    }
-    this.#unstored.set(entry.row, { ...this.#unstored.get(entry.row), ...editsOf(entry) });
-    this.#warnOfPassword(entry);
-    const { id } = entry;
-    return {
-      entry,
-      pending: ledger.addStoring(plannedOf(entry), { id, sendNow: () => sendNow(id) }),
-    };
+    const entry = withBase(rows.traits, bare, { ...confirmed, ...seen }, readFrom);
+    if (!isWhole) return entry;
+    return withEdits(rows.traits, entry, {
+      seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
+      pending,
+      saved: history?.savedSince(bare.row, 0) ?? {},
+      unstored: this.#unstored.get(bare.row) ?? {},
+      oldCopyWith: (...args) => history?.oldCopyWith(bare, ...args),
+    });
   }
 
   #warnOfPassword({ method, fields }: Entry): void {

@@ -1,5 +1,5 @@
 // Turns the planned writes of a call into entries of the outbox.
-import { isRow, type Row } from "../../base/mod.ts";
+import { badArgument, isRow, type Row } from "../../base/mod.ts";
 import { isOpaque } from "../../cache/mod.ts";
 import type { PlannedWrite } from "../../ledger/mod.ts";
 import type { RunningCall, ServerTraits } from "../../write/mod.ts";
@@ -13,6 +13,21 @@ import type { Rows } from "./rows.ts";
 import { TEMP_ID_PREFIX } from "./temp_id_format.ts";
 
 const CREDENTIAL = /auth|cookie|token|nonce|secret|api-?key/;
+
+/** The options that have done their work once an entry is made. Any other may be for the backend. */
+const UNSTORED = [
+  "body",
+  "invalidates",
+  "onProgress",
+  "onUploadProgress",
+  "optimistic",
+  "params",
+  "preview",
+  "queue",
+  "scope",
+  "signal",
+  "url",
+];
 
 /** An entry with no base yet, and with its files still among its fields. */
 export function entryOf(
@@ -37,7 +52,7 @@ export function entryOf(
     target: { url, folder, key, alias, newKey, isSingleton, isUnsure },
     row: isInsert ? nameOfRow(folder, id) : rowNameOf(rows, write),
     ...content,
-    options: storedOptionsOf(call.options),
+    ...termsOf(call.options),
     effects: call.effects,
     chosenKey,
     needsOriginal: write.needsOriginal || undefined,
@@ -62,7 +77,10 @@ export function withClientKey(rows: Rows, entry: Entry, clientKey: string | unde
 }
 
 /** By id if that is known, so that it stays the same if the key changes. */
-export function rowNameOf(rows: Rows, write: PlannedWrite): string {
+export function rowNameOf(
+  rows: Rows,
+  write: Pick<PlannedWrite, "alias" | "folder" | "key" | "object">,
+): string {
   const { folder, key, alias, object } = write;
   const known = alias ? object : rows.copiesOf(write)[0]?.row;
   return nameOfRow(folder, rows.idOf(known, folder) ?? key);
@@ -138,12 +156,14 @@ export function withEdits(traits: ServerTraits, entry: Entry, sight: Sight): Ent
   return { ...entry, base, edited };
 }
 
-function storedOptionsOf(options: RunningCall["options"]): Entry["options"] {
+/** What an entry keeps of the options of its call. */
+export function termsOf(options: RunningCall["options"]): Pick<Entry, "options" | "scope"> {
+  const { scope } = options;
+  if (scope !== undefined && typeof scope !== "string" && typeof scope !== "number") {
+    throw badArgument("scope", scope, "a string");
+  }
   const headers = options.headers && [...new Headers(options.headers)];
   const [secret] = headers?.find(([name]) => CREDENTIAL.test(name)) ?? [];
   if (secret) throw new TypeError(`Cannot queue the header ${secret}: no credential is stored`);
-  // What remains is for the backend.
-  const used = ["signal", "onProgress", "params", "url", "invalidates", "optimistic", "queue"];
-  const isKept = (name: string): boolean => !used.includes(name) && name !== "onUploadProgress";
-  return { ...pick(options, isKept), headers };
+  return { options: { ...pick(options, (name) => !UNSTORED.includes(name)), headers }, scope };
 }

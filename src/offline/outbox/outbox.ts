@@ -1,4 +1,11 @@
-import { badArgument, equal, isRow, type Key, type Row } from "../../base/mod.ts";
+import {
+  badArgument,
+  equal,
+  isRow,
+  type Key,
+  type Row,
+  type UploadProgress,
+} from "../../base/mod.ts";
 import { ignore, isBlob, isNativeFile, toJSON } from "../../http/mod.ts";
 import { draftIdOf, type PendingWrite, type PlannedWrite } from "../../ledger/mod.ts";
 import type { LedgerHandle, WritingHandles } from "../../plugin/mod.ts";
@@ -19,11 +26,14 @@ import { Rows } from "./rows.ts";
 import { Runner } from "./runner.ts";
 import { Signers } from "./signers.ts";
 import { enqueue, linked, noteEdit, rebase, resolved, ruleOut } from "./transitions.ts";
+import { Views } from "./views.ts";
 import { Waits } from "./waits.ts";
 
 /** How an outbox reaches the app. */
 export interface OutboxListeners {
   onChange(): void;
+  /** A run is over in which this tab has had some write confirmed. */
+  onRunEnd(): void;
   /** Fires `conflict`, and settles when that is decided. */
   onHeld(write: () => QueuedWrite | undefined): Promise<unknown>;
 }
@@ -47,9 +57,7 @@ export class Outbox {
   readonly #state: OutboxState;
   readonly #rows: Rows;
   readonly #pending: PendingEntries;
-  readonly #views = new WeakMap<Entry, QueuedWrite>();
-  readonly #list: QueuedWrite[] = [];
-  #snapshot: readonly QueuedWrite[] | undefined;
+  readonly #views = new Views((entry) => this.#viewOf(entry));
   /** The writes whose calls have rejected. A store that had not answered may yet take them. */
   readonly #rejected = new Set<string>();
 
@@ -68,7 +76,7 @@ export class Outbox {
     const pending = new PendingEntries(
       context,
       writing,
-      store.state,
+      store,
       signers,
       (id) => this.sendNow(id),
     );
@@ -76,12 +84,20 @@ export class Outbox {
     this.signers = signers;
     this.history = new RowHistory(rows);
     this.waits = new Waits(context, store.state, rows, ledger);
-    this.runner = new Runner(context, { store, rows, signers, writes }, {
+    const onProgress = (id: string, progress: UploadProgress): void => {
+      this.#views.noteProgress(id, progress);
+      listeners.onChange();
+    };
+    this.runner = new Runner(context, { onProgress, store, rows, signers, writes }, {
       async waitForTurn(id): Promise<void> {
         const write = pending.of(id);
         if (write) await ledger.turnOf(write, scope);
       },
-      onRunEnd: () => pending.endRun(),
+      onRunEnd(): void {
+        const hasConfirmed = pending.isInRun;
+        pending.endRun();
+        if (hasConfirmed) listeners.onRunEnd();
+      },
     });
     this.#context = context;
     this.#ledger = ledger;
@@ -94,8 +110,7 @@ export class Outbox {
   }
 
   get writes(): readonly QueuedWrite[] {
-    this.#snapshot ??= [...this.#list];
-    return this.#snapshot;
+    return this.#views.all;
   }
 
   load(cacheRestored: Promise<unknown>): Promise<void> {
@@ -178,7 +193,6 @@ export class Outbox {
   }
 
   #onChange(changes: EntryChange[], isOwn: boolean): void {
-    this.#snapshot = undefined;
     for (const change of changes) this.#noteChange(change, isOwn);
     this.#pending.apply(changes, isOwn);
     this.#listeners.onChange();
@@ -187,11 +201,10 @@ export class Outbox {
     if (!this.#state.next()) this.#pending.endRun();
   }
 
-  #noteChange({ old, entry, outcome }: EntryChange, isOwn: boolean): void {
-    const views = entry ? [this.#viewOf(entry)] : [];
-    if (old) this.#list.splice(this.#list.indexOf(this.#viewOf(old)), 1, ...views);
-    else this.#list.push(...views);
-
+  #noteChange(change: EntryChange, isOwn: boolean): void {
+    const { old, entry, outcome, reply } = change;
+    this.#views.noteChange(change);
+    if (old?.action && !entry) this.waits.noteEnd(old.id, { isDiscarded: outcome === null, reply });
     const name = this.#state.resolve((old ?? entry!).row);
     if (!old || !entry) this.waits.outcomes.set(name, outcome);
     if (old && outcome && old.method !== "DELETE") {
@@ -212,8 +225,8 @@ export class Outbox {
 
   #announce({ id, row }: Entry): void {
     const decision = this.#listeners.onHeld(() => {
-      const entry = this.#state.entries.get(id);
-      return entry?.hold && !this.#context.scope.cancelled ? this.#viewOf(entry) : undefined;
+      const view = this.#views.get(id);
+      return view?.state === "held" && !this.#context.scope.cancelled ? view : undefined;
     })
       // A listener may have begun a step without waiting for it.
       .then(() =>
@@ -226,13 +239,11 @@ export class Outbox {
   }
 
   #viewOf(entry: Entry): QueuedWrite {
-    const view = this.#views.get(entry) ?? viewOf(entry, this.#context.host.Error, {
+    return viewOf(entry, this.#context.host.Error, {
       retry: (fields = {}, options = {}) => this.#retry(entry, fields, options),
       adopt: (row) => this.#adopt(entry, row),
       discard: () => this.#discard(entry.id),
     });
-    this.#views.set(entry, view);
-    return view;
   }
 
   async #retry(entry: Entry, given: unknown, options: unknown): Promise<void> {

@@ -2,6 +2,9 @@ import { type RealId, uuidsIn } from "../../url/mod.ts";
 import type { Entry } from "./entry.ts";
 import { tempIdsIn, withRealIds } from "./temp_id_format.ts";
 
+/** The line that every write is in. */
+const ALL = "all";
+
 /** One user's queued writes, with what finds them. It knows no storage and no network. */
 export class OutboxState {
   /** By id, oldest first. */
@@ -33,9 +36,9 @@ export class OutboxState {
   referencesOf(entry: Entry): string[] {
     let references = this.#references.get(entry);
     if (!references) {
-      references = tempIdsIn([entry.target, entry.fields, entry.refersTo]).filter((id) =>
-        id !== entry.id
-      );
+      references = tempIdsIn([entry.target, entry.fields, entry.refersTo, entry.action]).filter((
+        id,
+      ) => id !== entry.id);
       this.#references.set(entry, references);
     }
     return references;
@@ -56,8 +59,11 @@ export class OutboxState {
     counts: (entry: Entry) => boolean = () => true,
     isDue: (entry: Entry) => boolean = () => true,
   ): Entry | undefined {
+    const isBehind = this.#lineUp(counts);
     for (const entry of this.entries.values()) {
-      if (entry.hold || this.referencesOf(entry).length || !isDue(entry)) continue;
+      if (isBehind(entry) || entry.hold || this.referencesOf(entry).length || !isDue(entry)) {
+        continue;
+      }
       if (this.find(entry.row).find(counts) === entry) return entry;
     }
   }
@@ -65,17 +71,19 @@ export class OutboxState {
   /** Whether a write is held or does not `count`, or waits for such a one, directly or through others. */
   isStuck(entry: Entry, counts: (entry: Entry) => boolean): boolean {
     const needed = new Set([entry]);
-    const rows = new Map<string, number>();
+    const seenUpTo = new Map<string, number>();
+    // One look at a row or a line finds all that come before any of its writes.
+    const addEarlier = (name: string, { order }: Entry, all: () => readonly Entry[]): void => {
+      if ((seenUpTo.get(name) ?? 0) >= order) return;
+      seenUpTo.set(name, order);
+      for (const other of all()) if (other.order < order && counts(other)) needed.add(other);
+    };
     for (const each of needed) {
       if (each.hold || !counts(each)) return true;
-      // One look at a row finds all that come before any of its writes.
-      const isSeen = (rows.get(each.row) ?? 0) >= each.order;
-      const earlier = isSeen
-        ? []
-        : this.find(each.row).filter((it) => it.order < each.order && counts(it));
-      if (!isSeen) rows.set(each.row, each.order);
-      const inserts = this.referencesOf(each).flatMap((id) => this.entries.get(id) ?? []);
-      for (const other of [...earlier, ...inserts]) needed.add(other);
+      addEarlier(each.row, each, () => this.find(each.row));
+      const line = this.#lineOf(each);
+      if (line) addEarlier(line, each, () => this.#entriesIn(line));
+      for (const id of this.referencesOf(each)) needed.add(this.entries.get(id) ?? each);
     }
     return false;
   }
@@ -103,6 +111,27 @@ export class OutboxState {
       others.splice(at, 0, entry);
       this.#index.set(name, others);
     }
+  }
+
+  /** The writes that an entry waits for, beside those to its row: those of its scope, or for an action all. */
+  #lineOf({ action, scope }: Entry): string | undefined {
+    if (scope !== undefined) return `scope ${this.resolve(scope)}`;
+    return action && ALL;
+  }
+
+  #entriesIn(line: string): Entry[] {
+    return [...this.entries.values()].filter((it) => line === ALL || this.#lineOf(it) === line);
+  }
+
+  /** Gives a test, to be asked of each entry in turn, whether an earlier one is in its line. */
+  #lineUp(counts: (entry: Entry) => boolean): (entry: Entry) => boolean {
+    const taken = new Set<string>();
+    return (entry) => {
+      const line = this.#lineOf(entry);
+      const isBehind = !!line && taken.has(line);
+      if (counts(entry)) taken.add(ALL).add(line ?? ALL);
+      return isBehind;
+    };
   }
 
   #namesOf(entry: Entry): string[] {

@@ -1,5 +1,5 @@
 import { asRow, isRow, Listeners, type Row, SerialQueue } from "../../base/mod.ts";
-import type { StepMessage } from "../messages.ts";
+import type { Endings, StepMessage } from "../messages.ts";
 import type { StoredValues } from "../options.ts";
 import { prefixOf } from "../storage/keys.ts";
 import { hasPassword, jsonWithoutPasswords } from "../storage/passwords.ts";
@@ -16,6 +16,7 @@ import { enqueue, type Step } from "./transitions.ts";
 const MAX_IDS = 10_000;
 /** Room that is given up when the store is full, so that the outbox can still be sent. */
 const RESERVE = 4000;
+const PARSED_KINDS = ["id", "ordered", "write"];
 
 /** An entry that has come, changed or gone. */
 export interface EntryChange {
@@ -23,6 +24,8 @@ export interface EntryChange {
   entry?: Entry;
   /** Of one that has gone: the server's row, `null` if it was discarded, or else unknown. */
   outcome?: Row | null;
+  /** Of an action that has gone, if that is known. */
+  reply?: unknown;
 }
 
 /** What an outbox needs of the stored cache beside it. */
@@ -97,8 +100,9 @@ export class OutboxStore {
         const results = this.#resultsOf(step);
         const isStored = await this.#commit(changes, results, step, emptied);
         if (isStored) {
-          this.#context.post({ type: "step", ...message, outcomes: step.outcomes });
-          this.#take(changes, true, step.outcomes);
+          const { outcomes, replies } = step;
+          this.#context.post({ type: "step", ...message, outcomes, replies });
+          this.#take(changes, true, step);
           this.#cache.results.noteStored(results.keys());
           return true;
         }
@@ -126,13 +130,13 @@ export class OutboxStore {
   }
 
   /** Takes in another tab's step. */
-  receive({ prefix, from, changes, outcomes }: StepMessage): Promise<void> {
+  receive({ prefix, from, changes, ...endings }: StepMessage): Promise<void> {
     return this.#queue.run(() => {
       const revision = this.#texts.get(prefix);
       if (prefix !== this.#prefix || revision === changes.get(prefix)) return;
       // With no revision to go by, it may be of another store.
-      if (!revision || revision !== from) return this.#reload(outcomes);
-      this.#take(changes, false, outcomes);
+      if (!revision || revision !== from) return this.#reload(endings);
+      this.#take(changes, false, endings);
     });
   }
 
@@ -140,7 +144,8 @@ export class OutboxStore {
   forget(empty?: () => Promise<unknown>): Promise<void> {
     return this.#queue.run(async () => {
       await empty?.();
-      await this.#reload(new Map([...this.state.entries.keys()].map((id) => [id, null])), false);
+      const outcomes = new Map([...this.state.entries.keys()].map((id) => [id, null]));
+      await this.#reload({ outcomes }, false);
     });
   }
 
@@ -154,10 +159,11 @@ export class OutboxStore {
     // In an order that is safe for a store which a crash can stop halfway.
     for (const [id, text] of files) set("file", id, text);
     for (const [id, real] of ids) set("id", id, JSON.stringify({ ...real, time: Date.now() }));
-    for (const [id, entry] of entries) if (entry) set("write", id, jsonOf(entry));
+    for (const [id, entry] of entries) if (entry) set(kindOf(entry), id, jsonOf(entry));
     for (const [id] of [...entries].filter(([, entry]) => !entry)) {
-      set("write", id);
-      for (const file of this.state.entries.get(id)?.files ?? []) set("file", file);
+      const old = this.state.entries.get(id);
+      set(kindOf(old), id);
+      for (const file of old?.files ?? []) set("file", file);
     }
     for (const id of this.state.entries.size ? [] : [...this.state.ids.keys()].slice(0, -MAX_IDS)) {
       set("id", id);
@@ -217,7 +223,7 @@ export class OutboxStore {
     return [this.#prefix, this.#texts.get(this.#prefix)];
   }
 
-  async #reload(outcomes?: Step["outcomes"], mayRepair = true): Promise<void> {
+  async #reload(endings?: Endings, mayRepair = true): Promise<void> {
     const { login, report, store } = this.#context;
     const present = await store.read(this.#prefix);
     const revision = present.get(this.#prefix);
@@ -232,17 +238,17 @@ export class OutboxStore {
       if (!isRepaired) return this.#reload();
       for (const entry of lost) present.set(...entry);
     }
-    this.#replaceAll(present, outcomes);
+    this.#replaceAll(present, endings);
   }
 
-  #replaceAll(present: Map<string, string>, outcomes?: Step["outcomes"]): void {
+  #replaceAll(present: Map<string, string>, endings?: Endings): void {
     const changes = deletionsOf([...this.#texts.keys()].filter((key) => !present.has(key)));
     for (const [key, text] of present) if (text !== this.#texts.get(key)) changes.set(key, text);
-    this.#take(changes, false, outcomes);
+    this.#take(changes, false, endings);
     this.isLoaded = true;
   }
 
-  #take(changes: StoredValues, isOwn: boolean, outcomes?: Step["outcomes"]): void {
+  #take(changes: StoredValues, isOwn: boolean, { outcomes, replies }: Endings = {}): void {
     const { state } = this;
     const parsed: { kind: string; id: string; value?: Row }[] = [];
     for (const [key, text] of changes) {
@@ -250,7 +256,7 @@ export class OutboxStore {
       if (text === undefined) this.#texts.delete(key);
       else this.#texts.set(key, text);
       try {
-        if (kind === "write" || kind === "id") parsed.push({ kind, id, value: parse(kind, text) });
+        if (PARSED_KINDS.includes(kind)) parsed.push({ kind, id, value: parse(kind, text) });
       } catch (cause) {
         // It stays in the store, where someone may yet recover what was typed.
         this.#context.report(new Error(`Cannot read the queued write ${key}`, { cause }));
@@ -260,9 +266,11 @@ export class OutboxStore {
       Number(value?.order ?? value?.time ?? state.entries.get(id)?.order ?? 0);
     const changed: EntryChange[] = [];
     for (const { kind, id, value } of parsed.sort((a, b) => placeOf(a) - placeOf(b))) {
-      if (kind === "write") {
+      if (kind !== "id") {
         const [old, entry] = [state.entries.get(id), value as Entry | undefined];
-        if (old ?? entry) changed.push({ old, entry, outcome: outcomes?.get(id) });
+        if (old ?? entry) {
+          changed.push({ old, entry, outcome: outcomes?.get(id), reply: replies?.get(id) });
+        }
         state.set(id, entry);
       } else if (value) state.ids.set(id, value as never);
       else state.ids.delete(id);
@@ -272,6 +280,11 @@ export class OutboxStore {
     const ended = changed.flatMap(({ old, entry }) => old && !entry && !isOwn ? [old.id] : []);
     this.#cache.results.noteOthers(ended);
   }
+}
+
+/** A tab of a release that knows no actions or scopes leaves the second kind alone. */
+function kindOf(entry: Entry | undefined): string {
+  return entry?.isOrdered ? "ordered" : "write";
 }
 
 /** A password that the server has shown is left out. One that is to be sent has to stay. */

@@ -3,9 +3,10 @@ import type { PendingWrite } from "../../ledger/mod.ts";
 import type { PluginHost, WritingHandles } from "../../plugin/mod.ts";
 import type { UserContext } from "../user_context.ts";
 import type { Entry } from "./entry.ts";
-import type { OutboxState } from "./outbox_state.ts";
-import type { EntryChange } from "./outbox_store.ts";
+import { FormPreviews } from "./form_previews.ts";
+import type { EntryChange, OutboxStore } from "./outbox_store.ts";
 import { plannedOf } from "./planned.ts";
+import { Rows } from "./rows.ts";
 import type { Signers } from "./signers.ts";
 
 /** Keeps an outbox's entries in the source's ledger, which shows and orders them with all other writes. */
@@ -13,6 +14,7 @@ export class PendingEntries {
   readonly #host: PluginHost;
   readonly #writing: WritingHandles;
   readonly #signers: Signers;
+  readonly #forms: FormPreviews;
   readonly #sendNow: (id: string) => Promise<void>;
   /** By the id of their entry. */
   readonly #writes = new Map<string, PendingWrite>();
@@ -21,7 +23,7 @@ export class PendingEntries {
   constructor(
     { host, scope }: UserContext,
     writing: WritingHandles,
-    state: OutboxState,
+    store: OutboxStore,
     signers: Signers,
     sendNow: (id: string) => Promise<void>,
   ) {
@@ -29,13 +31,23 @@ export class PendingEntries {
     this.#writing = writing;
     this.#signers = signers;
     this.#sendNow = sendNow;
-    host.on("session", () => state.entries.forEach((entry) => this.#show(entry)), scope);
+    this.#forms = new FormPreviews(
+      new Rows(host, writing.backend.traits),
+      (id) => store.readFile(id),
+    );
+    host.on("session", () => store.state.entries.forEach((entry) => this.#show(entry)), scope);
     scope.onCancel(() => {
       for (const write of this.#writes.values()) writing.ledger.remove(write);
       this.#writes.clear();
+      this.#forms.release();
       // Later, as a change of user is not over yet.
       queueMicrotask(() => this.endRun());
     });
+  }
+
+  /** Whether a write has been confirmed since the last run has ended. */
+  get isInRun(): boolean {
+    return !!this.#releaseReloads;
   }
 
   of(id: string): PendingWrite | undefined {
@@ -77,7 +89,7 @@ export class PendingEntries {
   #begin(entry: Entry): void {
     const { ledger } = this.#writing;
     const { id } = entry;
-    const plan = plannedOf(entry);
+    const plan = this.#forms.planOf(entry);
     const write = this.#writes.get(id) ??
       ledger.addStored(plan, { id, sendNow: () => this.#sendNow(id) });
     this.#writes.set(id, write);
@@ -88,8 +100,11 @@ export class PendingEntries {
   #change(old: Entry, entry: Entry): void {
     const { ledger, writes } = this.#writing;
     const write = this.#writes.get(entry.id)!;
-    const isAmended = !equal([old.fields, old.target], [entry.fields, entry.target]);
-    if (isAmended) ledger.amend(write, plannedOf(entry));
+    const isAmended = !equal(
+      [old.fields, old.target, old.action],
+      [entry.fields, entry.target, entry.action],
+    );
+    if (isAmended) ledger.amend(write, this.#forms.planOf(entry));
     if (!equal(old.signer, entry.signer) || old.isWithdrawn !== entry.isWithdrawn) {
       this.#show(entry);
     }
@@ -97,10 +112,14 @@ export class PendingEntries {
     if (entry.hold && !old.hold && entry.method !== "POST") writes.distrust(write.plan);
   }
 
-  #end({ id, effects, isTried }: Entry, outcome: EntryChange["outcome"], isOwn: boolean): void {
+  #end(entry: Entry, outcome: EntryChange["outcome"], isOwn: boolean): void {
+    const { id, effects, files = [], isTried } = entry;
     const { ledger, writes } = this.#writing;
     const write = this.#writes.get(id);
+    this.#forms.release(files);
     if (write && outcome !== null) {
+      // Parts of a preview may enter the cache, where the URL of a file would be dead.
+      if (files.length) ledger.amend(write, plannedOf(entry));
       this.#releaseReloads ??= ledger.holdReloads();
       // The reply is not for whoever is logged in at its URL now.
       const reply = write.state === "hidden" ? undefined : outcome;

@@ -3,20 +3,20 @@ import { HOOKS, type PlannedWrite } from "../../ledger/mod.ts";
 import { isStoredFile } from "./bodies.ts";
 import { editsOf, type Entry, pick } from "./entry.ts";
 
-/** An entry as the source knows writes. An update by a form has no preview, and a file is in none. */
+/** An entry as the source knows writes. It has none of a form's files. */
 export function plannedOf(entry: Entry): PlannedWrite {
-  const { method, target, fields, encoding, chosenKey, needsOriginal } = entry;
+  const { action, method, target, fields, encoding, chosenKey, needsOriginal } = entry;
   const isText = (name: string): boolean =>
     ![fields[name]].flat().some((it) => isStoredFile(it) || isBlob(it));
-  const edits = encoding ? pick(editsOf(entry), isText) : editsOf(entry);
+  const edits = encoding && !action ? pick(editsOf(entry), isText) : editsOf(entry);
   return {
     ...target,
     method,
     hook: HOOKS[method],
-    object: fields,
+    object: action?.preview ?? fields,
     sent: method === "DELETE" ? undefined : edits,
     chosenKey,
     needsOriginal,
-    isPreviewed: method === "POST" || !encoding,
+    isPreviewed: true,
   };
 }

@@ -1,6 +1,6 @@
-import { clone } from "../../base/mod.ts";
+import { clone, type UploadProgress } from "../../base/mod.ts";
 import type { DataSourceError } from "../../http/mod.ts";
-import { type Entry, type FieldConflict, pick } from "./entry.ts";
+import { type Entry, type FieldConflict, pick, urlOf } from "./entry.ts";
 
 /** A write in the outbox. It is the same object until the write changes. */
 export interface QueuedWrite {
@@ -14,6 +14,8 @@ export interface QueuedWrite {
   readonly fields: Readonly<Record<string, unknown>>;
   /** One that is `held` waits for `retry`, `adopt` or `discard`. */
   readonly state: "waiting" | "sending" | "held";
+  /** While this tab sends a write with a file: how many bytes have gone. */
+  readonly progress?: UploadProgress;
   /** Why it is held. */
   readonly reason?: "changed" | "gone" | "refused" | "unknown";
   /** With `changed`: the fields that someone else has changed. */
@@ -37,10 +39,12 @@ export interface QueuedWrite {
 }
 
 export function viewOf(
-  { id, method, target: { url }, fields, hold, claim }: Entry,
+  entry: Entry,
   ErrorClass: typeof DataSourceError,
   commands: Pick<QueuedWrite, "retry" | "adopt" | "discard">,
 ): QueuedWrite {
+  const { id, action, fields, hold, claim } = entry;
+  const { method } = action ?? entry;
   const unheld = claim ? "sending" : "waiting";
   const state = hold ? "held" : unheld;
   const details = pick({ ...hold }, (name) => ["reason", "conflicts", "candidates"].includes(name));
@@ -48,7 +52,7 @@ export function viewOf(
   return {
     id,
     method,
-    url,
+    url: urlOf(entry),
     fields: clone(fields),
     state,
     ...details,

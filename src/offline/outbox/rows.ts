@@ -1,7 +1,7 @@
 import { isRow, type Key, type Row } from "../../base/mod.ts";
 import { identityOf } from "../../cache/mod.ts";
 import type { Send } from "../../http/mod.ts";
-import { valueAfter, type WriteSummary } from "../../ledger/mod.ts";
+import { type Target, valueAfter, type WriteSummary } from "../../ledger/mod.ts";
 import { Pager } from "../../paging/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
 import { type Address, memberOf } from "../../url/mod.ts";
@@ -38,6 +38,18 @@ export class Rows {
     return this.#host.http.urls.address(url);
   }
 
+  isUnderBase(url: string): boolean {
+    return this.#host.http.urls.isUnderBase(url);
+  }
+
+  /** Some cached row of a folder, which shows what types its fields have. */
+  modelOf(target: Target): Row | undefined {
+    const [list] = [...this.#host.cache.index.lists(target.folder)].filter((it) =>
+      it.rows.items[0]
+    );
+    return this.copiesOf(target)[0]?.row ?? list?.rows.items[0] as Row | undefined;
+  }
+
   /** The URL of a row. `folderURL` may have parameters. */
   urlOf(folderURL: string, key: Key): string {
     return memberOf(this.#host.http.urls, this.address(folderURL), key).url;
@@ -58,7 +70,7 @@ export class Rows {
       const row = query.single ? query.rows.items[0] : query.rows.get(name);
       if (!isRow(row)) return [];
       const readFrom = { url: query.spec.url, isList: !query.single };
-      const mayMislead = (query.single || query.isPinned) &&
+      const mayMislead = (query.single || query.isWatched) &&
         query.isOutdated(query.rows.keyOf(row));
       return { row, tick: query.seenTick, time: query.time, readFrom, mayMislead };
     });

@@ -1,3 +1,4 @@
+import type { UploadProgress } from "../../base/mod.ts";
 import type { Cancellation, Reply, Request } from "../../http/mod.ts";
 import type { WritesHandle } from "../../plugin/mod.ts";
 import type { Entry } from "./entry.ts";
@@ -20,5 +21,7 @@ export interface Run extends Pick<Inquiry, "findings" | "rows" | "userId"> {
   next(): Entry | undefined;
   /** Sends as the outbox's user, if `mayGo` still says so at the last moment, and until `stop`. */
   send(request: Request, mayGo?: () => boolean, stop?: Cancellation): Promise<Reply>;
+  /** Hears how much of a write with a file has been sent. */
+  onProgress(id: string, progress: UploadProgress): void;
   report(error: unknown): void;
 }

@@ -8,14 +8,14 @@ import { deliver, peek } from "./delivery.ts";
 import type { Entry } from "./entry.ts";
 import { Findings } from "./evidence/inquiry.ts";
 import type { Run } from "./run.ts";
-import { amend, releaseSigned, timeLeft } from "./transitions.ts";
+import { amend, catchUp, releaseSigned, timeLeft } from "./transitions.ts";
 
 const DEFAULT_LEASE = 30_000;
 const FIRST_DELAY = 1000;
 const MAX_DELAY = 30_000;
 
 /** What a runner works with. */
-export type RunnerNeeds = Pick<Run, "rows" | "signers" | "store" | "writes">;
+export type RunnerNeeds = Pick<Run, "onProgress" | "rows" | "signers" | "store" | "writes">;
 
 /** How a runner keeps in step with the source's other writes and its watchers. */
 export interface RunnerHost {
@@ -124,6 +124,7 @@ export class Runner {
       store.state.next(isRunnable, (entry) => !isLagging(entry) || !!entry.claim) ??
         store.state.next(isRunnable, ({ id }) => !setAside.has(id));
     await store.refresh();
+    await store.update(catchUp);
     await store.update((state) => releaseSigned(state, (entry) => signers.isPresent(entry)));
     if (!next()) return;
     const { gate, timeout } = host.http.transport;

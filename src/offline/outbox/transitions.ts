@@ -10,19 +10,18 @@
 import type { Key, Row } from "../../base/mod.ts";
 import { isWithin, type RealId } from "../../url/mod.ts";
 import type { ServerTraits } from "../../write/mod.ts";
+import type { Endings } from "../messages.ts";
 import { type Claim, type Entry, GONE, movedTo, nameOfRow } from "./entry.ts";
 import { inheriting, maskedBaseOf, rebased, withSources } from "./evidence/bases.ts";
 import type { OutboxState } from "./outbox_state.ts";
 import { withRealIds } from "./temp_id_format.ts";
 
 /** One step. It is stored as a whole, or not at all. */
-export interface Step {
+export interface Step extends Endings {
   /** By id. `undefined` removes one. */
   entries: Map<string, Entry | undefined>;
   /** The temporary ids that it resolves. */
   ids?: Map<string, RealId>;
-  /** How the entries that it removes have ended: with the server's row, or with `null` discarded. */
-  outcomes?: Map<string, Row | null>;
 }
 
 /** What a server has confirmed. */
@@ -52,10 +51,24 @@ export function enqueue(state: OutboxState, added: Entry[]): Step {
       continue;
     }
     const isOrphan = state.referencesOf(entry).some((id) => !state.entries.has(id) && !ids.has(id));
+    const isOrdered = !!entry.action || entry.scope !== undefined ||
+      state.find(entry.row).at(-1)?.isOrdered;
     order++;
-    step.entries.set(entry.id, { ...entry, order, ...isOrphan && { hold: GONE } });
+    step.entries.set(entry.id, { ...entry, order, isOrdered, ...isOrphan && { hold: GONE } });
   }
   return step;
+}
+
+/** Passes on how inserts have ended to the ordered writes, which a tab of an earlier release does not see. */
+export function catchUp(state: OutboxState): Step | undefined {
+  const isEnded = (tempId: string): boolean => !state.entries.has(tempId);
+  const entries: Step["entries"] = new Map();
+  for (const entry of state.entries.values()) {
+    if (!entry.isOrdered || entry.hold || !state.referencesOf(entry).some(isEnded)) continue;
+    const next = resolved(entry, state.ids);
+    entries.set(entry.id, state.referencesOf(next).some(isEnded) ? { ...next, hold: GONE } : next);
+  }
+  if (entries.size) return { entries };
 }
 
 /** A new entry that waits for the inserts whose chosen keys it has, as it would for temporary ids. */
@@ -176,7 +189,7 @@ export function drop(traits: ServerTraits, state: OutboxState, id: string): Step
   orphan(state, step, id);
   const next = nextOfRow(state, step, entry);
   if (next) {
-    const masked = entry.method === "DELETE" ? {} : maskedBaseOf(traits, entry);
+    const masked = entry.method === "DELETE" || entry.action ? {} : maskedBaseOf(traits, entry);
     step.entries.set(next.id, heirOf(traits, state, next, entry, masked));
   }
   return remove(step, id, null);
@@ -241,7 +254,7 @@ function withTempId(
   { id, chosenKey, target: { folder } }: Entry,
   real: RealId,
 ): Entry {
-  const { row, target } = entry;
+  const { action, row, target } = entry;
   const chosen = `${folder}/${chosenKey}`;
   if (!chosenKey || real.key === chosenKey || !isWithin(target.url, chosen)) return entry;
   const moved = (text: string): string => text.replace(chosen, `${folder}/${id}`);
@@ -249,6 +262,7 @@ function withTempId(
   const ownId = target.folder === folder && entry.fields.id === chosenKey ? { id } : {};
   return {
     ...entry,
+    action: action && { ...action, url: moved(action.url) },
     row: moved(row),
     target: { ...target, url: moved(target.url), folder: moved(target.folder), key },
     fields: { ...entry.fields, ...ownId },

@@ -1,5 +1,6 @@
 import { badArgument, BoundedMap, isRow, type Row, unproxied } from "../../base/mod.ts";
 import type { LedgerHandle } from "../../plugin/mod.ts";
+import type { QueuedAction } from "../../source/results.ts";
 import { isUUID } from "../../url/mod.ts";
 import type { UserContext } from "../user_context.ts";
 import { type Entry, nameOfRow } from "./entry.ts";
@@ -9,6 +10,16 @@ import type { Rows } from "./rows.ts";
 import { isTempId, tempIdsIn } from "./temp_id_format.ts";
 
 const MAX_OUTCOMES = 10_000;
+
+/** How an action has left the outbox. */
+interface ActionEnd {
+  isDiscarded: boolean;
+  reply: unknown;
+}
+
+export function isQueuedAction(value: unknown): value is QueuedAction {
+  return isRow(value) && typeof value.queuedAction === "string";
+}
 
 /** Lets callers wait for the queued writes to a row. */
 export class Waits {
@@ -22,6 +33,7 @@ export class Waits {
   readonly #ledger: LedgerHandle;
   /** The names of the rows that queued calls have given. */
   readonly #results = new WeakMap<object, string>();
+  readonly #actionEnds = new BoundedMap<string, ActionEnd>(MAX_OUTCOMES);
   readonly #waiters = new Map<string, (() => void)[]>();
 
   constructor(context: UserContext, state: OutboxState, rows: Rows, ledger: LedgerHandle) {
@@ -34,6 +46,10 @@ export class Waits {
   /** A queued call has given an object for the row of this name. */
   noteResult(row: Row, name: string): void {
     this.#results.set(row, name);
+  }
+
+  noteEnd(actionId: string, end: ActionEnd): void {
+    this.#actionEnds.set(actionId, end);
   }
 
   /** The writes to a row have changed. */
@@ -70,6 +86,19 @@ export class Waits {
     }
   }
 
+  /** Gives nothing if the reply was lost, or went to a page that is gone. */
+  async replyTo(actionId: string): Promise<unknown> {
+    for (;;) {
+      const entry = this.#state.entries.get(actionId);
+      if (!entry) break;
+      if (entry.hold && !this.decisions.has(actionId)) throw this.#errorOf(entry, "run the action");
+      await this.#nextChangeOf(entry.row);
+    }
+    const end = this.#actionEnds.get(actionId);
+    if (end?.isDiscarded) throw new Error("Cannot run the action: it is discarded");
+    return end?.reply;
+  }
+
   async saved(given: object): Promise<Row> {
     if (!isRow(given)) throw badArgument("row", given, "an object");
     const row = unproxied(given);
@@ -79,7 +108,7 @@ export class Waits {
     let wasPending = !!handedOutAs || !!tempId;
     while (this.#state.find(name).length) {
       const held = this.#state.find(name).find(({ id, hold }) => hold && !this.decisions.has(id));
-      if (held) throw this.#errorOf(held);
+      if (held) throw this.#errorOf(held, "save the row");
       await this.#nextChangeOf(name);
       name = this.#state.resolve(name);
       wasPending = true;
@@ -99,9 +128,9 @@ export class Waits {
     return (await this.#context.sender.send({ url, cause: "outbox", isItem: true })).body as Row;
   }
 
-  #errorOf({ hold }: Entry): Error {
+  #errorOf({ hold }: Entry, aim: string): Error {
     return errorOf(hold, this.#context.host.Error) ??
-      new Error(`Cannot save the row: its write is held as ${hold?.reason}`);
+      new Error(`Cannot ${aim}: its write is held as ${hold?.reason}`);
   }
 
   /** The temporary id behind a copy of a draft, which may have the key that its caller chose instead. */

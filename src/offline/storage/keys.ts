@@ -10,7 +10,7 @@ export function rootOf(baseURL: string): string {
 /** The start of the keys in one area: of one user, or of all. A visitor is the user `""`. */
 export function prefixOf(
   baseURL: string,
-  area: "cache" | "outbox" | "result" | "user",
+  area: "cache" | "download" | "outbox" | "result" | "user",
   user?: string,
 ): string {
   const name = user === undefined ? "" : `${encodeURIComponent(user)} `;

@@ -40,6 +40,11 @@ export class CacheWriter {
     this.#hasMarker = true;
   }
 
+  /** Whether the store has the query of this name. */
+  has(name: string): boolean {
+    return this.#stored.has(keyOfQuery(this.prefix, name));
+  }
+
   /** Takes in that the store has nothing. */
   forget(): void {
     this.#stored.clear();

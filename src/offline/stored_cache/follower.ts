@@ -56,7 +56,11 @@ export class CacheFollower {
 
   /** Counts every query as changed, and tells nobody. */
   markAll(): void {
-    for (const query of this.#followed) this.#touched.add(query);
+    this.mark(this.#followed);
+  }
+
+  mark(queries: Iterable<Query>): void {
+    for (const query of queries) this.#touched.add(query);
   }
 
   /**

@@ -14,13 +14,12 @@ export interface Restored {
   damaged: string[];
 }
 
-/** Puts the queries among some entries into the cache. */
+/** Puts the queries among some entries into the cache, and leaves the flush to its caller. */
 export function restoreQueries(
   context: UserContext,
   follower: CacheFollower,
   entries: ParsedEntries,
 ): Restored {
-  const { cache } = context.host;
   const restored: Restored = { queries: new Map(), damaged: [] };
   const attempt = <Value>(own: ParsedEntries, task: () => Value): Value[] => {
     try {
@@ -44,7 +43,6 @@ export function restoreQueries(
       restored.queries.set(key, stored);
     });
   });
-  cache.flush();
   return restored;
 }
 

@@ -1,5 +1,5 @@
 import { asRow, startTimer, type Timer } from "../../base/mod.ts";
-import type { SavedQuery } from "../../cache/mod.ts";
+import { keyOfSpec, type Query, type SavedQuery } from "../../cache/mod.ts";
 import { deletionsOf } from "../storage/store.ts";
 import type { UserContext } from "../user_context.ts";
 import { CacheWriter, type Obstacle } from "./cache_writer.ts";
@@ -45,13 +45,15 @@ export class StoredCache {
     context.scope.onCancel(() => clearTimeout(this.#timer));
   }
 
-  restore(): Promise<void> {
+  /** It waits for `before`, and calls `after` before the cache is trimmed to its limit. */
+  restore(before: Promise<unknown>, after: () => void): Promise<void> {
     return this.#inTurn(async () => {
       const { options, report, scope, store } = this.#context;
       const { prefix, version } = this.#writer;
       const [entries, results] = await Promise.all([
         store.scan(prefix, parseEntry, RESTORE_TIME_LIMIT),
         this.results.read(),
+        before,
       ]);
       if (scope.cancelled) return;
       const isUsable = entries.get(prefix) === version;
@@ -59,6 +61,7 @@ export class StoredCache {
         entries.delete(prefix);
         const { queries, damaged } = restoreQueries(this.#context, this.#follower, entries);
         this.#writer.begin(queries);
+        after();
         this.results.replay(results);
         if (damaged.length) {
           report(new Error("Cannot restore all of the cache: it is damaged"));
@@ -80,18 +83,38 @@ export class StoredCache {
   flush(limit = Infinity): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    return this.#inTurn(async () => {
-      if (this.#obstacle && this.#mayStore()) this.#obstacle = await this.#writer.findObstacle();
-      this.#catchUp();
-      const count = this.#follower.countChanges();
-      const results = count > limit ? [] : this.results.keys;
-      for (let left = Math.min(count, limit); left > 0; left -= BATCH_SIZE) {
-        if (!this.#mayStore() || this.#obstacle) return;
-        await this.#store([...this.#follower.takeChanges(BATCH_SIZE)]);
-      }
-      await this.results.delete(results);
-      if (count > limit) this.flushSoon();
+    return this.#inTurn(() => this.#flush(limit));
+  }
+
+  /** Stores some queries now. Rejects unless the store then has each that holds anything. */
+  async ensure(queries: Query[]): Promise<void> {
+    const { cacheQueue, checkUser, isConfirmed } = this.#context;
+    if (!isConfirmed()) await checkUser(true);
+    await cacheQueue.run(async () => {
+      this.#follower.mark(queries);
+      await this.#flush(Infinity);
+      const missing = queries.find(({ canAnswer, origin, spec }) =>
+        canAnswer && origin === "own" && !this.#writer.has(keyOfSpec(spec))
+      );
+      if (!missing && isConfirmed() && !this.#obstacle) return;
+      const reason = this.#obstacle
+        ? REASONS[this.#obstacle]
+        : "its user is not confirmed, or it has a credential, or `include` leaves it out";
+      throw new Error(`Cannot store ${(missing ?? queries[0])?.spec.url}: ${reason}`);
     });
+  }
+
+  async #flush(limit: number): Promise<void> {
+    if (this.#obstacle && this.#mayStore()) this.#obstacle = await this.#writer.findObstacle();
+    this.#catchUp();
+    const count = this.#follower.countChanges();
+    const results = count > limit ? [] : this.results.keys;
+    for (let left = Math.min(count, limit); left > 0; left -= BATCH_SIZE) {
+      if (!this.#mayStore() || this.#obstacle) return;
+      await this.#store([...this.#follower.takeChanges(BATCH_SIZE)]);
+    }
+    await this.results.delete(results);
+    if (count > limit) this.flushSoon();
   }
 
   /** Takes all the changes at once, as the cache is about to go, and stores them. */

@@ -107,6 +107,10 @@ export async function confirmNamed(
   user: string,
 ): Promise<Identity> {
   const answer = await askServer(context, { ...evidence, last: user, isOpen: true }, sender);
+  // The app may have a name for its visitors too.
+  const isGuest = answer.lastLogin === "ended" && !answer.isConfirmed && !evidence.login &&
+    !known.isBound(user);
+  if (isGuest) return { user, isConfirmed: true };
   if (!answer.isConfirmed || answer.user === undefined) return { ...answer, user };
   const isConfirmed = await known.isSameOnServer(user, answer.user);
   return { user, isConfirmed, lastLogin: isConfirmed ? "valid" : "ended" };

@@ -50,13 +50,22 @@ export class KnownUsers {
 
   /** Whether the server's id for a user whom the app has named is the one that it first had. */
   async isSameOnServer(user: string, id: string): Promise<boolean> {
-    const key = `${this.prefix}=${fingerprintOf(user)}`;
+    const key = this.#bindingKeyOf(user);
+    const binding = `id ${fingerprintOf(id)}`;
     const first = this.#entries.get(key);
-    if (id === user) return true;
-    const entry = new Map([[key, `id ${fingerprintOf(id)}`]]);
-    if (first !== undefined) return first === entry.get(key);
+    if (first !== undefined) return first === binding || id === user;
+    const entry = new Map([[key, binding]]);
     this.note(entry);
     return await this.#context.store.write(entry);
+  }
+
+  /** Whether the server has ever given an id for a user whom the app has named. */
+  isBound(user: string): boolean {
+    return this.#entries.has(this.#bindingKeyOf(user));
+  }
+
+  #bindingKeyOf(user: string): string {
+    return `${this.prefix}=${fingerprintOf(user)}`;
   }
 
   get(key: string): string | undefined {

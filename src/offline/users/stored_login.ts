@@ -120,7 +120,8 @@ export class StoredLogin {
     this.isOver = user !== VISITOR;
     const erase = async (first: StoredValues): Promise<void> => {
       await store.write(first);
-      await Promise.all([store.remove(cache), store.remove(prefixOf(baseURL, "result", user))]);
+      const areas = ["cache", "download", "result"] as const;
+      await Promise.all(areas.map((area) => store.remove(prefixOf(baseURL, area, user))));
     };
     await cacheQueue.run(async () => {
       try {

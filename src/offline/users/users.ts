@@ -63,6 +63,8 @@ export class Users<Data extends OpenUser> {
   #before: Promise<unknown>;
   #check: Promise<void> | undefined;
   #mayAsk = false;
+  /** What `#mayAsk` was when the evidence was last weighed. */
+  #couldAsk = false;
   #timer: Timer | undefined;
 
   constructor(context: OfflineContext, actions: UserActions<Data>) {
@@ -92,14 +94,21 @@ export class Users<Data extends OpenUser> {
   /** Opens the right user's data. Once some is open, it sends a request only with `mayAsk`. */
   check(mayAsk = false): Promise<void> {
     this.#mayAsk ||= mayAsk;
-    this.#check ??= this.#identify().catch((error) => {
+    this.#check ??= this.#runCheck();
+    return this.#check;
+  }
+
+  /** A caller that wants the server asked may join at any moment, and has to get its answer. */
+  async #runCheck(): Promise<void> {
+    try {
+      do await this.#identify(); while (this.#mayAsk && !this.#couldAsk);
+    } catch (error) {
       this.isConfirmed = false;
       this.#context.report(error);
-    }).finally(() => {
+    } finally {
       this.#check = undefined;
       this.#mayAsk = false;
-    });
-    return this.#check;
+    }
   }
 
   /** Adds a step to those that the next check waits for. */
@@ -182,7 +191,7 @@ export class Users<Data extends OpenUser> {
       changes = this.changes;
       await this.#before;
       identity = await this.#findIdentity();
-    } while (changes !== this.changes || !identity && this.#mayAsk);
+    } while (changes !== this.changes);
     if (!identity || host.lifetime.cancelled) return;
 
     const { user, isConfirmed, error, lastLogin } = identity;
@@ -223,6 +232,7 @@ export class Users<Data extends OpenUser> {
   }
 
   async #findIdentity(): Promise<Identity | undefined> {
+    this.#couldAsk = this.#mayAsk;
     if (this.#isLoggedOut) return { user: VISITOR, isConfirmed: true };
     const { owner, last } = this.#known;
     const evidence = {
@@ -233,10 +243,16 @@ export class Users<Data extends OpenUser> {
       isOpen: !!this.data && !this.#isRestored,
     };
     const user = await userAtHand(this.#context, evidence);
+    this.#couldAsk = this.#mayAsk || !this.data && user === undefined;
     if (user !== undefined) {
       if (!needsSecondOpinion(this.#context, evidence)) return { user, isConfirmed: true };
       const isOpen = this.data?.user === user;
-      if (!this.#mayAsk) return isOpen ? undefined : { user, isConfirmed: false };
+      if (!this.#mayAsk && isOpen) return;
+      if (!this.#mayAsk) {
+        // Soon, while the cookies are most likely theirs, but not so that the start waits.
+        if (!this.#known.isBound(user)) this.#timer = startIdleTimer(() => this.check(true), 0);
+        return { user, isConfirmed: false };
+      }
       const means = { known: this.#known, sender: this.#sender };
       return await confirmNamed(this.#context, evidence, means, user);
     }

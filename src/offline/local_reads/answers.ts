@@ -1,0 +1,136 @@
+import { BoundedMap, type Row, sameItems, wantedRows } from "../../base/mod.ts";
+import {
+  keyOfSpec,
+  type ListSpec,
+  type ObjectSpec,
+  type PageSpec,
+  type Query,
+  shapeOf,
+  type Spec,
+  withoutParams,
+} from "../../cache/mod.ts";
+import {
+  allOf,
+  comparatorOf,
+  firstInOrder,
+  type PageWindow,
+  type RowTest,
+} from "../../filters/mod.ts";
+import type { PluginHost } from "../../plugin/mod.ts";
+import type { LocalAnswer } from "../../read/mod.ts";
+import type { Lists, ParsedList } from "./lists.ts";
+
+const MAX_REMEMBERED = 200;
+
+/** A list that is kept whole. */
+export interface WholeList {
+  /** As the app has spelled it. */
+  url: string;
+  query: Query;
+}
+
+/** An answer, and all that it was made from. */
+interface Remembered {
+  inputs: unknown[];
+  answer: LocalAnswer | undefined;
+}
+
+/** Answers reads from downloads: as the server would, or not at all. */
+export class Answers {
+  readonly #host: PluginHost;
+  readonly #lists: Lists;
+  readonly #remembered = new BoundedMap<string, Remembered>(MAX_REMEMBERED);
+
+  constructor(host: PluginHost, lists: Lists) {
+    this.#host = host;
+    this.#lists = lists;
+  }
+
+  /** For a list, the answer has so many `pages`. */
+  of(spec: Spec, pages: number, download: WholeList): LocalAnswer | undefined {
+    if (spec.key !== undefined) return this.#rowOf(spec, download);
+    const asked = this.#lists.parse(spec.provisionalURL ?? spec.url);
+    const whole = this.#lists.parse(download.query.spec.url);
+    const rows = this.#host.reads.dataOf(download.query) as Row[];
+    const name = `${download.url} ${keyOfSpec(spec)}`;
+    const inputs = [asked, whole, rows, pages];
+    const known = this.#remembered.get(name);
+    if (known && sameItems(known.inputs, inputs)) return known.answer;
+    const part = this.#partOf(spec, pages, { asked, whole, rows });
+    const answer = part && { ...part, isStale: true, hasQueuedWrites: true, from: download.url };
+    this.#remembered.set(name, { inputs, answer });
+    return answer;
+  }
+
+  #rowOf(spec: ObjectSpec, { url, query }: WholeList): LocalAnswer | undefined {
+    const row = query.rows.get(spec.key);
+    if (!row || query.isAbbreviated) return;
+    const { filters = {} } = this.#lists.folders.optionsOf(spec.folder);
+    const shape = withoutParams(shapeOf(query), (name) => name in filters);
+    if (shape === spec.shape) return { rows: [row], isStale: true, from: url };
+  }
+
+  #partOf(
+    spec: ListSpec | PageSpec,
+    pages: number,
+    { asked, whole, rows }: { asked: ParsedList; whole: ParsedList; rows: Row[] },
+  ): Pick<LocalAnswer, "hasMore" | "rows" | "total"> | undefined {
+    const tests = this.#testsBeyond(asked, whole);
+    const window = this.#windowOf(spec, asked);
+    const matching = tests && window && this.#filter(rows, tests);
+    if (!window || !matching) return;
+    const { start, size } = window;
+    const total = matching.length;
+    // The server may answer that with an error.
+    if (start > 0 && start >= total) return;
+    const wanted = wantedRows(spec.options.minimum, total);
+    const end = start + size * Math.max(pages, Math.ceil(Math.min(wanted, total) / size));
+
+    let ordered = matching;
+    if (asked.ordering !== whole.ordering) {
+      const compare = asked.sortKeys && comparatorOf(asked.sortKeys, matching);
+      if (!compare) return;
+      ordered = firstInOrder(matching, compare, end);
+    }
+    return { rows: ordered.slice(start, end), total, hasMore: end < total };
+  }
+
+  /** The filters that a list has beyond those of a download. Nothing if that does not cover it. */
+  #testsBeyond(asked: ParsedList, whole: ParsedList): RowTest[] | undefined {
+    const textIn = ({ params }: ParsedList, name: string): string => `${params.getAll(name)}`;
+    const isSame = (name: string): boolean => textIn(asked, name) === textIn(whole, name);
+    const isCovered = [...whole.filters.keys()].every((name) =>
+      isSame(name) || this.#lists.rules.narrows?.(name, textIn(asked, name), textIn(whole, name))
+    );
+    const tests = [...asked.filters]
+      .filter(([name]) => !whole.filters.has(name) || !isSame(name))
+      .map(([, test]) => test);
+    const areKnown = tests.every((test) => test !== undefined);
+    return isCovered && areKnown && asked.shape === whole.shape ? tests : undefined;
+  }
+
+  #windowOf(spec: Spec, asked: ParsedList): PageWindow | undefined {
+    const lists = this.#lists;
+    const { facts } = asked;
+    const wanted = wantedRows(spec.options.minimum);
+    const url = this.#host.backend.pages.bulkURL?.(spec.url, wanted) ?? spec.url;
+    const list = url === spec.url ? asked : lists.parse(url);
+    const isObeyed = lists.paramsOf(list, "size").every((it) => !facts.distrusted.includes(it));
+    return isObeyed ? lists.rules.windowOf(list, facts, spec.page) : undefined;
+  }
+
+  /** Gives nothing if a saved row does not show enough. An unsaved one that does not is left out. */
+  #filter(rows: Row[], tests: RowTest[]): Row[] | undefined {
+    if (!tests.length) return rows;
+    const test = allOf(tests);
+    const matching: Row[] = [];
+    for (const row of rows) {
+      const passes = test(row);
+      if (passes) matching.push(row);
+      else if (passes === undefined && !this.#host.writing?.ledger.previews.originOfDraft(row)) {
+        return;
+      }
+    }
+    return matching;
+  }
+}
