@@ -57,6 +57,8 @@ export class QueryState extends LRULink {
   isKept = false;
   /** It is part of a download. */
   isRetained = false;
+  /** How many pages a local answer shows while it has no rows of its own. Its next load reads as many. */
+  localPages = 0;
   #outdated: Set<Key> | undefined;
   #isAbbreviated = false;
   #loads = 0;
@@ -211,6 +213,10 @@ export class QueryState extends LRULink {
   /** Whether something keeps it from being evicted. */
   get isPinned(): boolean {
     return this.#loads > 0 || this.#isWatched || this.isRetained;
+  }
+
+  showLocalPages(count: number): void {
+    this.localPages = count;
   }
 
   setRetained(isRetained: boolean): void {

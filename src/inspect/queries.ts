@@ -1,4 +1,5 @@
-import { keyOfSpec, type Query } from "../cache/mod.ts";
+import { asRow } from "../base/mod.ts";
+import { keyOfSpec, type Query, type Spec } from "../cache/mod.ts";
 import { ignore } from "../http/mod.ts";
 import type { CacheHandle, PluginHost } from "../plugin/mod.ts";
 
@@ -8,7 +9,10 @@ export interface QueryInfo {
   readonly url: string;
   /** Its kind and options, which tell apart the queries of one URL. */
   readonly variant: string;
-  readonly state: "loading" | "failed" | "empty" | "stale" | "fresh";
+  /** A `local` one shows a plugin's answer, and an `offline` one data that it cannot refresh. */
+  readonly state: "loading" | "local" | "offline" | "failed" | "empty" | "stale" | "fresh";
+  /** The download that its local answer is from. */
+  readonly from: string | undefined;
   /** In milliseconds, if it has data. */
   readonly age: number | undefined;
   readonly watchers: number;
@@ -33,14 +37,16 @@ export function findQueries(
 
 function infoOf({ cache, reads }: PluginHost, query: Query, watchers: number): QueryInfo {
   const { spec } = query;
+  const local = reads.local.find(spec, query);
   return {
     key: keyOfSpec(spec),
     url: spec.url,
-    variant: spec.variant,
-    state: stateOf(cache, query),
+    variant: variantOf(spec),
+    state: local && !query.isLoading ? "local" : stateOf(cache, query),
+    from: local?.from,
     age: query.loaded ? cache.ageOf(query) : undefined,
     watchers,
-    data: query.value,
+    data: local ? local.value : query.value,
     error: query.failure?.error,
     refresh(): void {
       // A failure shows in its state.
@@ -53,9 +59,18 @@ function infoOf({ cache, reads }: PluginHost, query: Query, watchers: number): Q
   };
 }
 
+function variantOf({ kind, options, page }: Spec): string {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const texts = given.map(([name, value]) =>
+    `${name}: ${typeof value === "function" ? "function" : value}`
+  );
+  return [kind === "page" ? `page ${page}` : kind, ...texts].join(", ");
+}
+
 function stateOf(cache: CacheHandle, query: Query): QueryInfo["state"] {
   if (query.isLoading) return "loading";
-  if (query.failure) return "failed";
+  const isUnreachable = ["network", "timeout"].includes(`${asRow(query.failure?.error).kind}`);
+  if (query.failure) return query.loaded && isUnreachable ? "offline" : "failed";
   if (!query.loaded) return "empty";
   return cache.isStale(query) ? "stale" : "fresh";
 }

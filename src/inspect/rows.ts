@@ -44,20 +44,24 @@ export function queryRow({ secrets, shortened }: Wording): RowView<QueryInfo> {
     button("Invalidate", () => query.invalidate()),
   );
   const row = detailsRow(actions, () => {
-    const { data, error, variant } = query;
+    const { data, error } = query;
     const isLong = Array.isArray(data) && data.length > MAX_ROWS;
-    const note = isLong ? `, the first ${MAX_ROWS} of ${data.length} rows` : "";
-    const problem = error ? `\n${secrets.hideIn(`${asRow(error).message ?? error}`)}` : "";
-    return `${variant}${note}${problem}\n${
-      secrets.toJSON(isLong ? data.slice(0, MAX_ROWS) : data)
-    }`;
+    const note = isLong ? `The first ${MAX_ROWS} of ${data.length} rows` : "";
+    const problem = error ? secrets.hideIn(`${asRow(error).message ?? error}`) : "";
+    const json = secrets.toJSON(isLong ? data.slice(0, MAX_ROWS) : data);
+    return [problem, note, json].filter(Boolean).join("\n");
   });
   return {
     element: row.element,
     update(next): void {
       query = next;
-      const { state, url, age, watchers } = query;
-      const facts = [watchers ? `${watchers} watching` : "", age === undefined ? "" : ageText(age)];
+      const { state, url, age, from, variant, watchers } = query;
+      const facts = [
+        variant,
+        from && `from ${shortened(secrets.hideIn(from))}`,
+        watchers && `${watchers} watching`,
+        age !== undefined && ageText(age),
+      ];
       row.show(state, shortened(secrets.hideIn(url)), facts.filter(Boolean).join(" · "));
     },
   };

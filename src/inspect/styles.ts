@@ -56,9 +56,11 @@ summary::before { content: "▸"; color: var(--faint); }
 [open] > summary::before { content: "▾"; }
 span, pre { font: 12px/1.5 ui-monospace, monospace; }
 span { flex: 1; overflow-wrap: anywhere; }
-small, footer { color: var(--faint); font-size: 12px; white-space: nowrap; }
+small, footer { color: var(--faint); font-size: 12px; }
+summary small { max-width: 45%; text-align: end; }
+.record small { white-space: nowrap; }
 footer { padding: 4px 10px; border-top: 1px solid var(--line); }
-b { width: 4.2em; color: var(--warn); }
+b { flex: none; width: 4.2em; color: var(--warn); }
 .fresh { color: var(--good); }
 .failed, .held { color: var(--bad); }
 .loading, .sending { color: var(--busy); }

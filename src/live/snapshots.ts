@@ -72,7 +72,9 @@ export class Snapshots {
     const shown = old && this.#shown.get(old);
     if (!old || !shown?.snapshot.data) return;
     const query = findOrDeriveStale(cache, to) ?? cache.open(to);
-    if (!this.#shown.has(query)) this.#shown.set(query, { snapshot: shown.snapshot });
+    if (!this.#shown.has(query)) {
+      this.#shown.set(query, { snapshot: shown.snapshot, failure: shown.failure });
+    }
     const { local } = this.#reads;
     const [holder] = cache.index.holders(to.folder, to.key).filter(({ rows }) => rows.get(to.key));
     // Its URL may have a second temporary id.

@@ -200,8 +200,9 @@ export async function keepOffline(
     async saved<T extends object>(row: T): Promise<T> {
       await afterCalls(() => lifetime.throwIfCancelled());
       const { waits } = users.data?.outbox ?? {};
-      if (isQueuedAction(row)) return await waits?.replyTo(row.queuedAction) as T;
-      return await waits?.saved(row) as T ?? row;
+      if (!isQueuedAction(row)) return await waits?.saved(row) as T ?? row;
+      if (!waits) throw new Error("Cannot wait for the action: no user's outbox is open");
+      return await waits.replyTo(row.queuedAction) as T;
     },
     sync,
     async clear(): Promise<void> {

@@ -19,7 +19,14 @@ export interface StepMessage extends Endings {
 }
 
 /** What tabs tell each other. The store alone keeps them right; this only makes them quick. */
-export type Message = StepMessage | LogoutMessage | { type: "clear" };
+export type Message = StepMessage | LogoutMessage | RemovalMessage | { type: "clear" };
+
+/** A download is removed. */
+export interface RemovalMessage {
+  type: "removal";
+  /** Of its record in the store. */
+  key: string;
+}
 
 export interface LogoutMessage {
   type: "logout";

@@ -102,6 +102,7 @@ export class UserData {
     const { report } = this.#context;
     if (message.type === "step") this.outbox?.store.receive(message).catch(report);
     else if (message.type === "clear") this.forget().catch(report);
+    else if (message.type === "removal") this.downloads.onRemoved(message.key);
     else if (message.user === this.user && this.user !== VISITOR) {
       (message.isStored ? this.login.check() : this.login.end()).catch(report);
     }

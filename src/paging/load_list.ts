@@ -20,6 +20,8 @@ export interface KnownList {
   readonly drift: number;
   /** They may have moved by any number of rows. */
   readonly hasLostPlace: boolean;
+  /** How many pages show in the place of rows of its own. */
+  readonly localPages: number;
 }
 
 /** What to load. */
@@ -244,6 +246,7 @@ class ListLoad {
 
   /** A refresh also covers what a `more()` has added in the meantime. */
   get #pagesToCover(): number {
-    return this.#request.more ? this.#pagesBefore + 1 : this.#request.known.position?.pages ?? 0;
+    const { known, more } = this.#request;
+    return more ? this.#pagesBefore + 1 : known.position?.pages ?? known.localPages;
   }
 }

@@ -30,8 +30,6 @@ export class LocalAnswers {
   readonly #cache: Cache;
   readonly #last = new WeakMap<Query, LocalData>();
 
-  /** How many pages of a list are wanted, if more than one. */
-  readonly #pages = new WeakMap<Query, number>();
   readonly #delivered = new WeakSet<Query>();
 
   constructor(cache: Cache) {
@@ -49,9 +47,9 @@ export class LocalAnswers {
    * Says whether there is such an answer.
    */
   extend(query: Query): boolean {
-    const pages = (query.loaded ? query.position?.pages : this.#pages.get(query)) ?? 1;
+    const pages = (query.loaded ? query.position?.pages : query.localPages) || 1;
     if (!this.hooks.run(query.spec, pages + 1)?.isStale) return false;
-    this.#pages.set(query, pages + 1);
+    query.showLocalPages(pages + 1);
     query.keep();
     if (query.loaded) this.#cache.clear(query);
     this.#cache.settle(query);
@@ -69,7 +67,7 @@ export class LocalAnswers {
   /** `query` is the spec's, if the cache has that. */
   find(spec: Spec, query?: Query): LocalData | undefined {
     if (query?.canAnswer || this.hooks.isEmpty) return;
-    const answer = this.hooks.run(spec, query && this.#pages.get(query) || 1);
+    const answer = this.hooks.run(spec, query?.localPages || 1);
     // The server has had the last word.
     const failure = query?.failure?.error;
     if (!answer || answer.isStale && (failure === DELETED || isFinalRefusal(failure))) return;

@@ -1,4 +1,5 @@
 // The end of an offline run: the network heals, each user returns, and all has to come out right.
+import { isAction } from "./offline_actions.js";
 import { isTemporary, keyIn, TEXTS, USERS } from "./offline_model.js";
 import { learnIds, resolve } from "./offline_writes.js";
 
@@ -46,10 +47,15 @@ function checkLeft(world, tab) {
   learnIds(world, tab);
   for (const [at, { method, state, url, fields }] of writes.entries()) {
     const mentions = (id) => JSON.stringify([url, fields]).includes(id);
-    const waitsFor = (earlier) =>
-      earlier.method === "POST"
+    const isInsert = (write) => write.method === "POST" && !isAction(write);
+    const scopeOf = (write) => model.recordsOf(write)[0]?.scope;
+    const scope = scopeOf(writes[at]);
+    const isInLine = (earlier) => isAction({ url }) && (!scope || scope === scopeOf(earlier));
+    const isNeeded = (earlier) =>
+      isInsert(earlier)
         ? mentions(earlier.id) || mentions(earlier.fields.id ?? earlier.id)
-        : method !== "POST" && model.isSameRow(keyIn(earlier.url), keyIn(url));
+        : !isInsert({ method, url }) && model.isSameRow(keyIn(earlier.url), keyIn(url));
+    const waitsFor = (earlier) => isInLine(earlier) || isNeeded(earlier);
     if (state !== "held" && !writes.slice(0, at).some(waitsFor)) {
       faults.push(`a write stays ${state}: ${url} ${JSON.stringify(fields)}`);
     }

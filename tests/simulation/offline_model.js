@@ -2,6 +2,7 @@
 // Every value that is written is unique: `w7` is that of the app's write, and `x9` someone else's.
 import { range } from "../support/helpers.js";
 import { Faults } from "./faults.js";
+import { isAction, writeAheadOf } from "./offline_actions.js";
 
 export const TEXTS = ["title", "note"];
 export const USERS = ["a", "b"];
@@ -20,7 +21,7 @@ export const isTemporary = (text) => text.includes("tmp-id-");
 const idOf = (key) => /^\d+$/.test(key) ? +key : key;
 
 /** The id at the end of a row's URL. */
-export const keyIn = (url) => idOf(/([^/]+)\/$/.exec(url)[1]);
+export const keyIn = (url) => idOf(/([^/]+)\/$/.exec(url.replace(/stamp\/$/, ""))[1]);
 
 export class OfflineModel {
   faults = new Faults();
@@ -54,7 +55,7 @@ export class OfflineModel {
   insertAsOther(table, list = null) {
     const [title, note] = [this.foreignValue(), this.foreignValue()];
     const id = this.#newId(table);
-    this.tables[table].set(id, { id, title, note, list });
+    this.tables[table].set(id, { id, title, note, list, stamp: "" });
   }
 
   foreignValue() {
@@ -114,6 +115,7 @@ export class OfflineModel {
 
   /** The records of a write in the outbox. */
   recordsOf({ method, fields, url }) {
+    if (isAction({ url })) return [this.writeOf(fields.stamp)];
     if (method === "DELETE") {
       return this.#deletesOf(keyIn(url)).filter(({ mode }) => mode === "queued");
     }
@@ -149,11 +151,11 @@ export class OfflineModel {
       return [401, { detail: "Invalid token." }];
     }
     const url = new URL(href);
-    const segments = url.pathname.split("/").filter(Boolean).map(idOf);
+    const segments = url.pathname.replace(/stamp\/$/, "").split("/").filter(Boolean).map(idOf);
     if (!segments.length) return NOT_FOUND;
     const parent = segments.length > 2 ? segments[1] : undefined;
     const [table, id] = segments.slice(parent ? 2 : 0);
-    const lists = url.searchParams.get("list__in")?.split(",").map(idOf);
+    const lists = (url.searchParams.get("list__in") ?? url.searchParams.get("list"))?.split(",").map(idOf);
     const rows = this.rowsFor({ table, parent, id, lists });
     if (!rows) return NOT_FOUND;
     if (method === "OPTIONS") {
@@ -161,7 +163,8 @@ export class OfflineModel {
     }
     if (method === "GET") return id ? this.#detail(tab, rows[0]) : this.#list(rows, url);
 
-    const row = id ? rows[0] : { list: parent ?? null };
+    if (isAction({ url: href })) return this.#stamp(rows[0], JSON.parse(body).stamp, { tab, user });
+    const row = id ? rows[0] : { list: parent ?? null, stamp: "" };
     const checked = this.#checked.get(`${tab} ${id}`) ?? row;
     for (const name of TEXTS) if (row[name] !== checked[name]) this.inGap.add(row[name]);
     if (method === "DELETE") return this.#delete(table, row, user);
@@ -209,6 +212,18 @@ export class OfflineModel {
       this.#set(row, name, fields[name].trim(), sender);
     }
     return [isNew ? 201 : 200, row];
+  }
+
+  #stamp(row, value, { tab, user }) {
+    const write = this.writes.get(value);
+    const ahead = writeAheadOf(this.storage, write);
+    if (ahead) this.faults.push(`the action ${value} overtakes ${JSON.stringify(ahead.fields)}`);
+    if (value.includes("bad")) return [400, { stamp: ["Not like that."] }];
+    if (write.appliedTo && !write.mayRepeat) this.faults.push(`${value} is applied twice`);
+    if (write.user !== user) this.faults.push(`${value} of ${write.user} is sent as ${user}`);
+    Object.assign(write, { appliedTo: row, sender: tab });
+    row.stamp = value;
+    return [200, { stamped: true }];
   }
 
   #set(row, name, value, { tab, user }) {

@@ -30,8 +30,8 @@ export function checkSight(world, { tab, view, snapshot, at, token }) {
 }
 
 /** Whether a write had to show at that moment. */
-function isDue({ mode, isDelete, isDiscarded, acceptedAt, previewedAt, failedAt }, at) {
-  if (isDelete || isDiscarded || failedAt) return false;
+function isDue({ mode, isDelete, isDiscarded, isHidden, acceptedAt, previewedAt, failedAt }, at) {
+  if (isDelete || isHidden || isDiscarded || failedAt) return false;
   return (mode === "queued" ? acceptedAt : previewedAt) <= at;
 }
 
@@ -65,7 +65,9 @@ function isOlder(write, edit) {
 }
 
 function checkInsert({ model, placesInserts }, insert, view, rows, report) {
-  if (view.kind !== "list" || !model.isSameRow(view.parent, insert.parent)) return;
+  const passesFilter = view.kind === "filter" && insert.mode === "queued" &&
+    view.lists.includes(insert.list) && !isTemporary(`${insert.list}`);
+  if (view.kind !== "list" && !passesFilter || !model.isSameRow(view.parent, insert.parent)) return;
   // After a lost reply, the tab cannot know yet that the server's row is its draft.
   const isParentQueued = insert.tab.writes.some(({ id }) => id === insert.parent);
   if (view.parent !== insert.parent && isParentQueued) return;
@@ -85,6 +87,10 @@ function kindOf({ hasShown, mode, endedBy, tab }, noun, loss) {
 
 /** The rows that the model began with pass the filter for as long as they exist. */
 function checkFilter(model, view, { data }, report) {
+  const stray = data.find(({ list }) => !view.lists.some((id) => model.isSameRow(id, list)));
+  // A row that was deleted and inserted again has had two ids.
+  const hasMoved = view.lists.some((id) => model.inserts.get(id)?.mayRepeat);
+  if (stray && !hasMoved) report("wrong filter", `has ${JSON.stringify(stray)}`);
   for (const row of model.firstItems) {
     const isDue = view.lists.includes(row.list) && !model.isDoomed({ table: "items", id: row.id });
     if (isDue && !data.some(({ id }) => id === row.id)) {

@@ -65,6 +65,8 @@ export class Tab {
     if (user !== this.user) this.#leaveUser();
     this.world.trace.push(`${this.name} logs in as ${user}`);
     this.isOpening = true;
+    // Set once it has stopped waiting for its outbox to be read.
+    this.hasGivenUp = false;
     this.user = user;
     this.token = tokenOf(user, ++this.world.serial);
     this.world.model.tokens.set(this.token, user);

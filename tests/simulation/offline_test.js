@@ -71,6 +71,10 @@ const SABOTAGE = {
         );
       },
   }],
+  "actions that wait for nothing": [
+    /overtakes/,
+    changing(({ action, id }) => action ? { scope: id } : {}),
+  ],
   "a held write that holds all others": [/stays waiting/, {
     method: "next",
     wrap: (next) =>

@@ -33,7 +33,7 @@ export const rowsIn = ({ data }) => [data ?? []].flat();
 
 function liveQueryOf({ api, world }, { kind, url }) {
   if (kind === "one") return api.watchOne(url);
-  // Only the server knows whether a new row passes a filter.
+  
   if (kind === "filter") return api.watchList(url, { minimum: "100%", afterInsert: "refresh" });
   return api.watchList(url, { minimum: "100%", ...world.features.functions && hookFunctions() });
 }
@@ -41,7 +41,17 @@ function liveQueryOf({ api, world }, { kind, url }) {
 /** Watches a nested list, a row or a filter, mostly by a temporary id. */
 export function watchMore(world, tab) {
   learnIds(world, tab);
-  const route = world.random.pick([nestedRoute, nestedRoute, rowRoute, filterRoute])(world, tab);
+  watch(world, tab, world.random.pick([nestedRoute, nestedRoute, rowRoute, filterRoute])(world, tab));
+}
+
+/** Watches the items of one list, saved or not. */
+export function watchFilter(world, tab) {
+  learnIds(world, tab);
+  const id = pickRow(world, tab, tab.views[0])?.id;
+  watch(world, tab, id && { kind: "filter", table: "items", url: `/items/?list=${id}`, lists: [id] });
+}
+
+function watch(world, tab, route) {
   if (!route || tab.views.length >= MAX_VIEWS) return;
   if (tab.views.some(({ url }) => url === route.url)) return;
   world.trace.push(`${tab.name} watches ${route.url}`);

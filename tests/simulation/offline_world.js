@@ -8,7 +8,7 @@ import { Tab } from "./offline_tab.js";
 import { PLAIN_ROUTES, rowsIn } from "./offline_views.js";
 
 /** Each seed has some of these, so that the faults of one do not hide those of another. */
-const FEATURES = ["ordinary", "functions", "nested", "uuids"];
+const FEATURES = ["ordinary", "functions", "nested", "uuids", "actions", "downloads"];
 
 export class World {
   /** What waits to happen: each has its `tab`, its `kind` and a `run` function. */
@@ -26,6 +26,7 @@ export class World {
     Object.assign(this, { time, storage, options, random });
     this.features = Object.fromEntries(FEATURES.map((name) => [name, !random(2)]));
     this.model = new OfflineModel(random.pick(["none", "oldest", "newest"]), this.features);
+    this.model.storage = storage;
     this.faults = this.model.faults;
     this.trace = this.faults.trace;
     this.hooks = random.pick([{}, { afterUpdate: "replace", afterInsert: "push" }]);
@@ -95,6 +96,7 @@ export class World {
       step.run();
     }
     this.trace.push(`${milliseconds} ms pass`);
+    for (const tab of this.tabs) tab.hasGivenUp ||= tab.isOpening && milliseconds > 4500;
     // What waits 3 s for the stored cache goes on before a start gives up, at 4.5 s.
     const first = Math.min(milliseconds, 3100);
     for (const part of [first, milliseconds - first]) {

@@ -1,5 +1,6 @@
 // The writes that the app of the offline simulation makes, and its decisions on held ones.
 import { DataSourceError } from "../../mod.ts";
+import { isAction, stampOf } from "./offline_actions.js";
 import { isTemporary, TEXTS, uuidOf } from "./offline_model.js";
 
 const OPTIONS = { queued: { queue: true }, optimistic: { optimistic: true }, plain: {} };
@@ -20,7 +21,7 @@ export function pickRow({ random }, tab, view) {
 
 /** The tab that has queued an insert may have crashed before it heard of the id. */
 export function learnIds({ model }, tab) {
-  for (const write of tab.writes.filter(({ method }) => method === "POST")) {
+  for (const write of tab.writes.filter((it) => it.method === "POST" && !isAction(it))) {
     const [record] = model.recordsOf(write);
     if (record) model.inserts.set(write.id, record);
   }
@@ -40,6 +41,7 @@ export function write(world, tab) {
 
   const isShown = view.rows.includes(row);
   Object.assign(target, { id: row.id, isBlind: !isShown || mode !== "queued" });
+  if (features.actions && mode === "queued" && !random(3)) return stamp(world, tab, target);
   if (roll === 7) return remove(world, tab, target);
   // A whole body would make any value of an ordinary write in it an edit of its own.
   const hasPreview = TEXTS.some((name) => world.model.writeOf(row[name])?.isUnderWay);
@@ -58,7 +60,7 @@ function insert(world, tab, target) {
   const list = isItem ? pickRow(world, tab, tab.views[0])?.id : target.parent;
   const uuid = isItem && features.uuids && target.mode === "queued" && uuidOf(title);
   const fields = { ...uuid && { id: uuid }, title: ` ${title}`, note, list: list ?? null };
-  const about = { ...target, isInsert: true, name: `insert ${target.url} in ${list}` };
+  const about = { ...target, isInsert: true, list, name: `insert ${target.url} in ${list}` };
   const send = (options) => tab.api.insertOne(target.url, fields, options);
   const record = call(world, tab, about, { title, note }, send, (row) => {
     if (uuid && row.id !== uuid) world.faults.push(`own UUID: ${uuid} is given as ${row.id}`);
@@ -77,6 +79,13 @@ function edit(world, tab, target, wholeRow) {
   const send = (options) =>
     tab.api[method](url, { ...wholeRow, id, [field]: `${value} ` }, options);
   call(world, tab, { ...target, name: `${method} ${url}${id} ${field}` }, { [field]: value }, send);
+}
+
+function stamp(world, tab, target) {
+  const value = newValue(world, !world.random(12));
+  const { options: { preview, scope }, send } = stampOf(world, tab, target, value);
+  const name = `stamp ${target.url}${target.id} in ${scope}`;
+  call(world, tab, { ...target, scope, isHidden: !preview, name }, { stamp: value }, send);
 }
 
 function remove(world, tab, target) {
@@ -124,7 +133,8 @@ function call(world, tab, about, values, send, onAccepted) {
     tab.look();
   });
   // Until its outbox is read, a tab cannot know which row a temporary id stands for.
-  if (mode === "optimistic" && !(tab.isOpening && isTemporary(`${records[0].id}`))) {
+  const isUnplaced = tab.isOpening && (tab.hasGivenUp || isTemporary(`${records[0].id}`));
+  if (mode === "optimistic" && !isUnplaced) {
     // "At once" allows for microtasks, but for no storage or network.
     world.whenSettled.push(() => {
       note({ previewedAt: ++world.serial });
@@ -140,6 +150,7 @@ export function decide(world, tab) {
   const write = random.pick([...tab.writes.filter(({ state }) => state === "held"), undefined]);
   if (!write) return;
   const made = write.method === "POST" && model.recordsOf(write)[0].appliedTo;
+  if (made && isAction(write)) return resolve(world, tab, write, "discard");
   if (!made) return resolve(world, tab, write, random.pick(["discard", "retry"]));
   for (const name of TEXTS) model.inGap.add(made[name]);
   resolve(world, tab, write, "adopt", { ...made });
@@ -157,7 +168,7 @@ export function resolve(world, tab, write, choice, row) {
     if (choice !== "retry") continue;
     record.seen += JSON.stringify(write.conflicts);
     // Someone else may have written over it before it was confirmed.
-    if (write.reason === "changed") record.mayRepeat = true;
+    if (write.reason === "changed" || isAction(write) && write.reason === "unknown") record.mayRepeat = true;
   }
   write[choice](row).catch((error) => {
     const isExpected = tab.isClosed || /not held|being sent|does not answer/.test(error.message);

@@ -1,10 +1,11 @@
 // Runs one seeded program of writes in two tabs, and checks the outbox's rules and what watchers see.
 import { FakeTime } from "@std/testing/time";
 import { range } from "../support/helpers.js";
+import { download } from "./offline_actions.js";
 import { finish } from "./offline_finish.js";
 import { TEXTS, USERS } from "./offline_model.js";
 import { channelClassOf } from "./offline_tab.js";
-import { watchMore } from "./offline_views.js";
+import { watchFilter, watchMore } from "./offline_views.js";
 import { World } from "./offline_world.js";
 import { decide, write } from "./offline_writes.js";
 
@@ -47,7 +48,10 @@ function use(world, tab, roll) {
     world.trace.push(`${tab.name} syncs`);
     tab.offline.sync();
   } else if (tab.user) {
-    if (world.features.nested && world.random(2)) watchMore(world, tab);
+    const { downloads, nested } = world.features;
+    if (downloads && !world.random(4)) download(world, tab);
+    if (downloads && !world.random(3)) watchFilter(world, tab);
+    if (nested && world.random(2)) watchMore(world, tab);
     write(world, tab);
   }
 }

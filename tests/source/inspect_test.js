@@ -3,7 +3,10 @@ import { describe, it } from "@std/testing/bdd";
 import { FakeTime } from "@std/testing/time";
 import { DjangoReader, shareAcrossTabs } from "../../mod.ts";
 import { inspect, showInspector } from "../../src/inspect/mod.ts";
+import { findQueries } from "../../src/inspect/queries.ts";
 import { keepOffline } from "../../src/offline/mod.ts";
+import { PluginHost } from "../../src/plugin/mod.ts";
+import { fieldSite } from "../offline/field_site.js";
 import { until } from "../support/client.js";
 import { memoryStorage } from "../support/memory_storage.js";
 import { DEMO, describeBoth, DJANGO, quiet, stage } from "../support/stage.js";
@@ -20,6 +23,23 @@ function inspected(backend, options) {
     (await take()).filter((it) => it.cause).map(({ type, cause }) => `${type} ${cause}`);
   return { ...scene, records, stop, take, causes, [Symbol.dispose]: () => scene.source.dispose() };
 }
+
+it("the panel tells apart the queries of one URL, and says what works with no network", async () => {
+  using site = fieldSite();
+  const { api, offline, watch } = await site.open();
+  await offline.download("/visits/?status=draft");
+  await watch(api.watchList("/visits/"));
+  site.isOffline = true;
+  api.invalidateList("/visits/");
+  await watch(api.watchPage("/visits/?status=draft", 2));
+  await watch(api.watchList("/visits/?near=here"));
+  const { found } = findQueries(new PluginHost(api), "", 3);
+  assertEquals(found.map(({ state, variant, from }) => [state, variant.split(",")[0], from]), [
+    ["offline", "list", undefined],
+    ["local", "page 2", "/visits/?status=draft"],
+    ["failed", "list", undefined],
+  ]);
+});
 
 describeBoth("inspect", (backend) => {
   const { folder, id, one } = backend;

@@ -1,19 +1,22 @@
-import { counter, guarded, type OnProgress } from "../../base/mod.ts";
+import { counter, guarded, type OnProgress, SerialQueue } from "../../base/mod.ts";
 import { type Query, type Spec, withoutParams } from "../../cache/mod.ts";
-import { type Send, statusOf } from "../../http/mod.ts";
+import { type Cancellation, type Send, statusOf } from "../../http/mod.ts";
 import { memberOf, withSearch } from "../../url/mod.ts";
 import type { DownloadOptions } from "../options.ts";
 import type { UserContext } from "../user_context.ts";
 import type { Lists } from "./lists.ts";
 import { laterOf, markAfter, presentMarkOf, readChanges, type Updating } from "./updating.ts";
 
-/** Hooks of its own, since those in a source's `defaults` might leave it behind. */
+/** Hooks of its own, since those in a source's `defaults` might leave it stale. */
 const OPTIONS = {
   minimum: "100%",
   afterInsert: "refresh",
   afterUpdate: "refresh",
   afterDelete: "remove",
 };
+
+/** Some changes leave a row's time of edit alone, so all is read again after so many milliseconds. */
+const MAX_AGE_OF_WHOLE = 86_400_000;
 
 /** What is stored of a download, beside its rows. Those are in the stored cache. */
 export interface DownloadRecord {
@@ -23,12 +26,22 @@ export interface DownloadRecord {
   time: number;
   /** The value of `changedSince` that asks for all that has changed since. */
   mark?: string;
+  /** The time of its query then. Another tab or a failed update may have stored other rows since. */
+  readAt?: number;
+  /** When all of it was last read. */
+  wholeAt?: number;
 }
 
 /** One list that is kept whole. Its rows and their details are queries of the cache. */
 export class KeptList {
   record: DownloadRecord;
   readonly query: Query;
+  /** Its updates take turns. */
+  readonly turns: SerialQueue = new SerialQueue();
+  /** How many are under way or waiting. */
+  updates = 0;
+  /** Ends when the download is removed, or its user leaves. */
+  readonly scope: Cancellation;
   readonly #context: UserContext;
   readonly #lists: Lists;
   #details = new Set<Query>();
@@ -37,6 +50,7 @@ export class KeptList {
     const { cache } = context.host;
     this.record = record;
     this.query = cache.open(cache.specs.list(record.url, OPTIONS));
+    this.scope = context.scope.child();
     this.#context = context;
     this.#lists = lists;
     cache.setRetained(this.query, true);
@@ -51,12 +65,18 @@ export class KeptList {
     return this.query.canAnswer && !this.query.pageInfo?.hasMore;
   }
 
+  /** Whether its rows are the very ones that its record tells of. */
+  get isInStep(): boolean {
+    return this.isWhole && this.query.time === this.record.readAt;
+  }
+
   get queries(): Query[] {
     return [this.query, ...this.#details];
   }
 
   /** Keeps the details that are cached, and lets go of those whose rows have left. */
   retain(): void {
+    if (this.scope.cancelled) return;
     const { cache } = this.#context.host;
     const details = new Set(this.#detailSpecs().flatMap((spec) => cache.find(spec) ?? []));
     for (const query of this.#details) if (!details.has(query)) cache.setRetained(query, false);
@@ -76,7 +96,9 @@ export class KeptList {
     const share = this.#hasDetails ? 2 : 1;
     const [time, before] = [Date.now(), new Set(this.#hasDetails ? this.query.rows.items : [])];
 
-    const old = this.isWhole ? this.record.mark : undefined;
+    const { isInStep, record: { wholeAt = 0 } } = this;
+    const mayReadPart = isInStep && Math.abs(time - wholeAt) < MAX_AGE_OF_WHOLE;
+    const old = mayReadPart ? this.record.mark : undefined;
     const updating = this.#updatingOf(signal);
     let mark = updating && old !== undefined ? await readChanges(updating, old) : undefined;
     const isPartial = mark !== undefined;
@@ -88,15 +110,19 @@ export class KeptList {
     }
     const { length, items } = this.query.rows;
     const isDue = (spec: Spec, at: number): boolean =>
-      isThorough && !isPartial || !before.has(items[at]) ||
-      host.cache.find(spec)?.origin !== "own" ||
-      !host.cache.find(spec)?.loaded;
+      !mayReadPart || isThorough && !isPartial || !before.has(items[at]) ||
+      !hasOwnData(host.cache.find(spec));
     const due = this.#detailSpecs().filter(isDue);
     const countOne = counter(length * share, onProgress, length * share - due.length);
     await Promise.all(due.map((spec) => this.#readDetail(spec, signal).then(countOne)))
       .finally(() => this.retain());
+    if (due.length > 1 && !this.#detailSpecs().some((spec) => hasOwnData(host.cache.find(spec)))) {
+      throw new TypeError(`Cannot download the details of ${this.url}: no row is found under it`);
+    }
     if (isPartial && !due.length) onProgress({ loaded: length * share, total: length * share });
-    this.record = { ...this.record, time, mark };
+    const readAt = this.query.time;
+    const hasReadAll = !isPartial && (isThorough || !mayReadPart);
+    this.record = { ...this.record, time, mark, readAt, wholeAt: hasReadAll ? time : wholeAt };
   }
 
   get #hasDetails(): boolean {
@@ -130,6 +156,7 @@ export class KeptList {
 
   async #readDetail(spec: Spec, signal: AbortSignal | undefined): Promise<void> {
     const { cache, reads } = this.#context.host;
+    this.scope.throwIfCancelled();
     const query = cache.open(spec);
     this.#details.add(query);
     cache.setRetained(query, true);
@@ -160,4 +187,8 @@ export class KeptList {
       scope.run(() => sender.sendRenewing({ ...request, skipsCache: true }), signal);
     return rules && { host, send, list, rules, query: this.query };
   }
+}
+
+function hasOwnData(query: Query | undefined): boolean {
+  return query?.origin === "own" && query.loaded;
 }

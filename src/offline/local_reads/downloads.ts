@@ -27,8 +27,6 @@ export class Downloads {
   readonly #prefix: string;
   /** By canonical URL. */
   readonly #kept = new Map<string, KeptList>();
-  /** The updates that are under way or waiting, which take turns for each list. */
-  readonly #updates = new Map<KeptList, Promise<unknown>>();
   #shown: readonly Download[] = [];
 
   constructor(
@@ -110,10 +108,16 @@ export class Downloads {
 
   async remove(url: string): Promise<void> {
     const { id } = this.#context.host.http.urls.address(url);
-    const list = this.#kept.get(id);
-    if (!list) return;
-    this.#drop(list);
-    await this.#context.store.write(deletionsOf([this.#keyOf(list)]));
+    // Another tab may have made it.
+    const key = this.#keyOf(id);
+    this.onRemoved(key);
+    await this.#context.store.write(deletionsOf([key]));
+    this.#context.post({ type: "removal", key });
+  }
+
+  /** Takes in that the record of a download is deleted. */
+  onRemoved(key: string): void {
+    for (const [id, list] of this.#kept) if (this.#keyOf(id) === key) this.#drop(list);
   }
 
   /** Takes in that the store has been emptied on purpose. */
@@ -128,46 +132,49 @@ export class Downloads {
       const isCheap = mark !== undefined || (query.position?.pages ?? 0) <= MAX_PAGES_AFTER_WRITES;
       const wasWritten = afterWrites && isCheap && query.isExpired && query.cause === "outbox";
       const isOld = !list.isWhole || Math.abs(Date.now() - time) > MAX_AGE;
-      if (this.#updates.has(list) || !wasWritten && !isOld) continue;
+      if (list.updates || !wasWritten && !isOld) continue;
       this.#update(list, {}, false).catch((error) => {
         // With no network, the next chance will do.
-        const isOfStore = !isDataSourceError(error) && !this.#context.scope.cancelled;
+        const isOfStore = !isDataSourceError(error) && !list.scope.cancelled;
         if (isOfStore) this.#context.report(error);
       });
     }
   }
 
   #update(list: KeptList, options: DownloadOptions, isThorough: boolean): Promise<void> {
-    const { scope } = this.#context;
-    const earlier = this.#updates.get(list);
-    const update = scope.run(async (call) => {
-      await call.race(Promise.resolve(earlier));
-      await call.race(this.#updateNow(list, options, isThorough));
+    return list.scope.run((call) => {
+      // Its reads have to end with the user's scope too.
+      const stop = new AbortController();
+      call.onCancel(() => stop.abort(call.reason));
+      list.updates++;
+      const work = list.turns
+        .run(() => this.#updateNow(list, { ...options, signal: stop.signal }, isThorough));
+      // First, so that the caller hears of the work's own error.
+      const outcome = call.race(work);
+      work.catch(ignore).then(() => {
+        list.updates--;
+        if (!list.updates && !list.record.time) this.#drop(list);
+      });
+      return outcome;
     }, options.signal);
-    const over = update.catch(ignore).then(() => {
-      if (this.#updates.get(list) !== over) return;
-      this.#updates.delete(list);
-      if (!list.record.time) this.#drop(list);
-    });
-    this.#updates.set(list, over);
-    return update.finally(() => over);
   }
 
   async #updateNow(list: KeptList, options: DownloadOptions, isThorough: boolean): Promise<void> {
-    const { query, record } = list;
+    const { query: { spec }, record, scope } = list;
     try {
+      if (options.signal?.aborted) return;
       await list.update(options, isThorough);
-      if (this.#kept.get(query.spec.id) !== list) throw abortError("The download was removed");
+      scope.throwIfCancelled();
       this.#supersede(list);
       await this.#cache.ensure(list.queries);
+      scope.throwIfCancelled();
       const text = JSON.stringify(list.record);
-      await this.#store([[this.#keyOf(list), text], this.#lists.known.entryOf(query.spec.folder)]);
+      await this.#store([[this.#keyOf(spec.id), text], this.#lists.known.entryOf(spec.folder)]);
     } catch (error) {
       list.record = record;
-      if (this.#kept.get(query.spec.id) !== list) list.release();
       throw error;
     } finally {
-      this.#tell(list);
+      this.#notifyWatchers(list);
     }
   }
 
@@ -179,12 +186,14 @@ export class Downloads {
 
   #drop(list: KeptList): void {
     const { cache } = this.#context.host;
-    if (this.#kept.get(list.query.spec.id) === list) this.#kept.delete(list.query.spec.id);
+    if (list.scope.cancelled) return;
+    list.scope.cancel(abortError("The download was removed"));
+    this.#kept.delete(list.query.spec.id);
     list.release();
     for (const query of list.queries) if (!query.isPinned) cache.clear(query);
     // Another download may have some of the same details.
     for (const other of this.#kept.values()) other.retain();
-    this.#tell(list);
+    this.#notifyWatchers(list);
   }
 
   /** Empties the stale lists that are older than a download which can answer them. */
@@ -192,18 +201,20 @@ export class Downloads {
     const { cache } = this.#context.host;
     for (const query of isDone(list) ? [...cache.index.lists(list.query.spec.folder)] : []) {
       const isOlder = query.loaded && cache.isStale(query) && query.time < list.query.time;
-      if (isOlder && !query.isRetained && this.#answers.of(query.spec, 1, list)) cache.clear(query);
+      if (!isOlder || query.isRetained || !this.#answers.of(query.spec, 1, list)) continue;
+      query.showLocalPages(query.position?.pages ?? 0);
+      cache.clear(query);
     }
   }
 
   #onTouched(touched: Set<Query>): void {
     for (const list of this.#kept.values()) {
-      if (touched.has(list.query)) this.#tell(list);
+      if (touched.has(list.query)) this.#notifyWatchers(list);
     }
   }
 
   /** Tells the watchers of all that a list may answer. */
-  #tell({ query: { spec: { folder } } }: KeptList): void {
+  #notifyWatchers({ query: { spec: { folder } } }: KeptList): void {
     const { cache } = this.#context.host;
     for (const query of [...cache.index.lists(folder), ...cache.index.unmatched(folder)]) {
       if (!query.canAnswer && !query.isRetained) cache.touch(query);
@@ -212,8 +223,8 @@ export class Downloads {
     this.#onChange();
   }
 
-  #keyOf({ query }: KeptList): string {
-    return `${this.#prefix}list ${query.spec.id}`;
+  #keyOf(id: string): string {
+    return `${this.#prefix}list ${id}`;
   }
 
   async #store(entries: [string, string][]): Promise<void> {

@@ -48,13 +48,16 @@ export function retry(
     failures: 0,
     hold: undefined,
   });
+  if (state.waitsForItself(next)) {
+    throw new TypeError("Cannot retry a write with the id of a row that waits for it in its scope");
+  }
   const isOrphan = state.referencesOf(next).some((id) => !state.entries.has(id));
   return stepOf(isOrphan ? { ...next, hold: GONE } : next);
 }
 
 /** Whether a retry sends an insert or an action anew, without looking for what it has done. */
 function goesAnew({ action, method, hold, leftover }: Entry, isForced: boolean): boolean {
-  if (action) return hold?.reason === "unknown";
+  if (action) return hold?.reason === "unknown" || isForced;
   if (method !== "POST") return false;
   // A row that is known gets the rest as an update, unless it has been deleted.
   if (leftover) return hold?.reason === "gone";

@@ -2,6 +2,7 @@
 // what came of that.
 import { asRow, type Row, startIdleTimer, type Timer } from "../../base/mod.ts";
 import { ignore, type Send, statusOf } from "../../http/mod.ts";
+import type { ServerTraits } from "../../write/mod.ts";
 import { afterFailedRead, afterFailedSend, needsProbe, type Setback } from "./after_failure.ts";
 import { type Claim, editsOf, type Entry, type Hold, pick, urlOf } from "./entry.ts";
 import { forgetBaselines, noteInserted } from "./evidence/baselines.ts";
@@ -175,13 +176,18 @@ async function send(run: Run, entry: Entry, sending: Sending): Promise<void> {
   try {
     reply = await transmit(run, entry, sending).finally(stopRenewing);
   } catch (error) {
-    const isDeletedAlready = entry.method === "DELETE" && hasLastingKey(traits, entry) &&
-      isMissing(traits, error);
+    const isDeletedAlready = isMissing(traits, error) && isDoneIfMissing(traits, entry);
     if (!isDeletedAlready) return await release(run, entry, sending, error);
+    if (entry.action) reply = null;
   }
   if (entry.isWithdrawn) await store.update((state) => drop(traits, state, entry.id));
   else if (entry.action) await confirmAction(run, entry, sending, reply);
   else await confirmSent(run, entry, sending, reply as Row);
+}
+
+function isDoneIfMissing(traits: ServerTraits, entry: Entry): boolean {
+  if (entry.action) return entry.action.method === "DELETE" && !!entry.isTried;
+  return entry.method === "DELETE" && hasLastingKey(traits, entry);
 }
 
 /** What is stored before a write is sent, for whoever has to find out what became of it. */

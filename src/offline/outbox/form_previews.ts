@@ -24,7 +24,7 @@ export class FormPreviews {
     const model = this.#rows.modelOf(entry.target) ?? {};
     const sent = mapValues(plan.sent ?? {}, (value, name) => typedLike(model[name], value));
     for (const [name, value] of Object.entries(entry.fields)) {
-      const urls = [value].flat().filter(isStoredFile).flatMap((file) => this.#urlOf(file) ?? []);
+      const urls = [value].flat().filter(isChosenFile).flatMap((file) => this.#urlOf(file) ?? []);
       if (!urls.length) continue;
       sent[this.#rows.traits.fileField ?? name] = Array.isArray(value) ? urls : urls[0];
     }
@@ -53,6 +53,11 @@ export class FormPreviews {
       return undefined;
     }
   }
+}
+
+/** A file input that was left alone gives a file with no name. */
+function isChosenFile(value: unknown): value is StoredFile {
+  return isStoredFile(value) && value.name !== "";
 }
 
 /** A form has only texts, where a row has numbers, booleans and arrays. */

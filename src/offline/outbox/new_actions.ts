@@ -27,7 +27,7 @@ export function actionEntryOf(
       `Cannot preview ${request.method} ${url}: it is under no row that is known`,
     );
   }
-  // With no row, it stands for one of its own, and so keeps no other write back.
+  // With no row, it gets a unique row name, and so blocks no row's writes.
   const target = row ?? { url, folder: path, key: id };
   const { isWrapped, ...content } = contentOf(request.body);
   const scopes = row && effects.includesOwners ? [rows.address(row.url).path] : [];

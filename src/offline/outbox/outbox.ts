@@ -206,7 +206,10 @@ export class Outbox {
     this.#views.noteChange(change);
     if (old?.action && !entry) this.waits.noteEnd(old.id, { isDiscarded: outcome === null, reply });
     const name = this.#state.resolve((old ?? entry!).row);
-    if (!old || !entry) this.waits.outcomes.set(name, outcome);
+    // An action with no preview does not read its row, so `saved` has to.
+    const isRowUnknown = old?.action && outcome &&
+      this.#rows.idOf(outcome, old.target.folder) === undefined;
+    if (!old || !entry) this.waits.outcomes.set(name, isRowUnknown ? undefined : outcome);
     if (old && outcome && old.method !== "DELETE") {
       const isInsert = old.method === "POST";
       const saved = isInsert ? outcome : ownPartOf(this.#rows.traits, editsOf(old), outcome);

@@ -2,7 +2,7 @@ import { type RealId, uuidsIn } from "../../url/mod.ts";
 import type { Entry } from "./entry.ts";
 import { tempIdsIn, withRealIds } from "./temp_id_format.ts";
 
-/** The line that every write is in. */
+/** The queue that every write is in. */
 const ALL = "all";
 
 /** One user's queued writes, with what finds them. It knows no storage and no network. */
@@ -59,7 +59,7 @@ export class OutboxState {
     counts: (entry: Entry) => boolean = () => true,
     isDue: (entry: Entry) => boolean = () => true,
   ): Entry | undefined {
-    const isBehind = this.#lineUp(counts);
+    const isBehind = this.#makeIsBehind(counts);
     for (const entry of this.entries.values()) {
       if (isBehind(entry) || entry.hold || this.referencesOf(entry).length || !isDue(entry)) {
         continue;
@@ -72,7 +72,7 @@ export class OutboxState {
   isStuck(entry: Entry, counts: (entry: Entry) => boolean): boolean {
     const needed = new Set([entry]);
     const seenUpTo = new Map<string, number>();
-    // One look at a row or a line finds all that come before any of its writes.
+    // One look at a row or a queue finds all that come before any of its writes.
     const addEarlier = (name: string, { order }: Entry, all: () => readonly Entry[]): void => {
       if ((seenUpTo.get(name) ?? 0) >= order) return;
       seenUpTo.set(name, order);
@@ -81,11 +81,18 @@ export class OutboxState {
     for (const each of needed) {
       if (each.hold || !counts(each)) return true;
       addEarlier(each.row, each, () => this.find(each.row));
-      const line = this.#lineOf(each);
-      if (line) addEarlier(line, each, () => this.#entriesIn(line));
+      const queue = this.#queueOf(each);
+      if (queue) addEarlier(queue, each, () => this.#entriesIn(queue));
       for (const id of this.referencesOf(each)) needed.add(this.entries.get(id) ?? each);
     }
     return false;
+  }
+
+  /** Whether a write refers to an insert that comes after it in its scope. */
+  waitsForItself(entry: Entry): boolean {
+    const queue = this.#queueOf(entry);
+    const inserts = this.referencesOf(entry).flatMap((id) => this.entries.get(id) ?? []);
+    return !!queue && inserts.some((it) => it.order > entry.order && this.#queueOf(it) === queue);
   }
 
   /** Adds, replaces or removes an entry. New ones have to come in order. */
@@ -114,22 +121,22 @@ export class OutboxState {
   }
 
   /** The writes that an entry waits for, beside those to its row: those of its scope, or for an action all. */
-  #lineOf({ action, scope }: Entry): string | undefined {
+  #queueOf({ action, scope }: Entry): string | undefined {
     if (scope !== undefined) return `scope ${this.resolve(scope)}`;
     return action && ALL;
   }
 
-  #entriesIn(line: string): Entry[] {
-    return [...this.entries.values()].filter((it) => line === ALL || this.#lineOf(it) === line);
+  #entriesIn(queue: string): Entry[] {
+    return [...this.entries.values()].filter((it) => queue === ALL || this.#queueOf(it) === queue);
   }
 
-  /** Gives a test, to be asked of each entry in turn, whether an earlier one is in its line. */
-  #lineUp(counts: (entry: Entry) => boolean): (entry: Entry) => boolean {
+  /** Gives a test, to be asked of each entry in turn, whether an earlier one is in its queue. */
+  #makeIsBehind(counts: (entry: Entry) => boolean): (entry: Entry) => boolean {
     const taken = new Set<string>();
     return (entry) => {
-      const line = this.#lineOf(entry);
-      const isBehind = !!line && taken.has(line);
-      if (counts(entry)) taken.add(ALL).add(line ?? ALL);
+      const queue = this.#queueOf(entry);
+      const isBehind = !!queue && taken.has(queue);
+      if (counts(entry)) taken.add(ALL).add(queue ?? ALL);
       return isBehind;
     };
   }

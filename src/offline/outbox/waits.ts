@@ -86,7 +86,7 @@ export class Waits {
     }
   }
 
-  /** Gives nothing if the reply was lost, or went to a page that is gone. */
+  /** Gives nothing if the reply was lost. */
   async replyTo(actionId: string): Promise<unknown> {
     for (;;) {
       const entry = this.#state.entries.get(actionId);
@@ -95,8 +95,9 @@ export class Waits {
       await this.#nextChangeOf(entry.row);
     }
     const end = this.#actionEnds.get(actionId);
-    if (end?.isDiscarded) throw new Error("Cannot run the action: it is discarded");
-    return end?.reply;
+    if (!end) throw new Error("Cannot wait for the action: it is not in this user's outbox");
+    if (end.isDiscarded) throw new Error("Cannot run the action: it is discarded");
+    return end.reply;
   }
 
   async saved(given: object): Promise<Row> {

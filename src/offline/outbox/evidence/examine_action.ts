@@ -11,16 +11,16 @@ export async function examineAction(
   { url, preview }: Action,
 ): Promise<Verdict> {
   const { rows, send } = inquiry;
-  const { base, fields, isForced, isTried, options } = entry;
+  const { base, fields, isTried, options } = entry;
   const hasPreview = Object.keys(preview).length > 0;
   // Either request shows that the network is there, so that the action is not tried in vain.
   if (!hasPreview) await probe(rows, send, url, entry.target.folder);
   const before = hasPreview ? await readRowOf(inquiry, entry) : undefined;
-  if (!isTried || isForced) return { send: { fields, before } };
+  if (!isTried) return { send: { fields, before } };
 
   const shows = (row: Row): boolean =>
     Object.keys(preview).every((name) => showsField(rows.traits, { fields: preview }, row, name));
-  // Values that were there before it was sent show nothing.
+  // Values that were there before it was sent do not prove that it has arrived.
   if (before && base && shows(before) && !shows(base)) return { done: before };
   return options.idempotent ? { send: { fields, before } } : { hold: { reason: "unknown" } };
 }
