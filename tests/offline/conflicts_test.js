@@ -41,6 +41,21 @@ describe("a read", () => {
   });
 });
 
+describe("an edit of a form that an older detail has filled", () => {
+  for (const write of [patch, update]) {
+    it(`is held by ${write.name}, though a newer list has shown someone's edit`, async () => {
+      const list = (rows) => rows.map(({ id, title }) => ({ id, title }));
+      await using site = await unkindSite([JOB], { list });
+      const form = await site.api.fetchOne("/jobs/1/");
+      site.rows[0].title = "Theirs";
+      await readThenGoOffline(site);
+      await write(site, { ...form, title: "Mine" });
+      await site.sync();
+      assertEquals([site.states(), site.rows[0].title], [["changed"], "Theirs"]);
+    });
+  }
+});
+
 describe("a queued whole body", () => {
   it("goes as written to an unchanged row, and else as a PATCH of its edits", async () => {
     await using site = await unkindSite([JOB, { ...JOB, id: 2 }]);

@@ -155,6 +155,18 @@ describe("a login that the server has ended", () => {
 });
 
 describe("a cookie's user whom the app names", () => {
+  for (const user of ["ann", "employee 1"]) {
+    it(`as ${user} is known by the server's id from the start`, async () => {
+      using site = privateSite();
+      site.cookie = "ann";
+      const { api, offline } = await site.open({ user, source: ME });
+      await until(() => site.storage.text().includes("user ="));
+      site.cookie = "bob";
+      await api.insertOne("/notes/", { title: "Ann's draft" }, QUEUE);
+      await offline.sync();
+      assertEquals(site.notes.bob.length, 1);
+    });
+  }
   it("has nothing sent while the server names another, and the app is told", async () => {
     using site = privateSite();
     site.cookie = "ann";

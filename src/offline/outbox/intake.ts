@@ -118,18 +118,19 @@ export class Intake {
     const isWhole = bare.method === "PUT" && !rows.traits.savesEditsOnly;
     // One query may have a newer copy than the one that the user has seen.
     const origin = bare.method === "DELETE" ? history?.originOf(bare, pending) : undefined;
-    const isPartial = !isWhole && (bare.method === "PUT" || bare.method === "PATCH");
-    const seen = isPartial ? history?.doubtsOf(bare, confirmed, pending) : origin?.row;
     const readFrom = (origin ?? copies.at(-1))?.readFrom;
-    const entry = withBase(rows.traits, bare, { ...confirmed, ...seen }, readFrom);
-    if (!isWhole) return entry;
-    return withEdits(rows.traits, entry, {
-      seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
-      pending,
-      saved: history?.savedSince(bare.row, 0) ?? {},
-      unstored: this.#unstored.get(bare.row) ?? {},
-      oldCopyWith: (...args) => history?.oldCopyWith(bare, ...args),
-    });
+    let entry = withBase(rows.traits, bare, { ...confirmed, ...origin?.row }, readFrom);
+    if (isWhole) {
+      entry = withEdits(rows.traits, entry, {
+        seen: { ...pending, ...ledger.previews.withEdits(confirmed, pending) },
+        pending,
+        saved: history?.savedSince(bare.row, 0) ?? {},
+        unstored: this.#unstored.get(bare.row) ?? {},
+        oldCopyWith: (...args) => history?.oldCopyWith(bare, ...args),
+      });
+    }
+    if (entry.method === "POST" || entry.method === "DELETE") return entry;
+    return { ...entry, base: { ...entry.base, ...history?.doubtsOf(entry, confirmed, pending) } };
   }
 
   #warnOfPassword({ method, fields }: Entry): void {

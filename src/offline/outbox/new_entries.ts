@@ -147,9 +147,9 @@ export function withEdits(traits: ServerTraits, entry: Entry, sight: Sight): Ent
   for (const name of unmasked) {
     const old = oldCopyWith(name, fields[name], valueIn(traits, present, name));
     if (!old) continue;
-    // The other edits may then have been made to that copy too.
+    // The other edits may then have been made to that copy too. With two possible bases, they conflict.
     for (const other of unmasked.filter((it) => it in old && !(it in saved))) {
-      if (!isSameRead(old[other], present[other])) base[other] = old[other];
+      if (!isSameRead(old[other], present[other])) base[other] = null;
     }
     base[name] = fields[name];
   }

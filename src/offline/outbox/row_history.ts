@@ -1,6 +1,6 @@
 import { BoundedMap, equal, isRow, type Row } from "../../base/mod.ts";
 import type { UserContext } from "../user_context.ts";
-import { type Entry, nameOfRow } from "./entry.ts";
+import { editsOf, type Entry, nameOfRow } from "./entry.ts";
 import { shownNameOf } from "./evidence/bases.ts";
 import { isAsRead, isSameRead, valueIn } from "./evidence/compare.ts";
 import { hasChanged } from "./evidence/conflicts.ts";
@@ -68,24 +68,34 @@ export class RowHistory {
   }
 
   /**
-   * The fields of an update in which an old copy that may still show differs from the newest, by
-   * someone else's edit. Nothing tells which the caller has seen, so each gets a base of `null`.
+   * The bases of the edits in which an old copy that may still show differs from the newest, by
+   * someone else's edit. Nothing tells which the caller has seen, so such an edit has to conflict.
    */
   doubtsOf(entry: Entry, confirmed: Row, pending: Row): Row {
     const { traits } = this.#rows;
     const keyOf = (row: Row): unknown => this.#rows.keyOf(row, entry.target.folder);
+    const copies = oldestFirst(this.#rows.copiesOf(entry.target));
     // No newer read reaches a copy under a key that the row has given up.
-    const old = this.#rows.copiesOf(entry.target)
-      .filter(({ row, mayMislead }) => mayMislead || keyOf(row) !== keyOf(confirmed));
-    if (!old.length) return {};
+    const outdated = copies.filter(({ row, mayMislead }) =>
+      mayMislead || keyOf(row) !== keyOf(confirmed)
+    );
+    // A newer list may only spell a field otherwise. The server can tell, given the detail's value.
+    const details = copies.slice(0, -1).filter(({ readFrom }) => !readFrom?.isList);
+    if (!outdated.length && !details.length) return {};
+
     const differs = (base: Row, name: string): boolean =>
       hasChanged(traits, { ...entry, base }, confirmed, name);
     const saved = this.savedSince(entry.row, 0);
     const isOurs = (name: string): boolean =>
       name in pending || valueIn(traits, saved, name) !== undefined && !differs(saved, name);
-    const names = Object.keys(entry.fields)
-      .filter((name) => !isOurs(name) && old.some(({ row }) => differs(row, name)));
-    return Object.fromEntries(names.map((name) => [shownNameOf(traits, confirmed, name), null]));
+    const doubts: Row = {};
+    for (const name of Object.keys(editsOf(entry)).filter((it) => !isOurs(it))) {
+      const shownName = shownNameOf(traits, confirmed, name);
+      const detail = details.find(({ row }) => differs(row, name));
+      if (outdated.some(({ row }) => differs(row, name))) doubts[shownName] = null;
+      else if (detail) doubts[shownName] = detail.row[shownName];
+    }
+    return doubts;
   }
 
   /**
