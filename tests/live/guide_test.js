@@ -5,6 +5,7 @@ import { startDjango } from "../servers/django.js";
 import { connect, freePort, launch } from "../servers/process.js";
 import { makeAppFolder } from "../support/app_folder.js";
 import { launchBrowser, openPage } from "../support/browser.js";
+import { until } from "../support/client.js";
 import { filesOf, snippetsOf } from "../support/snippets.js";
 import { DEMO } from "../support/stage.js";
 import { projectPath, toolPath } from "../support/tools.js";
@@ -110,5 +111,33 @@ describe("the guide", () => {
     await page.getByRole("status").waitFor({ state: "detached", timeout: 40_000 });
     const saved = await (await fetch(`${django.baseURL}/todos/?search=Sow peas`)).json();
     assertEquals(saved.results.filter(({ title }) => title === "Sow peas").length, 1);
+  });
+
+  it("5: filters, searches and pages a download while Django is stopped", async () => {
+    await openAfter(5);
+    await add("Sow beans");
+    await logIn();
+    await sees("More of 46");
+    await click("Download");
+    await sees("46 rows are kept");
+    await until(async () => await page.getByRole("button", { name: "Download" }).isEnabled());
+    const expected = await (await fetch(`${django.baseURL}/todos/?search=the&done=false`)).json();
+
+    await django.kill();
+    await page.reload();
+    await page.getByLabel("Open only").check();
+    await page.getByLabel("Search").fill("the");
+    await sees(`More of ${expected.count}`);
+    const titles = () => page.locator("li").allTextContents();
+    assertEquals(await titles(), expected.results.map(({ title }) => title));
+    await click("More of");
+    await page.locator("li").nth(10).waitFor();
+
+    await page.getByLabel("Open only").uncheck();
+    await page.getByLabel("Search").fill("okra");
+    await add("Sow okra");
+    await page.locator("li", { hasText: "Sow okra" }).waitFor();
+    assertEquals(await titles(), ["Sow okra"]);
+    await django.start();
   });
 });

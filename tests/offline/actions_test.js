@@ -92,16 +92,26 @@ describe("a queued action", () => {
     await api.insertOne("/visits/", { title: "" }, { ...QUEUE, scope: "a" });
     const later = await api.insertOne("/visits/", { title: "Later" }, { ...QUEUE, scope: "a" });
     await reconnect();
-    await assertRejects(() => outbox()[0].retry({ title: "x", site: later.id }), TypeError, "scope");
+    await assertRejects(
+      () => outbox()[0].retry({ title: "x", site: later.id }),
+      TypeError,
+      "scope",
+    );
   });
 
   for (
     const [name, lost, options, before, expected] of [
       ["is confirmed if its row has gained the preview", "reply", SUBMIT, "draft", [[], 1]],
-      ["is held if its row had those values before", "reply", SUBMIT, "submitted", [["unknown"], 1]],
+      ["is held if its row had those values before", "reply", SUBMIT, "submitted", [
+        ["unknown"],
+        1,
+      ]],
       ["is held if it has no preview", "reply", QUEUE, "draft", [["unknown"], 1]],
       ["is held if its row lacks the preview", "request", SUBMIT, "draft", [["unknown"], 0]],
-      ["goes again if it is idempotent", "request", { ...QUEUE, idempotent: true }, "draft", [[], 1]],
+      ["goes again if it is idempotent", "request", { ...QUEUE, idempotent: true }, "draft", [
+        [],
+        1,
+      ]],
     ]
   ) {
     it(`with no reply ${name}`, async () => {
@@ -153,7 +163,11 @@ describe("a queued action", () => {
     const { api, outbox } = await offlinePage(site);
     await assertRejects(() => api.post("/ping/", {}, SUBMIT), TypeError, "no row");
     await assertRejects(() => api.post("/ping/", {}, { ...QUEUE, scope: {} }), TypeError, "scope");
-    await assertRejects(() => api.post("/a/1/", {}, { ...QUEUE, preview: 1 }), TypeError, "preview");
+    await assertRejects(
+      () => api.post("/a/1/", {}, { ...QUEUE, preview: 1 }),
+      TypeError,
+      "preview",
+    );
     using plain = new DjangoDataSource({ baseURL: "http://127.0.0.1", active: true });
     await assertRejects(() => plain.post("/ping/", {}, QUEUE), TypeError, "keepOffline");
     assertEquals(outbox(), []);
@@ -181,7 +195,11 @@ describe("a tab of the first release, which reads only keys of the kind `write`,
     await first.api.post(`/visits/${id}/submit/`, {}, SUBMIT);
     await first.close();
     const [key, text] = [...site.storage.entries].find(([key]) => key.endsWith(`write ${id}`));
-    const real = { id: site.add({ title: "New" }).id, key: 26, folder: JSON.parse(text).target.folder };
+    const real = {
+      id: site.add({ title: "New" }).id,
+      key: 26,
+      folder: JSON.parse(text).target.folder,
+    };
     const changes = [[key, undefined], [key.replace(" write ", " id "), JSON.stringify(real)]];
     site.storage.write(new Map(changes), new Map());
     await (await site.open()).reconnect();
@@ -228,6 +246,10 @@ describe("a queued form", () => {
     const seen = [];
     offline.outbox.subscribe(({ data }) => seen.push(data[0]?.progress));
     await reconnect();
-    assertEquals([seen[0], seen.find(Boolean), seen.at(-1)], [undefined, { loaded: 0, total: 6 }, undefined]);
+    assertEquals([seen[0], seen.find(Boolean), seen.at(-1)], [
+      undefined,
+      { loaded: 0, total: 6 },
+      undefined,
+    ]);
   });
 });

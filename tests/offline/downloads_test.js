@@ -24,7 +24,10 @@ describeBoth("a download", (backend) => {
     await first.close();
     it.isOffline = true;
     const { api, offline } = await it.open();
-    const [list, page] = [await api.fetchList(backend.folder), await api.fetchPage(backend.folder, 3)];
+    const [list, page] = [
+      await api.fetchList(backend.folder),
+      await api.fetchPage(backend.folder, 3),
+    ];
     assertEquals([list.length, list.total, page[0].id], [10, backend.total, backend.id(21)]);
     assertEquals((await list.more()).length, 20);
     assertEquals(offline.downloads.getSnapshot().data.map(({ total }) => total), [backend.total]);
@@ -100,7 +103,10 @@ describe("a download", () => {
     site.edit(22, { title: "Theirs" });
     site.log.length = 0;
     await offline.download("/visits/");
-    assertEquals([site.log.length, (await api.fetchList("/visits/", ALL))[21].title], [2, "Theirs"]);
+    assertEquals([site.log.length, (await api.fetchList("/visits/", ALL))[21].title], [
+      2,
+      "Theirs",
+    ]);
     site.rows.shift();
     await offline.download("/visits/");
     assertEquals(downloads(), [["/visits/", 24]]);
@@ -126,7 +132,8 @@ describe("a download", () => {
     const { offline, close } = await downloaded(site, { details: true });
     await delay(2);
     site.edit(2, { body: "Long" });
-    site.intercept = (name) => name === "GET /visits/2/" ? new Response("", { status: 500 }) : undefined;
+    site.intercept = (name) =>
+      name === "GET /visits/2/" ? new Response("", { status: 500 }) : undefined;
     await assertRejects(() => offline.download("/visits/"), Error, "500");
     site.intercept = undefined;
     await offline.download("/visits/");
@@ -166,7 +173,10 @@ describe("a download", () => {
     await until(() => site.log.length);
     for (const stop of stops) stop?.abort();
     const outcomes = (await Promise.allSettled(calls)).map(({ status }) => status);
-    assertEquals([outcomes, downloads()], [["rejected", "fulfilled", "rejected"], [["/visits/", 25]]]);
+    assertEquals([outcomes, downloads()], [["rejected", "fulfilled", "rejected"], [[
+      "/visits/",
+      25,
+    ]]]);
   });
 
   it("is removed for every tab", async () => {

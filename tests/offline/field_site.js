@@ -34,7 +34,9 @@ export function fieldSite(count = 25) {
       count: rows.length,
       next: page * PAGE_SIZE < rows.length ? next.href : null,
       previous: page > 1 ? url.href : null,
-      results: rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map(({ body: _, ...row }) => row),
+      results: rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map(({ body: _, ...row }) =>
+        row
+      ),
     });
   }
 

@@ -155,7 +155,8 @@ export class OfflineModel {
     if (!segments.length) return NOT_FOUND;
     const parent = segments.length > 2 ? segments[1] : undefined;
     const [table, id] = segments.slice(parent ? 2 : 0);
-    const lists = (url.searchParams.get("list__in") ?? url.searchParams.get("list"))?.split(",").map(idOf);
+    const lists = (url.searchParams.get("list__in") ?? url.searchParams.get("list"))?.split(",")
+      .map(idOf);
     const rows = this.rowsFor({ table, parent, id, lists });
     if (!rows) return NOT_FOUND;
     if (method === "OPTIONS") {

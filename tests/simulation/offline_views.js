@@ -33,7 +33,7 @@ export const rowsIn = ({ data }) => [data ?? []].flat();
 
 function liveQueryOf({ api, world }, { kind, url }) {
   if (kind === "one") return api.watchOne(url);
-  
+
   if (kind === "filter") return api.watchList(url, { minimum: "100%", afterInsert: "refresh" });
   return api.watchList(url, { minimum: "100%", ...world.features.functions && hookFunctions() });
 }
@@ -41,14 +41,22 @@ function liveQueryOf({ api, world }, { kind, url }) {
 /** Watches a nested list, a row or a filter, mostly by a temporary id. */
 export function watchMore(world, tab) {
   learnIds(world, tab);
-  watch(world, tab, world.random.pick([nestedRoute, nestedRoute, rowRoute, filterRoute])(world, tab));
+  watch(
+    world,
+    tab,
+    world.random.pick([nestedRoute, nestedRoute, rowRoute, filterRoute])(world, tab),
+  );
 }
 
 /** Watches the items of one list, saved or not. */
 export function watchFilter(world, tab) {
   learnIds(world, tab);
   const id = pickRow(world, tab, tab.views[0])?.id;
-  watch(world, tab, id && { kind: "filter", table: "items", url: `/items/?list=${id}`, lists: [id] });
+  watch(
+    world,
+    tab,
+    id && { kind: "filter", table: "items", url: `/items/?list=${id}`, lists: [id] },
+  );
 }
 
 function watch(world, tab, route) {

@@ -168,7 +168,9 @@ export function resolve(world, tab, write, choice, row) {
     if (choice !== "retry") continue;
     record.seen += JSON.stringify(write.conflicts);
     // Someone else may have written over it before it was confirmed.
-    if (write.reason === "changed" || isAction(write) && write.reason === "unknown") record.mayRepeat = true;
+    if (write.reason === "changed" || isAction(write) && write.reason === "unknown") {
+      record.mayRepeat = true;
+    }
   }
   write[choice](row).catch((error) => {
     const isExpected = tab.isClosed || /not held|being sent|does not answer/.test(error.message);
