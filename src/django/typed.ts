@@ -1,5 +1,6 @@
 import type { LiveQuery } from "../live/mod.ts";
 import type {
+  ActionOptions,
   DeleteRequestOptions,
   InsertOptions,
   ListOptions,
@@ -11,7 +12,7 @@ import type {
   WatchOptions,
   WriteOptions,
 } from "../source/options.ts";
-import type { ListResult, PageResult } from "../source/results.ts";
+import type { ListResult, PageResult, QueuedAction } from "../source/results.ts";
 import type { DjangoDataSource } from "./data_source.ts";
 import type { DjangoReader } from "./reader.ts";
 import type {
@@ -109,11 +110,18 @@ export interface TypedSaveMultiple<Table, Method> {
 }
 
 /** A low-level call with a body. */
-export type TypedSend<Table, Method> = <URL extends string>(
-  url: Known<URL, At<Table, URL, Method>>,
-  body?: BodyFor<At<Table, URL, Method>, Method> | Form,
-  options?: With<SendOptions, At<Table, URL, Method>>,
-) => Promise<ReplyOf<At<Table, URL, Method>>>;
+export interface TypedSend<Table, Method> {
+  <URL extends string>(
+    url: Known<URL, At<Table, URL, Method>>,
+    body: BodyFor<At<Table, URL, Method>, Method> | Form | undefined,
+    options: With<ActionOptions, At<Table, URL, Method>>,
+  ): Promise<QueuedAction<ReplyOf<At<Table, URL, Method>>>>;
+  <URL extends string>(
+    url: Known<URL, At<Table, URL, Method>>,
+    body?: BodyFor<At<Table, URL, Method>, Method> | Form,
+    options?: With<SendOptions, At<Table, URL, Method>>,
+  ): Promise<ReplyOf<At<Table, URL, Method>>>;
+}
 
 /**
  * The methods of a source whose types follow from their URLs.
@@ -222,6 +230,11 @@ export interface TypedMethods<Table> {
   put: TypedSend<Table, "put">;
   /** Sends a PATCH, past the cache. */
   patch: TypedSend<Table, "patch">;
+  /** Queues a DELETE. `offline.saved()` takes the result, and gives the reply. */
+  delete<URL extends string>(
+    url: Known<URL, At<Table, URL, "delete">>,
+    options: With<ActionOptions & DeleteRequestOptions, At<Table, URL, "delete">>,
+  ): Promise<QueuedAction<ReplyOf<At<Table, URL, "delete">>>>;
   /** Sends a DELETE, past the cache. */
   delete<URL extends string>(
     url: Known<URL, At<Table, URL, "delete">>,

@@ -31,6 +31,13 @@ await api.patchOne("/documents/", new FormData());
 await api.deleteOne("/books/", book) satisfies Book;
 (await api.post("/auth/token/", { username: "", password: "" })).token satisfies string;
 
+// Queued actions.
+(await api.post("/books/", book, { queue: true, scope: id })).reply satisfies Book | undefined;
+(await api.patch(`/books/${id}/`, {}, { queue: true, preview: { done: true } })).queuedAction satisfies string;
+(await api.delete(`/books/${id}/`, { queue: true })).queuedAction satisfies string;
+// @ts-expect-error: only a queued action has a preview.
+api.patch(`/books/${id}/`, {}, { preview: { done: true } });
+
 // @ts-expect-error: no such route.
 api.fetchList("/bookz/");
 // @ts-expect-error: no such action.
