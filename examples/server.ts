@@ -16,19 +16,21 @@ export interface Backends {
 /** Serves the examples and the browser bundle on loopback, under a strict content policy. */
 export function serveExamples(backends: Backends, port = 0): Deno.HttpServer<Deno.NetAddr> {
   const origins = Object.values(backends).map((url) => new URL(url).origin).join(" ");
-  const policy = `default-src 'self'; img-src data:; connect-src 'self' ${origins}`;
+  // A photo that is not sent yet has a blob: URL.
+  const policy =
+    `default-src 'self'; img-src data: blob: ${origins}; connect-src 'self' ${origins}`;
 
-  let todoApp: Promise<string> | undefined;
+  let fieldApp: Promise<string> | undefined;
 
   async function read(path: string): Promise<string> {
     if (path === "/backends.js") return `export default ${JSON.stringify(backends)};`;
-    if (path === "/todo/main.js") {
+    if (path === "/field/main.js") {
       const cwd = new URL("..", import.meta.url);
-      return await (todoApp ??= outputOf(Deno.execPath(), [
+      return await (fieldApp ??= outputOf(Deno.execPath(), [
         "bundle",
         "-q",
         "--platform=browser",
-        "examples/todo/main.tsx",
+        "examples/field/main.tsx",
       ], { cwd }));
     }
     const file = new URL(

@@ -2,24 +2,16 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { afterAll, afterEach, beforeAll, describe, it } from "@std/testing/bdd";
 import { serveExamples } from "../../examples/server.ts";
-import { DjangoDataSource, WordpressDataSource } from "../../mod.ts";
+import { WordpressDataSource } from "../../mod.ts";
 import { startDjango } from "../servers/django.js";
 import { freePort } from "../servers/process.js";
 import { MARKUP, PASSWORD, wordpress } from "../servers/seed.js";
 import { startWordpress } from "../servers/wordpress.js";
+import { startFieldSite } from "../stand_ins/django_field.js";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { until } from "../support/client.js";
 import { deferred } from "../support/helpers.js";
-
-/** It runs in the page. */
-function isListStored() {
-  return new Promise((resolve) => {
-    indexedDB.open("abeyance").onsuccess = ({ target: { result: database } }) => {
-      const request = database.transaction("entries").objectStore("entries").getAllKeys();
-      request.onsuccess = () => resolve(request.result.some((key) => key.includes("my-todos")));
-    };
-  });
-}
+import { projectPath } from "../support/tools.js";
 
 describe("in Chromium", () => {
   const port = freePort();
@@ -54,9 +46,14 @@ describe("in Chromium", () => {
     await page.fill("[name=password]", password);
     await page.click("#login button");
   }
-  async function add(title) {
-    await page.fill("[name=title]", title);
-    await page.click("#add button");
+  const click = (name) => page.getByRole("button", { name }).click();
+  const sent = () => page.locator("#unsent").waitFor({ state: "detached" });
+  /** Adds an inspection, and returns from its page to the list. */
+  async function add(site) {
+    await page.fill("#add-inspection input", site);
+    await page.press("#add-inspection input", "Enter");
+    await sees("#title", site);
+    await page.goBack();
   }
 
   it("the policy forbids eval", async () => {
@@ -65,174 +62,131 @@ describe("in Chromium", () => {
     assert(policy.startsWith("default-src 'self';") && !policy.includes("unsafe"));
   });
 
-  it("the to-do app asks for a login, and shows errors beside their fields", async () => {
-    await visit("/todo/");
+  it("the field app asks for a login, and shows errors beside their fields", async () => {
+    await visit("/field/");
     await signIn("demo", "");
     await sees("[data-field=password]", "may not be blank");
     await signIn("demo", "wrong");
     await sees("#login [data-field='']", "Unable to log in");
     await screenshot("login");
     await signIn();
-    await sees("#count", "of 45");
-    await add("");
-    await sees("[data-field=title]", "may not be blank");
-    await screenshot("refused");
-    await page.getByText("Discard mine").click();
-    await page.locator("#conflict").waitFor({ state: "detached" });
+    await sees("#count", "45 found");
     await add(MARKUP);
-    await sees("li", MARKUP);
-    await sees("#count", "of 46");
-    await page.locator("li.pending").waitFor({ state: "detached" });
-    assertEquals(await page.locator("li span").first().textContent(), MARKUP);
-    assertEquals([
-      await page.locator("li img, li b").count(),
-      await page.locator("#conflict").count(),
-    ], [0, 0]);
+    await page.getByLabel("Search").fill("bold");
+    await sees("#count", /^1 found/);
+    await sent();
+    assertEquals({
+      sites: await page.locator("li a").allTextContents(),
+      elements: await page.locator("li img, li b").count(),
+    }, { sites: [MARKUP], elements: 0 });
+    await page.getByLabel("Search").fill("");
 
-    await page.click("#sign-out");
+    await click("Sign out");
     await page.locator("dialog[open]").waitFor();
     assertEquals(await page.locator("li").count(), 0);
     await page.keyboard.press("Escape");
-    await sees("#problem", "401");
-    await page.click("#retry");
+    await sees(".problem", "401");
+    await click("Try again");
     await signIn("other");
-    await sees("#count", "of 45");
+    await sees("#count", "45 found");
   });
 
-  it("the to-do app scrolls to the end, skipping nothing after a delete", async () => {
-    await visit("/todo/");
+  it("the field app shows a finding at once, and takes back a refused one that is discarded", async () => {
+    await visit("/field/#3");
     await signIn();
-    await page.locator("li button").first().click();
-    await until(async () => {
-      await page.mouse.wheel(0, 2000);
-      assertEquals(await page.textContent("#problem"), "");
-      return await page.textContent("#count") === "44 of 44 loaded";
-    });
-    assertEquals(new Set(await page.locator("li span").allTextContents()).size, 44);
-  });
-
-  it("the to-do app ticks at once, and takes back a refused tick that is discarded", async () => {
-    await visit("/todo/");
-    await signIn();
-    const boxes = page.locator("li input");
-    const saved = page.waitForResponse((it) => it.request().method() === "PATCH");
-    await boxes.nth(0).click();
-    assertEquals((await (await saved).json()).done, true);
-
+    await sees("#findings li", "Paint is flaking");
     const gate = deferred();
-    await page.route(
-      "**/my-todos/102/",
-      (route) => gate.promise.then(() => route.continue({ postData: '{"title":""}' })),
-    );
-    await boxes.nth(1).click();
-    await sees("#unsent", "1 unsent");
-    // Another write draws the whole list anew, which must keep the tick.
-    await add("Meanwhile");
-    await sees("li", "Meanwhile");
-    await screenshot("pending");
-    assertEquals(await boxes.nth(2).isChecked(), true);
+    await page.route("**/findings/", (route) => gate.promise.then(() => route.continue()));
+    await page.getByLabel("Finding").fill("Loose slate");
+    await page.getByLabel("Finding").press("Enter");
+    const item = await page.locator("#findings li:has(.unsent)").elementHandle();
+    await sees("#findings button:enabled", "Add");
+    await page.getByLabel("Finding").fill("Rot");
+    await page.getByLabel("Severity").selectOption("major");
+    await page.getByLabel("Finding").press("Enter");
+    await sees("#unsent", "2 unsent");
     gate.resolve();
-    await sees("#conflict", "may not be blank");
-    await page.getByText("Discard mine").click();
-    await page.locator("#unsent").waitFor({ state: "detached" });
-    assertEquals([await boxes.nth(1).isChecked(), await boxes.nth(2).isChecked()], [true, false]);
+    await sees("#conflict [data-field=text]", "three words or more");
+    await click("Discard mine");
+    await sent();
+    assertEquals({
+      findings: await page.locator("#findings li .wide").allTextContents(),
+      keepsItsElement: await item.evaluate(({ isConnected }) => isConnected),
+    }, { findings: ["Paint is flaking", "Loose slate"], keepsItsElement: true });
   });
 
-  it("the to-do app searches as one types, and shows a new job before the server has it", async () => {
-    await visit("/todo/");
+  it("the field app says what has not been downloaded", async () => {
+    await visit("/field/");
     await signIn();
-    // Until the login's dialog has closed, keys would go to that.
-    await sees("#count", "of 45");
-    await page.locator("#search").pressSequentially("basil");
-    await sees("#count", "5 of 5 loaded");
-    await screenshot("search");
-    await page.fill("#search", "");
-    await sees("#count", "of 45");
-
-    const gate = deferred();
-    await page.route("**/my-todos/", (route) => gate.promise.then(() => route.continue()));
-    await add("Hoped");
-    const item = await page.locator("li.pending").elementHandle();
-    gate.resolve();
-    await item.waitForSelector("small", { state: "hidden" });
-    assertEquals([await item.textContent(), await item.getAttribute("class") || ""], [
-      "Hoped×✎",
-      "",
-    ]);
+    await sees("#count", "45 found");
+    await page.context().setOffline(true);
+    await click("Next");
+    await sees(".problem", "not been downloaded");
+    assertEquals(await page.locator("li").count(), 0);
+    await page.context().setOffline(false);
+    await sees("li", "Quarry Bank barn");
   });
 
-  it("the to-do app keeps two tabs in step", async () => {
+  it("the field app keeps two tabs in step, and warns of notes that have changed under a draft", async () => {
     const context = await browser.newContext();
-    const other = await openPage(context, `${origin}/todo/`);
-    page = await openPage(context, `${origin}/todo/`);
+    const other = await openPage(context, `${origin}/field/#1`);
+    page = await openPage(context, `${origin}/field/#1`);
     await other.locator("dialog[open]").waitFor();
     await signIn();
-    await other.locator("li").first().waitFor();
-    await page.locator("li input").first().click();
-    await other.locator("li:first-child input:checked").waitFor();
-    await other.click("#sign-out");
+    await sees("#title", "Alder Lane barn");
+    await page.getByLabel("Notes").fill("Half a thought");
+    await other.getByLabel("Notes").fill("Roof is sound");
+    await other.getByLabel("Notes").blur();
+    await sees(".error", "Roof is sound");
+    assertEquals(await page.getByLabel("Notes").inputValue(), "Half a thought");
+    await other.getByText("Sign out").click();
     await page.locator("dialog[open]").waitFor();
-    assertEquals([await page.locator("li").count(), other.problems], [0, []]);
+    assertEquals([await page.locator("li, #title").count(), other.problems], [0, []]);
     await other.close();
   });
 
-  it("the to-do app works offline, and settles a conflict in a dialog", async () => {
-    await visit("/todo/", { serviceWorkers: "allow" });
-    await signIn();
-    // Nothing is stored until the server has named the user.
-    await until(() => page.evaluate(isListStored));
-    await sees("#count", "of 45");
-    await until(() =>
-      page.evaluate(async () => !!(await navigator.serviceWorker.getRegistration())?.active)
-    );
-    const rename = async (item, text) => {
-      await page.evaluate((text) => void (globalThis.prompt = () => text), text);
-      await item.getByLabel("Rename").click();
-    };
-    await page.context().setOffline(true);
-    await rename(page.locator("li").first(), "Label the hostas");
-    await add("Sow the peas");
-    await page.locator("li", { hasText: "Sow the peas" }).locator("input").click();
-    await sees("#unsent", "3 unsent");
-
-    await page.reload();
-    await sees("#offline", "No network");
-    assertEquals(await page.locator("li.pending span").allTextContents(), [
-      "Sow the peas",
-      "Label the hostas",
-    ]);
-    await screenshot("offline");
-    using other = new DjangoDataSource({ baseURL: django.baseURL, active: true });
-    await other.authenticate("/auth/token/", { username: "demo", password: PASSWORD });
-    await other.patchOne("/my-todos/", { id: 101, title: "Label the tall ferns" });
-    await page.context().setOffline(false);
-    await sees("#conflict", "Label the tall ferns");
-    // The writes behind it go on.
-    await sees("#unsent", "1 unsent");
-    await screenshot("conflict");
-    await page.keyboard.press("Escape");
-    await page.click("#unsent");
-    await page.fill("#conflict input", "Label the ferns and hostas");
-    await page.getByText("Send mine").click();
-    await page.locator("#unsent").waitFor({ state: "detached" });
-    const [added] = (await other.get("/my-todos/?search=Sow")).results;
-    assertEquals([added.done, (await other.get("/my-todos/101/")).title], [
-      true,
-      "Label the ferns and hostas",
-    ]);
+  it("the field app runs on the stand-in too, at a phone's width", async () => {
+    const standIn = startFieldSite();
+    const examples = serveExamples({ django: standIn.baseURL, wordpress: site.baseURL });
+    try {
+      page = await openPage(browser, `http://127.0.0.1:${examples.addr.port}/field/`, {
+        viewport: { width: 375, height: 700 },
+        colorScheme: "dark",
+      });
+      await signIn();
+      await click("Download");
+      await sees("#download", "Ready for the field");
+      await screenshot("phone");
+      assertEquals(await page.evaluate(() => document.documentElement.scrollWidth), 375);
+      await page.getByText("Church Field barn").click();
+      await sees("#findings li", "Paint is flaking");
+      await page.setInputFiles("[type=file]", projectPath("docs/offline.png"));
+      await page.locator(".photo img[src^='data:image/png']").waitFor();
+      await screenshot("phone-inspection");
+      await click("Submit inspection");
+      await sees("#title", "submitted");
+      await sent();
+      await page.goBack();
+      await page.getByLabel("Status").selectOption("submitted");
+      await sees("#count", "12 found");
+    } finally {
+      await page.close();
+      await Promise.all([examples.shutdown(), standIn.stop()]);
+    }
   });
 
   for (const colorScheme of ["light", "dark"]) {
-    it(`the inspector works by keyboard in the to-do app, in ${colorScheme}`, async () => {
-      await visit("/todo/?inspect", { colorScheme });
+    it(`the inspector works by keyboard in the field app, in ${colorScheme}`, async () => {
+      await visit("/field/?inspect", { colorScheme });
       await signIn();
-      await sees("#count", "of 45");
-      await page.fill("#search", "fig");
-      await sees("#count", "5 of 5");
-      await page.fill("#search", "");
-      await add(MARKUP);
-      await sees("#count", "of 46");
-      await page.locator("#unsent").waitFor({ state: "detached" });
+      await sees("#count", "45 found");
+      await page.getByLabel("Search").fill("mill");
+      await sees("#count", /^5 found/);
+      await page.getByLabel("Search").fill("");
+      await page.getByLabel("Order").selectOption("site");
+      await add(`Beacon Hill ${MARKUP}`);
+      await sees("#count", "46 found");
+      await sent();
       const panel = page.locator("abeyance-inspector");
       const shows = (selector, text) =>
         panel.locator(selector).filter({ hasText: text, visible: true }).first().waitFor();
@@ -246,7 +200,7 @@ describe("in Chromium", () => {
       await press(...Array(6).fill("Tab"), "Enter");
       await shows("pre", MARKUP);
       await screenshot(`inspector-queries-${colorScheme}`);
-      const reload = page.waitForResponse(/my-todos/);
+      const reload = page.waitForResponse(/inspections/);
       await press("Tab", "Tab", "Enter");
       await reload;
       assertEquals(
@@ -257,11 +211,11 @@ describe("in Chromium", () => {
       await panel.getByText("Records").click();
       await shows(".record", "(invalidate)");
       await screenshot(`inspector-${colorScheme}`);
-      await panel.getByLabel("Filter by URL").fill("FIG");
+      await panel.getByLabel("Filter by URL").fill("MILL");
       await shows("footer", /^\d in all/);
       assert(
         (await panel.locator(".record span").allTextContents()).every((text) =>
-          text.includes("fig")
+          text.includes("mill")
         ),
       );
       await panel.getByLabel("Filter by URL").fill("");
@@ -269,7 +223,7 @@ describe("in Chromium", () => {
       await page.context().setOffline(true);
       await add("Unsent");
       await panel.getByText("Outbox", { exact: true }).click();
-      await shows("summary", "POST /my-todos/");
+      await shows("summary", "POST /inspections/");
       const token = await page.evaluate(() => localStorage.token);
       const [text, background] = await panel.evaluate(({ shadowRoot }) => [
         shadowRoot.textContent,

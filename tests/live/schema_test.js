@@ -7,11 +7,11 @@ import { projectPath } from "../support/tools.js";
 const FLAGS = "--strict --noEmit --module nodenext --target es2022 --lib es2022,dom,dom.iterable " +
   "--jsx react-jsx --allowImportingTsExtensions";
 
-it("the real site's schema catches wrong routes, fields, parameters and bodies, and fits the to-do app", async () => {
+it("the real site's schema catches wrong routes, fields, parameters and bodies, and fits the field app", async () => {
   const site = await startDjango();
   const schema = await fetch(`${site.origin}/schema/`).then((it) => it.text()).finally(site.stop);
   const files = { "schema.json": schema };
-  for (const from of ["tests/live/schema", "examples/todo"]) {
+  for (const from of ["tests/live/schema", "examples/field"]) {
     for (const { name } of Deno.readDirSync(projectPath(from))) {
       if (/\.tsx?$/.test(name)) {
         files[name] = await Deno.readTextFile(projectPath(`${from}/${name}`));

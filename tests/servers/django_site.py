@@ -85,6 +85,7 @@ from rest_framework_simplejwt.authentication import JWTAuthentication
 from rest_framework_simplejwt.tokens import RefreshToken
 
 import django_books
+import django_field
 import django_lists
 import django_logins
 import django_soak
@@ -236,7 +237,7 @@ def session_logout(request):
     return Response(status=204)
 
 
-MODELS = [Todo, Note, Serial, Document, *django_books.MODELS]
+MODELS = [Todo, Note, Serial, Document, *django_books.MODELS, *django_field.MODELS]
 
 
 @transaction.atomic
@@ -251,6 +252,7 @@ def seed():
             Todo(**{**todo, "id": todo["id"] + 100 * index}, owner=owner) for todo in SEED["todos"]
         )
     django_books.seed()
+    django_field.seed()
     Note.objects.create(uuid=SEED["note"], title="A note")
     Serial.objects.bulk_create(Serial(id=int(key), title=f"Serial {key}") for key in SEED["serials"])
 
@@ -288,7 +290,7 @@ urlpatterns = [path("reset/", reset), path("bulk/", bulk), schema, *django_login
     *django_lists.urlpatterns,
     *django_logins.urlpatterns,
     *django_soak.urlpatterns,
-]))]
+])), *django_field.outer_urlpatterns]
 
 
 class Server(socketserver.ThreadingMixIn, WSGIServer):

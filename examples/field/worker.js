@@ -6,6 +6,6 @@ addEventListener("install", (event) => {
 });
 
 addEventListener("fetch", (event) => {
-  const [url] = event.request.url.split("?");
+  const [url] = event.request.url.split(/[?#]/);
   if (FILES.includes(url)) event.respondWith(fetch(event.request).catch(() => caches.match(url)));
 });
