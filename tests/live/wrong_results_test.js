@@ -117,6 +117,8 @@ describe("silent wrong results, on real WordPress", () => {
     );
     assertEquals((await wp.fetchOne(POSTS, id, FRESH)).title.rendered, "New");
     assert(/^meta.mood .*\.$/.test(reason), reason);
+    await assertRejects(() => wp.post(`${POSTS}/${id}`, { title: "Newer", meta: { mood: [""] } }));
+    assertEquals((await wp.fetchOne(POSTS, id, FRESH)).title.rendered, "Newer");
   });
 
   it("splits a batch that is over the site's limit", async () => {

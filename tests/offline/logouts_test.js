@@ -2,8 +2,8 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { delay } from "@std/async";
 import { describe, it } from "@std/testing/bdd";
 import { until } from "../support/client.js";
-import { quiet } from "../support/stage.js";
-import { QUEUE } from "./device.js";
+import { DJANGO, quiet } from "../support/stage.js";
+import { device, QUEUE } from "./device.js";
 import { jwt, ME, privateSite, titles } from "./private_site.js";
 
 const ANN = { token: jwt({ sub: "ann" }) };
@@ -155,6 +155,17 @@ describe("a login that the server has ended", () => {
 });
 
 describe("a cookie's user whom the app names", () => {
+  it("may be a guest, whose writes are sent", async () => {
+    using it = device(DJANGO);
+    const fetchFunc = (url, init) =>
+      url.includes("/me/")
+        ? Response.json({ detail: "No." }, { status: 403 })
+        : it.fetchFunc(url, init);
+    const { api, offline } = await it.open({ user: "guest", source: { ...ME, fetchFunc } });
+    await api.insertOne("/todos/", { title: "Hello" }, QUEUE);
+    await offline.sync();
+    assertEquals(it.writes().length, 1);
+  });
   for (const user of ["ann", "employee 1"]) {
     it(`as ${user} is known by the server's id from the start`, async () => {
       using site = privateSite();

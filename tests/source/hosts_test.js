@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { describe, it } from "@std/testing/bdd";
 import { FakeTime } from "@std/testing/time";
-import { DataSourceError, watchStatus, WordpressDataSource } from "../../mod.ts";
+import { DataSourceError, DjangoDataSource, watchStatus, WordpressDataSource } from "../../mod.ts";
 import { until } from "../support/client.js";
 import { record, stateOf, warnings } from "../support/helpers.js";
 import { follow, smallSite } from "../support/small_site.js";
@@ -152,5 +152,52 @@ describe("WordPress 7", () => {
   it("finds an icon by its name, whose slash stays literal", async () => {
     using wp = open((path) => ({ name: path.replace("/wp-json/wp/v2/icons/", "") }));
     assertEquals(await wp.fetchOne("/wp/v2/icons", "core/leaf"), { name: "core/leaf" });
+  });
+});
+
+describe("a server with habits of its own", () => {
+  const open = (Source, answer, options) =>
+    new Source({
+      baseURL: "http://127.0.0.1/api",
+      active: true,
+      fetchFunc: (url) => answer(new URL(url)),
+      ...options,
+    });
+
+  it("that ignores `page`, and only flags more rows, gives no page 1 for page 2", async () => {
+    const body = { data: [{ id: 1 }, { id: 2 }], has_more: true };
+    using api = open(DjangoDataSource, () => Response.json(body));
+    const rows = await api.fetchPage("/todos/", 2).catch(() => []);
+    assertEquals([...rows], []);
+  });
+
+  it("may have rows with no key that are alike on two pages", async () => {
+    using api = open(
+      DjangoDataSource,
+      () => Response.json({ items: [{ v: 0 }, { v: 0 }], count: 6 }),
+    );
+    assertEquals((await api.fetchPage("/readings/", 2)).length, 2);
+  });
+
+  it("may wrap the reply that says that nobody is logged in", async () => {
+    const answer = ({ pathname }) =>
+      pathname.endsWith("/me/")
+        ? Response.json({ data: { is_authenticated: false } })
+        : Response.json({ detail: "No." }, { status: 403 });
+    const options = { readItem: ({ data }) => data, userURL: "/me/", waitForLogin: false };
+    using api = open(DjangoDataSource, answer, options);
+    const events = record(api, "authentication");
+    await assertRejects(() => api.fetchList("/todos/"));
+    assertEquals(events.length, 1);
+  });
+
+  it("has its entities decoded, and its field's message taken, for a reason", async () => {
+    const data = { status: 400, params: { content: "You&#8217;ve said that." } };
+    const refusal = { code: "rest_invalid_param", message: "Invalid parameter(s): content", data };
+    using api = open(WordpressDataSource, () => Response.json(refusal, { status: 400 }));
+    assertEquals(
+      (await assertRejects(() => api.post("/wp/v2/comments", {}))).reason,
+      "You’ve said that.",
+    );
   });
 });
