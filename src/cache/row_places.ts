@@ -2,29 +2,36 @@ import type { RowSet } from "../base/mod.ts";
 
 /** The log of swaps is begun anew at this length. */
 const MAX_SWAPS = 1000;
+/** So many searches of a list take about as long as making a map of its places. */
+const MAX_SEARCHES = 500;
 
-/** Where each row of a list is, and which of them have been replaced in place. */
-export interface RowPlaces {
+/** Where the rows of a list are, and which of them have been replaced in place. */
+interface RowPlaces {
+  /** The rows that have been searched for, or all, once that is cheaper. */
   places: Map<unknown, number>;
   /** The places of the rows that have been replaced, oldest first. It grows, until another takes over. */
   swaps: number[];
 }
 
-/** Worked out when they are first needed, and then kept with the rows. */
-export function placesOf(rows: RowSet): RowPlaces {
-  rows.memo ??= { places: new Map(rows.items.map((row, at) => [row, at])), swaps: [] };
-  return rows.memo as RowPlaces;
+/** The place of a row that the list has. */
+export function placeOf(rows: RowSet, row: unknown): number {
+  const { places } = placesOf(rows);
+  if (!places.has(row)) {
+    if (places.size < MAX_SEARCHES) places.set(row, rows.items.indexOf(row));
+    else rows.items.forEach((each, at) => places.set(each, at));
+  }
+  return places.get(row)!;
 }
 
-/** Gives nothing if nobody has needed the places yet. */
-export function knownPlacesOf(rows: RowSet): RowPlaces | undefined {
-  return rows.memo as RowPlaces | undefined;
+/** The log of swaps. Gives nothing if nobody has needed a place yet. */
+export function swapsOf(rows: RowSet): readonly number[] | undefined {
+  return knownPlacesOf(rows)?.swaps;
 }
 
 /** Takes in that a row is to take the place of another, and gives that place. */
 export function noteSwapped(rows: RowSet, old: unknown, row: unknown): number {
+  const at = placeOf(rows, old);
   const known = placesOf(rows);
-  const at = known.places.get(old)!;
   known.places.delete(old);
   known.places.set(row, at);
   if (known.swaps.length >= MAX_SWAPS) known.swaps = [];
@@ -35,4 +42,14 @@ export function noteSwapped(rows: RowSet, old: unknown, row: unknown): number {
 /** Takes in that a row has been added at the end. */
 export function noteAppended(rows: RowSet): void {
   knownPlacesOf(rows)?.places.set(rows.items.at(-1), rows.length - 1);
+}
+
+/** They are kept with the rows. */
+function placesOf(rows: RowSet): RowPlaces {
+  rows.memo ??= { places: new Map(), swaps: [] };
+  return rows.memo as RowPlaces;
+}
+
+function knownPlacesOf(rows: RowSet): RowPlaces | undefined {
+  return rows.memo as RowPlaces | undefined;
 }

@@ -1,5 +1,5 @@
 import { equal, type Key, type RowSet, sameItems } from "../base/mod.ts";
-import { knownPlacesOf, placesOf } from "../cache/mod.ts";
+import { placeOf, swapsOf } from "../cache/mod.ts";
 import type { ViewBase } from "../read/mod.ts";
 import { grownBy, type PageInfo } from "../url/mod.ts";
 import type { Drafts } from "./draft_list.ts";
@@ -93,7 +93,7 @@ export class Overlay {
     const hasSameJournal = !!journal && journal === last?.journal;
     const names = hasSameJournal ? journal.slice(last.journalLength) : [...pending?.names ?? []];
     const named = names.map((name) => rows.get(name)).filter(Boolean);
-    const places = named.map((row) => placesOf(rows).places.get(row)!);
+    const places = named.map((row) => placeOf(rows, row));
     if (!hasSameJournal) places.push(...this.#previews.keys());
     if (last) places.push(...now.swaps?.slice(last.swapsLength) ?? []);
     // A row that has been added at the end may have edits that were made to its draft.
@@ -121,7 +121,7 @@ function inputsOf(
   pending: PendingFolder | undefined,
   { movesRows }: Renderer,
 ): Inputs {
-  const swaps = knownPlacesOf(rows)?.swaps;
+  const swaps = swapsOf(rows);
   return {
     value: value as unknown[],
     rows,
