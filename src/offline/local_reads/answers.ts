@@ -1,4 +1,4 @@
-import { BoundedMap, type Row, sameItems, wantedRows } from "../../base/mod.ts";
+import { BoundedMap, type Row, wantedRows } from "../../base/mod.ts";
 import {
   keyOfSpec,
   type ListSpec,
@@ -19,6 +19,7 @@ import {
 import type { PluginHost } from "../../plugin/mod.ts";
 import type { LocalAnswer } from "../../read/mod.ts";
 import type { Lists, ParsedList } from "./lists.ts";
+import { incrementalFilter, type RowFilter } from "./row_filter.ts";
 
 const MAX_REMEMBERED = 200;
 
@@ -29,9 +30,17 @@ export interface WholeList {
   query: Query;
 }
 
-/** An answer, and all that it was made from. */
-interface Remembered {
-  inputs: unknown[];
+/** All that an answer is made from. */
+interface Inputs {
+  asked: ParsedList;
+  whole: ParsedList;
+  rows: Row[];
+  pages: number;
+  /** Nothing if the download does not cover the list. */
+  filter: RowFilter | undefined;
+}
+
+interface Remembered extends Inputs {
   answer: LocalAnswer | undefined;
 }
 
@@ -53,12 +62,14 @@ export class Answers {
     const whole = this.#lists.parse(download.query.spec.url);
     const rows = this.#host.reads.dataOf(download.query) as Row[];
     const name = `${download.url} ${keyOfSpec(spec)}`;
-    const inputs = [asked, whole, rows, pages];
     const known = this.#remembered.get(name);
-    if (known && sameItems(known.inputs, inputs)) return known.answer;
-    const part = this.#partOf(spec, pages, { asked, whole, rows });
+    const hasSameRules = known?.asked === asked && known.whole === whole;
+    if (hasSameRules && known.rows === rows && known.pages === pages) return known.answer;
+    const filter = hasSameRules ? known.filter : this.#filterOf(asked, whole);
+    const inputs = { asked, whole, rows, pages, filter };
+    const part = this.#partOf(spec, inputs);
     const answer = part && { ...part, isStale: true, hasQueuedWrites: true, from: download.url };
-    this.#remembered.set(name, { inputs, answer });
+    this.#remembered.set(name, { ...inputs, answer });
     return answer;
   }
 
@@ -72,12 +83,10 @@ export class Answers {
 
   #partOf(
     spec: ListSpec | PageSpec,
-    pages: number,
-    { asked, whole, rows }: { asked: ParsedList; whole: ParsedList; rows: Row[] },
+    { asked, whole, rows, pages, filter }: Inputs,
   ): Pick<LocalAnswer, "hasMore" | "rows" | "total"> | undefined {
-    const tests = this.#testsBeyond(asked, whole);
     const window = this.#windowOf(spec, asked);
-    const matching = tests && window && this.#filter(rows, tests);
+    const matching = window && filter?.(rows);
     if (!window || !matching) return;
     const { start, size } = window;
     const total = matching.length;
@@ -119,18 +128,13 @@ export class Answers {
     return isObeyed ? lists.rules.windowOf(list, facts, spec.page) : undefined;
   }
 
-  /** Gives nothing if a saved row does not show enough. An unsaved one that does not is left out. */
-  #filter(rows: Row[], tests: RowTest[]): Row[] | undefined {
-    if (!tests.length) return rows;
+  /** The filter fails if a saved row does not show enough. An unsaved one is just left out. */
+  #filterOf(asked: ParsedList, whole: ParsedList): RowFilter | undefined {
+    const tests = this.#testsBeyond(asked, whole);
+    if (!tests) return;
+    if (!tests.length) return (rows) => rows;
     const test = allOf(tests);
-    const matching: Row[] = [];
-    for (const row of rows) {
-      const passes = test(row);
-      if (passes) matching.push(row);
-      else if (passes === undefined && !this.#host.writing?.ledger.previews.originOfDraft(row)) {
-        return;
-      }
-    }
-    return matching;
+    const isDraft = (row: Row): boolean => !!this.#host.writing?.ledger.previews.originOfDraft(row);
+    return incrementalFilter((row) => test(row) ?? (isDraft(row) ? false : undefined));
   }
 }
