@@ -49,14 +49,15 @@ export function lookupOf(name: string, text: string): ValueTest | undefined {
 function equalTo(text: string): ValueTest {
   const signOf = differenceFrom(text);
   const isNumber = NUMBER.test(text);
+  const number = isNumber ? +text : NaN;
   const mayBeSpelledOtherwise = isNumber || /^\d\d(\d\d-|:)/.test(text);
   const flag = BOOLEANS[text.toLowerCase()];
   return (value) => {
+    // A temporary id is no saved row's.
+    if (typeof value === "number") return value === number;
     if (value === text) return true;
     if (value === null) return false;
     if (typeof value === "boolean") return typeof flag === "boolean" ? value === flag : undefined;
-    // A temporary id is no saved row's.
-    if (typeof value === "number") return isNumber && value === +text;
     if (!mayBeSpelledOtherwise) return false;
     // A relation that shows as a link is filtered by an id.
     if (isNumber && /^https?:/.test(`${value}`)) return undefined;
