@@ -4,10 +4,11 @@ import { installPackages, outputOf } from "../scripts/command.ts";
 import { parseFlags } from "../scripts/flags.ts";
 import { CACHE_JOBS, CLIENTS } from "./cache_jobs.js";
 import { EMITTER_JOBS } from "./emitter_jobs.js";
+import { LOCAL_CLIENTS } from "./local_read_clients.js";
 import { SCREENS } from "./screen_jobs.js";
 
 const DEFAULTS = {
-  only: "screens,emitters,cache,stored,outbox,scale,memory,types,size",
+  only: "screens,emitters,cache,stored,local,outbox,scale,memory,types,size",
   runtime: "node,deno",
   listeners: "1,5,50",
   rounds: "3",
@@ -23,15 +24,23 @@ const WITH_STD = ["--import-map", "../tests/std/import_map.json"];
 const output = async ([command, ...args]) =>
   (await outputOf(command, args, { cwd: "bench" })).trim();
 
-/** The median result of each case. Rounds alternate between cases, so that drift hits all alike. */
-async function race(on, cases, timeOf = (result) => result) {
+/** The results of each case. Rounds alternate between cases, so that drift hits all alike. */
+async function runRounds(on, cases) {
   const results = cases.map(() => []);
   for (let round = 0; round < +rounds; round++) {
     for (const [at, args] of cases.entries()) {
       results[at].push(JSON.parse(await output([...COMMANDS[on], ...args])));
     }
   }
-  return results.map((each) => each.sort((a, b) => timeOf(a) - timeOf(b))[each.length >> 1]);
+  return results;
+}
+
+const medianOf = (results, timeOf) =>
+  results.sort((a, b) => timeOf(a) - timeOf(b))[results.length >> 1];
+
+/** The median result of each case. */
+async function race(on, cases, timeOf = (result) => result) {
+  return (await runRounds(on, cases)).map((results) => medianOf(results, timeOf));
 }
 
 function show(nanoseconds) {
@@ -138,6 +147,22 @@ const SUITES = {
         pair((it) => show(it.block * 1e6)),
       );
     }
+  },
+
+  async local(on) {
+    const names = Object.keys(LOCAL_CLIENTS);
+    const peerColumns = names.slice(1).map((name) => `TanStack DB, ${name}`);
+    table(`Local reads on ${on}`, "Job", "Rows", "Abeyance", "Ratio", ...peerColumns);
+    for (const count of [10_000, 100_000]) {
+      const all = await runRounds(on, names.map((name) => ["local_reads.js", name, `${count}`]));
+      for (const job of Object.keys(all[0][0])) {
+        const [ours, ...peers] = all.map((results) => medianOf(results, (it) => it[job])[job]);
+        const ratio = `${(Math.min(...peers) / ours).toFixed(2)}x`;
+        row(job, count.toLocaleString("en"), show(ours), ratio, ...peers.map(show));
+      }
+    }
+    const requests = await output([...COMMANDS[on], "local_reads.js", "update", "10000"]);
+    console.log(`\nBringing 10,000 rows up to date after one edit takes ${requests} requests.`);
   },
 
   async outbox(on) {
