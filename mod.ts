@@ -1,6 +1,20 @@
 /**
- * Events whose default action can wait for a promise, async emitters, and
- * caching data sources for Django REST framework and WordPress.
+ * Caching data sources for Django REST framework and WordPress, with the event emitters that they
+ * are built on.
+ *
+ * This entry has both sources, `shareAcrossTabs`, `watchStatus` and the emitters. `/django`,
+ * `/wordpress` and `/emitter` each have one part of it. `/offline`, `/inspect`, `/react` and `/vue`
+ * are imported separately.
+ *
+ * @example Read a list, and write to it
+ * ```ts
+ * import { DjangoDataSource } from "@abeyance/abeyance";
+ *
+ * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
+ * const notes = await api.fetchList<{ title: string }>("/notes/");
+ * console.log(notes.map((note) => note.title));
+ * await api.insertOne("/notes/", { title: "Sow peas" }); // The cached list goes stale.
+ * ```
  *
  * @module
  */

@@ -1,16 +1,16 @@
-/** How far a call has come. */
+/** How far a call with several requests has come, as `onProgress` hears it. */
 export interface Progress {
-  /** The rows or objects so far. */
+  /** How many rows or objects are done so far. */
   loaded: number;
-  /** How many there are in all, if that is known. */
+  /** How many rows or objects there are in all, if that is known. */
   total: number | undefined;
 }
 
-/** How much of a request's body has been sent. */
+/** How much of a request's body has been sent, as `onUploadProgress` hears it. */
 export interface UploadProgress {
-  /** The bytes so far. */
+  /** How many bytes have been sent so far. */
   loaded: number;
-  /** The bytes in all. */
+  /** The size of the body in bytes. */
   total: number;
 }
 

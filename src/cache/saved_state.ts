@@ -14,11 +14,14 @@ import { keyOfSpec, type Spec } from "./spec.ts";
 const VERSION = 1;
 const MAX_HYDRATED = 1000;
 
-/** A cache as plain JSON, from `dehydrate()`. */
+/**
+ * A source's cache as plain JSON, which `dehydrate()` gives and `hydrate()` takes. It holds the
+ * user's data, and no credentials.
+ */
 export interface DehydratedState {
-  /** The format, which every later release can read. */
+  /** The number of the format. Every later release can read it. */
   version: number;
-  /** The queries. What is inside is not for use. */
+  /** The saved queries. Pass them on as they are. */
   queries: unknown[];
 }
 

@@ -14,7 +14,7 @@ const MIN_SECRET_LENGTH = 6;
  */
 export type ErrorKind = "network" | "timeout" | "status" | "unreadable" | "unexpected";
 
-/** What is known about a failed request. */
+/** The fields of a `DataSourceError` that its constructor takes. */
 export type ErrorDetails = Partial<
   Pick<
     DataSourceError,
@@ -32,20 +32,26 @@ export type ErrorDetails = Partial<
 >;
 
 /**
- * A request that failed. Its message names the request and the server's
- * reason, and never a credential.
+ * What a failed request rejects with. Its message names the request and the server's reason, and
+ * never a credential.
  *
+ * An aborted call rejects with its signal's reason instead, and a wrong argument with a
+ * `TypeError`.
+ *
+ * @example Show a field's validation messages
  * ```ts
  * import { DataSourceError } from "@abeyance/abeyance";
  *
- * function titleProblems(error: unknown): string[] {
+ * try {
+ *   await api.insertOne("/todos/", { title: "" });
+ * } catch (error) {
  *   if (!(error instanceof DataSourceError)) throw error;
- *   return error.fieldErrors.title ?? [];
+ *   console.log(error.status, error.fieldErrors.title); // 400 ["This field may not be blank."]
  * }
  * ```
  */
 export class DataSourceError extends Error {
-  /** `TimeoutError` when the server took too long. */
+  /** `DataSourceError`, or `TimeoutError` if the server took too long. */
   override name = "DataSourceError";
   /** How the request has failed. An error that no request is behind has none. */
   declare kind?: ErrorKind;
@@ -60,20 +66,27 @@ export class DataSourceError extends Error {
   method = "";
   /** The request's URL. */
   url = "";
-  /** The reply: its JSON, or else its text. */
+  /** The reply's JSON, or else its text. */
   declare body?: unknown;
-  /** The server's name for the error, such as `rest_forbidden`. */
+  /**
+   * The server's name for the error, such as `rest_forbidden`. Branch on this, since messages are
+   * translated.
+   */
   declare code?: string;
-  /** Validation messages by dotted path, such as `tags.0.name`. */
+  /** Validation messages by dotted path, such as `tags.0.name`. It is empty if there are none. */
   fieldErrors: Record<string, string[]> = {};
   /** From an upload that failed after its file was stored: the id of the file's record. */
   declare attachmentId?: number;
-  /** From a `…Multiple` call: each item's result, or `null`. */
+  /** From a `…Multiple` call: each object's result, or `null` where it failed. */
   declare results?: unknown[];
-  /** From a `…Multiple` call: each item's error, or `null`. */
+  /** From a `…Multiple` call: each object's error, or `null` where it succeeded. */
   declare errors?: (Error | null)[];
 
-  /** Makes an error from its message and details. */
+  /**
+   * Makes an error, as for a mock or a test.
+   * @param message The error's message, and its `reason` unless `details` has one.
+   * @param details Fields to set, such as `status` and `fieldErrors`.
+   */
   constructor(message: string, details?: ErrorDetails & { cause?: unknown }) {
     super(message, details);
     Object.assign(this, details);

@@ -3,11 +3,11 @@ import type { Body } from "./request.ts";
 
 /** A file in React Native, which has a path in the place of its bytes. */
 export interface NativeFile {
-  /** Where it is, such as `file:///…/gate.jpg`. */
+  /** Where the file is, such as `file:///…/gate.jpg`. */
   uri: string;
-  /** The name that the server gets. */
+  /** The file name that the server gets. */
   name?: string;
-  /** Its media type. */
+  /** The file's media type, such as `image/jpeg`. */
   type?: string;
 }
 

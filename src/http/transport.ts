@@ -19,15 +19,26 @@ const DEFAULT_TIMEOUT = 30_000;
 
 /** How a data source talks to the network. */
 export interface HttpOptions {
-  /** Replaces `fetch`. It is called with a URL string and an init object. */
+  /** The function to call in the place of `fetch`. It is given a URL string and an init object. */
   fetchFunc?: (url: string, init: RequestInit) => Promise<Response>;
-  /** Milliseconds that one try may take, unless it sends a file. 30,000 by default. */
+  /**
+   * Milliseconds that one try of a request may take, the reply's body included. It does not hold
+   * for a request that sends a file. 30,000 by default.
+   */
   timeout?: number;
-  /** How often a request is tried again. 2 by default. */
+  /**
+   * How many times a failed request is tried again. 2 by default.
+   *
+   * Reads are tried again after a network error, a timeout, 408, 429, 502, 503 and 504, and writes
+   * after 429 alone. The wait is what `Retry-After` says, up to 60 s, or else starts at 250 ms and
+   * doubles.
+   */
   retry?: number;
-  /** How many requests may be out at once. 8 by default. */
+  /** How many requests may be out at once. Others wait their turn. 8 by default. */
   maxConcurrency?: number;
-  /** The size of the largest reply that is read. 64 MiB by default. */
+  /**
+   * The size in bytes of the largest reply that is read. A larger one rejects. 64 MiB by default.
+   */
   maxResponseBytes?: number;
 }
 

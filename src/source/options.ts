@@ -3,177 +3,304 @@ import type { EventEmitterOptions } from "../emitter/event_emitter.ts";
 import type { HttpOptions } from "../http/mod.ts";
 import type { Params, URLOptions } from "../url/mod.ts";
 
-/** The options that every data source takes. */
+/** The options that the constructor of every data source takes. */
 export interface DataSourceOptions extends EventEmitterOptions, HttpOptions, URLOptions {
-  /** Starts the source activated. Off by default. */
+  /**
+   * Lets requests go out from the start. By default they wait for `activate()`, with one warning.
+   */
   active?: boolean;
-  /** Sent with every request to the origin of `baseURL`. */
+  /** Headers for every request to the origin of `baseURL`. With no base, they go to any origin. */
   headers?: RequestInit["headers"];
-  /** Passed to `fetch`. By default, a request with a token has no cookies. */
+  /**
+   * The `credentials` mode of `fetch`. If it is unset, a request with a token or password goes
+   * without cookies. A cookie login on another origin needs `"include"`.
+   */
   credentials?: RequestInit["credentials"];
-  /** Goes before a token. By default the backend's own word, or `Bearer` for a JWT. */
+  /**
+   * The word before the token in the `Authorization` header. By default `Bearer` for a JWT, and
+   * otherwise `Token` on Django and `Basic` on WordPress.
+   */
   authorizationKeyword?: string;
-  /** Answers only a user who is logged in, and so settles a doubtful 401 or 403. */
+  /**
+   * A route that answers any user who is logged in, and no visitor. An unclear 401 or 403 asks for
+   * a login only if this route is refused too. On WordPress it is `users/me` by default.
+   */
   userURL?: string;
   /**
    * With `false`, a request that needs a login rejects at once: set that in a server render. By
    * default it waits, though for `timeout` at most where there is no page and no listener.
    */
   waitForLogin?: boolean;
-  /** Milliseconds after which a query is stale. By default, never. */
+  /**
+   * Milliseconds after which a query is stale. It then reloads when it is next read, or at once if
+   * it is watched. By default, never.
+   */
   refreshInterval?: number;
-  /** The `maxAge` of reads and watches, and the hooks of lists, where a call names none. */
+  /**
+   * The `maxAge` of reads and watches, and the `after…` hooks of lists, for calls that name none.
+   * `{ afterUpdate: "replace" }` spares lists a reload after each edit, if their order and filters
+   * do not depend on what is edited.
+   */
   defaults?: Pick<
     ListOptions<Record<string, unknown>>,
     "maxAge" | "afterInsert" | "afterUpdate" | "afterDelete"
   >;
-  /** Refreshes stale watched queries when the page is back. On by default. */
+  /**
+   * Reloads watched queries that are stale or have failed when the page is visible or online again.
+   * On by default.
+   */
   refreshOnFocus?: boolean;
-  /** How many objects the cache keeps. 100,000 by default. */
+  /**
+   * How many objects the cache keeps. Past that, the least recently used queries that nobody
+   * watches are dropped. 100,000 by default.
+   */
   maxObjects?: number;
-  /** Parameters of lists that only filter rows, beside those that the backend is known to have. */
+  /**
+   * Parameters of lists that only choose rows and never change them, such as `mine` in `?mine=1`.
+   * Lists with these can answer `fetchOne`. The backend's usual filters need not be named.
+   */
   filterParams?: readonly string[];
-  /** Gives an object's key; `undefined` leaves that to the backend's rule. */
+  /**
+   * Gives the key that addresses an object in its folder, for a server that does not use `id`.
+   * @param object An object that was read, or is to be written.
+   * @param folderURL The absolute URL of its collection.
+   * @returns The key, or `undefined` for the backend's own rule.
+   */
   keyOf?(object: Record<string, unknown>, folderURL: string): unknown;
 }
 
-/** The last argument of every async call. */
+/** The options that every call to the server takes, in its last argument. */
 export interface CallOptions {
-  /** Cancels this call. It rejects with the signal's reason. */
+  /**
+   * Cancels the call, which rejects with the signal's reason. A request that other reads share goes
+   * on until the last of them leaves.
+   */
   signal?: AbortSignal;
-  /** Set in the URL: arrays as the backend spells them, and a `Date` as ISO text. */
+  /**
+   * Query parameters to set in the URL. A `Date` becomes ISO text, and `undefined`, `null` and `[]`
+   * are left out. On Django an array repeats its name, except that `__in` and `__range` take
+   * commas. On WordPress it is joined by commas.
+   */
   params?: Params;
-  /** Milliseconds for each try, instead of the source's. */
+  /** Milliseconds that each try of this call may take, in the place of the source's `timeout`. */
   timeout?: number;
 }
 
 /** Options of a call that takes several requests. */
 export interface ProgressOptions extends CallOptions {
-  /** Called after each page of a list, or each object of a `…Multiple` call. */
+  /**
+   * Called with `{ loaded, total }` after each page of a list, or each object of a `…Multiple`
+   * call.
+   */
   onProgress?: (progress: Progress) => void;
 }
 
-/** Options of every read. */
+/** The options that every cached read takes. */
 export interface ReadOptions extends CallOptions {
-  /** `false` waits for fresh data instead of answering with stale data. */
+  /**
+   * With `false`, the call waits for fresh data. By default stale data answers at once, and reloads
+   * in the background.
+   */
   allowStale?: boolean;
-  /** Milliseconds after which data is stale for this caller. */
+  /**
+   * Milliseconds after which cached data is stale for this caller. By default, the source's
+   * `defaults.maxAge`.
+   *
+   * With neither, a query that is over a minute old reloads when it gets a watcher or the page is
+   * back. `Infinity` turns that off.
+   */
   maxAge?: number;
 }
 
-/** What a watch takes beside the options of its read. Its `signal` ends its subscriptions. */
+/** What a `watch…` method takes beside the options of the matching `fetch…` method. */
 export interface WatchOptions {
-  /** Milliseconds between loads, while the page is visible. */
+  /** Milliseconds between reloads, while the query is watched and the page is visible. */
   pollInterval?: number;
 }
 
-/** Gives the new object, `false` for no change, or `true` to let it go. */
+/**
+ * A function for the `afterUpdate` or `afterDelete` of one cached object. If it throws, the error
+ * is reported and the query goes stale.
+ * @param object The object in the cache. Do not change it.
+ * @param changed The object that was saved, read anew or deleted.
+ * @returns The object to cache, or `false` for no change. `true` makes the query stale, or after a
+ *   delete removes it.
+ */
 export type ObjectHook<T> = (object: T, changed: T) => T | boolean;
 
-/** Gives the new list, `false` for no change, or `true` for a refresh. */
+/**
+ * A function for the `afterInsert`, `afterUpdate` or `afterDelete` of a cached list or page. If it
+ * throws, the error is reported and the query goes stale.
+ *
+ * Functions are compared by their source text, so an inline one makes no new query in each render.
+ *
+ * @example Keep a list sorted, with no request
+ * ```ts
+ * await api.fetchList<{ title: string }>("/todos/", {
+ *   afterInsert: (rows, added) =>
+ *     [...rows, ...added].sort((a, b) => a.title.localeCompare(b.title)),
+ * });
+ * ```
+ * @param objects A new array of the rows in the cache. Do not change the rows themselves.
+ * @param changed The objects that were inserted, saved, read anew or deleted.
+ * @returns The rows to cache, `false` for no change, or `true` to make the query stale.
+ */
 export type ListHook<T> = (objects: T[], changed: T[]) => T[] | boolean;
 
-/** Options of a read of one object. */
+/** The options of `fetchOne` and `watchOne`. */
 export interface OneOptions<T> extends ReadOptions {
-  /** Runs when the object is saved or read anew. `"replace"` by default. */
+  /**
+   * What happens to the cached object when it is saved, or another read brings a newer copy.
+   * `"replace"`, the default, takes the new copy. `"refresh"` makes it stale, `"ignore"` leaves it,
+   * and a function decides.
+   */
   afterUpdate?: "refresh" | "ignore" | "replace" | ObjectHook<T>;
-  /** Runs when the object is deleted. `"remove"` by default. */
+  /**
+   * What happens to the cached object when it is deleted. `"remove"`, the default, drops it.
+   * `"refresh"` makes it stale, `"ignore"` leaves it, and a function decides.
+   */
   afterDelete?: "refresh" | "ignore" | "remove" | ObjectHook<T>;
 }
 
-/** Options of a read of several objects. */
+/** The options of `fetchMultiple` and `watchMultiple`. */
 export interface MultipleOptions<T> extends OneOptions<T>, ProgressOptions {
-  /** Answers at once, with `null` for the rest, if so many are cached. */
+  /**
+   * How many objects must be cached for the call to answer at once, with `null` for the rest: `5`,
+   * `"80%"`, or all but some, as `-5` or `"-20%"`. By default, all.
+   */
   minimum?: number | string;
 }
 
-/** Options of a read of one page. */
+/** The options of `fetchPage` and `watchPage`. Lists take them too. */
 export interface PageOptions<T> extends ReadOptions {
-  /** The rows lack properties, and so must not answer `fetchOne`. */
+  /**
+   * With `true`, the rows never answer `fetchOne`: set it if the list shortens values but keeps
+   * every field. `false` says that the rows are whole, which spares the one request that checks
+   * this for each folder.
+   */
   abbreviated?: boolean;
-  /** Runs when objects are inserted in the folder. `"refresh"` by default. */
+  /**
+   * What happens to the cached rows when an object is inserted in their folder, whatever their
+   * filters. `"refresh"`, the default, makes them stale. `"push"` adds it last, `"unshift"` adds it
+   * first, `"ignore"` does nothing, and a function decides.
+   */
   afterInsert?: "refresh" | "ignore" | "push" | "unshift" | ListHook<T>;
-  /** Runs when objects are saved or read anew. `"refresh"` by default. */
+  /**
+   * What happens to the cached rows when an object of their folder is saved, or another read brings
+   * a newer copy. `"refresh"`, the default, makes them stale. `"replace"` puts the new copy in its
+   * row's place, `"ignore"` does nothing, and a function decides.
+   */
   afterUpdate?: "refresh" | "ignore" | "replace" | ListHook<T>;
-  /** Runs on deletes: `"remove"` for a list, `"refresh"` for a page. */
+  /**
+   * What happens to the cached rows when an object of their folder is deleted. `"remove"`, the
+   * default for a list, takes its row out. `"refresh"`, the default for a page, makes them stale.
+   * `"ignore"` does nothing, and a function decides.
+   */
   afterDelete?: "refresh" | "ignore" | "remove" | ListHook<T>;
 }
 
-/** Options of a read of a list. */
+/** The options of `fetchList` and `watchList`. */
 export interface ListOptions<T> extends PageOptions<T>, ProgressOptions {
-  /** Rows to load: `50`, `"100%"`, or all but some, as `-5` or `"-10%"`. */
+  /**
+   * Loads whole pages until the list has so many rows: `50`, `"100%"`, or all but some, as `-5` or
+   * `"-10%"`. If the server gives no total, a share loads all. By default, one page.
+   */
   minimum?: number | string;
 }
 
-/** Options of writes and of the low-level calls. */
+/** The options of writes, and of `get`, `post`, `put`, `patch` and `delete`. */
 export interface SendOptions extends CallOptions {
-  /** Sent beside the source's, and win over them. */
+  /** Headers for this call. They are sent beside the source's `headers`, and win over them. */
   headers?: RequestInit["headers"];
-  /** URLs whose queries go stale too, with all under them. */
+  /**
+   * URLs whose queries also go stale, with all under them, such as a second route to the same
+   * table. `[]` keeps a write from making stale the cached object that its URL is under.
+   */
   invalidates?: readonly string[];
   /**
-   * Hears how many bytes of the body have been sent. Where the host cannot tell, as with a
+   * Called with how many bytes of the body have been sent. Without `XMLHttpRequest`, or with a
    * `fetchFunc`, it is called once, at the end. A queued write has `progress` instead.
    */
   onUploadProgress?: (progress: UploadProgress) => void;
 }
 
-/** Options of the low-level `delete`. */
+/** The options of `delete(url)`. It refuses any other key. */
 export interface DeleteRequestOptions extends SendOptions {
-  /** The request's body. */
+  /** The request's body, as for a bulk delete: a form, a `Blob`, or a value to send as JSON. */
   body?: unknown;
 }
 
-/** Options of a low-level write that goes through the outbox of `keepOffline`. */
+/**
+ * The options of a `post`, `put`, `patch` or `delete` that goes through the outbox of
+ * `keepOffline`.
+ */
 export interface ActionOptions extends Omit<SendOptions, "onUploadProgress"> {
-  /** Stores the request, to be sent after every earlier queued write. */
+  /** Stores the request in the outbox, to be sent after every earlier queued write. */
   queue: true;
-  /** The fields that it will change in the row that its URL is under. They show at once. */
+  /**
+   * The fields that the request will change in the row that its URL is under. They show at once.
+   */
   preview?: Record<string, unknown>;
-  /** It then waits only for the earlier writes with the same `scope`, and those to its row. */
+  /**
+   * Lets the request wait only for the earlier writes with this `scope` and those to its row,
+   * instead of for all.
+   */
   scope?: string | number;
-  /** If the reply is lost, it is simply sent again. For a request that does no harm twice. */
+  /** Sends the request again if its reply is lost. Set it for a request that does no harm twice. */
   idempotent?: boolean;
 }
 
-/** Options of `request`: those of `fetch`, and those of the low-level calls. */
+/** The options of `request`: those of `fetch` except `redirect`, and some of a source's own. */
 export interface RawRequestOptions
   extends
     Omit<RequestInit, "body" | "redirect">,
     Pick<SendOptions, "params" | "timeout" | "invalidates" | "onUploadProgress"> {
-  /** Text, a form or bytes as they are, or anything else as JSON. */
+  /** The request's body. Text, a form or bytes are sent as they are, and anything else as JSON. */
   body?: unknown;
 }
 
-/** Options of an insert. */
+/** The options of `insertOne`, `insertMultiple` and WordPress's `upload`. */
 export interface InsertOptions extends SendOptions, ProgressOptions {
-  /** Shows the change to watchers at once, and takes it back on failure. */
+  /**
+   * Shows the change to watchers at once, and takes it back if the write fails. `fetch…` calls
+   * leave it out until it is confirmed. An insert shows only in the lists whose `afterInsert`
+   * places it.
+   */
   optimistic?: boolean;
   /**
    * Stores the write in the outbox of `keepOffline`, which sends it when it can. The call resolves
    * with the pending row, in which an insert has a temporary string as its `id`.
    */
   queue?: boolean;
-  /** With `queue`: writes with the same scope go in order, and a held one keeps back the rest. */
+  /**
+   * Groups queued writes. Those with one scope are sent in order, and one that is held keeps back
+   * the rest. It needs `queue`.
+   */
   scope?: string | number;
 
   /**
-   * With `queue`: if the reply is lost, it is simply sent again. For a server that honours an
+   * Sends a queued insert again if its reply is lost. Set it for a server that honours an
    * `Idempotency-Key`, which you put in `headers`.
    */
   idempotent?: boolean;
 }
 
-/** Options of an update, patch or delete. */
+/** The options of the `update…`, `patch…` and `delete…` methods that take objects. */
 export interface WriteOptions extends Omit<InsertOptions, "idempotent"> {
-  /** Exactly where the write goes. */
+  /**
+   * The URL to send the write to, in the place of the one made from the folder and the object's
+   * key. It is for one object only.
+   */
   url?: string;
 }
 
 /** Options of `authorize`. */
 export interface AuthorizeOptions extends CallOptions {
-  /** The refresh token that came with the token. */
+  /** The refresh token that came with the token. A Django source exchanges it at `refreshURL`. */
   refreshToken?: string;
-  /** Gives a new token for the same user, or nothing if their login is over. */
+  /**
+   * Called when the token has to be renewed, as with an outside identity provider. It gives a new
+   * token for the same user, or nothing if their login is over.
+   */
   renew?: () => Promise<string | null | undefined> | string | null | undefined;
 }

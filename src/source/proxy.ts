@@ -2,9 +2,11 @@
 export type DataSourceProxy<Source> = Source & { readonly dataSource: Source };
 
 /**
- * Forwards to a data source. Make a new one on each `change`, so that
- * components which compare their props know to render again.
+ * A stand-in that forwards every method to a data source, which it has as `dataSource`. Make a new
+ * one on each `change`, so that components which compare their props render again. It can be
+ * subclassed.
  *
+ * @example Give components a new prop on each change
  * ```ts
  * import { DataSourceProxy, DjangoDataSource } from "@abeyance/abeyance";
  *

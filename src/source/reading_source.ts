@@ -22,13 +22,23 @@ import type {
 import { PARTS, type ReaderParts, type SourceEmitter } from "./parts.ts";
 import type { ListResult, PageResult } from "./results.ts";
 
-/** What every source can do, a read-only one too: read lists, watch them, and save its cache. */
+/**
+ * The methods that every source has, a read-only one too: reading and watching lists, invalidation,
+ * and saved state.
+ *
+ * It is exported as a type only. Make a `DjangoDataSource`, `WordpressDataSource`, `DjangoReader`
+ * or `WordpressReader`. In the examples, `api` is a Django source. On WordPress only the URLs
+ * differ: `/wp/v2/posts` in the place of `/todos/`.
+ *
+ * A _query_ is one cached read: a URL, a page and its options. A _folder_ is a collection's URL. A
+ * _stale_ query is known to be out of date, and still has its data.
+ */
 export abstract class ReadingSource<
   Events extends DataSourceEvents & { [Type in keyof Events]: Event },
 > extends EventEmitter<Events> {
   /** @internal */
   readonly [PARTS]: ReaderParts;
-  /** Disposes of the source at the end of a `using` block. */
+  /** Calls `dispose()` at the end of a `using` block. */
   declare [Symbol.dispose]: () => void;
 
   /** @internal */
@@ -50,19 +60,48 @@ export abstract class ReadingSource<
     if (options.active) this.activate();
   }
 
-  /** Lets requests go out. */
+  /**
+   * Lets requests go out, those that are waiting included. A new source sends nothing until this is
+   * called, unless it was made with `active: true`.
+   *
+   * @example Start once the saved login is in place
+   * ```ts
+   * api.activate();
+   * ```
+   */
   activate(): void {
     this[PARTS].http.transport.gate.setOpen(true);
   }
 
-  /** Holds requests back until `activate()`. The cache still answers. */
+  /**
+   * Holds new requests back until `activate()`. The cache still answers, and calls that need the
+   * server wait.
+   *
+   * @example Pause the network
+   * ```ts
+   * api.deactivate();
+   * const todos = api.fetchList("/todos/"); // Waits.
+   * api.activate();
+   * await todos;
+   * ```
+   */
   deactivate(): void {
     this[PARTS].http.transport.gate.setOpen(false);
   }
 
   /**
-   * Does what a page's return does: stale and failed watchers reload, and the outbox tries now.
-   * Call it where there is no page, when the app is in front again or the network is back.
+   * Reloads the watched queries that are stale or have failed, and makes the outbox of
+   * `keepOffline` try now.
+   *
+   * In a browser this happens by itself when the page is visible or online again. Call it where
+   * there is no page, as in React Native.
+   *
+   * @example Catch up when the app is in front again
+   * ```ts
+   * const onAppStateChange = (state: string) => {
+   *   if (state === "active") api.resume();
+   * };
+   * ```
    */
   resume(): void {
     const { live, resumed } = this[PARTS];
@@ -70,7 +109,16 @@ export abstract class ReadingSource<
     resumed.emit();
   }
 
-  /** Rejects every call, ends every listener and watcher, and empties the cache. */
+  /**
+   * Ends the source for good. Calls that are under way reject with an `AbortError`, and so do later
+   * ones. Every listener and watcher is removed, and the cache is emptied.
+   *
+   * @example Clean up after a server render
+   * ```ts
+   * const state = api.dehydrate();
+   * api.dispose();
+   * ```
+   */
   dispose(): void {
     const { cache, http: { lifetime } } = this[PARTS];
     removeAll(this[STORE]);
@@ -79,7 +127,26 @@ export abstract class ReadingSource<
     cache.flush();
   }
 
-  /** Reads a list: its first page, or as many as `minimum` needs. */
+  /**
+   * Reads a list: its first page, or as many pages as `minimum` needs.
+   *
+   * Later calls give the identical array until the list changes, so treat it as read-only. A stale
+   * list answers at once and reloads in the background, and `change` fires if it differs. Equal
+   * reads that are under way share a request.
+   *
+   * @example Read a filtered list, and then another page
+   * ```ts
+   * let todos = await api.fetchList<{ title: string }>("/todos/", { params: { done: false } });
+   * if (todos.hasMore) todos = await todos.more();
+   * console.log(`${todos.length} of ${todos.total}`);
+   * ```
+   * @param url The list's URL, absolute or relative to `baseURL`.
+   * @param options Options such as `params`, `minimum`, `maxAge`, and the `after…` hooks that say
+   *   what a write does to this list.
+   * @returns The rows so far, as an array that also has `total`, `hasMore`, `meta` and `more()`.
+   * @throws {DataSourceError} If a request fails, or the reply is not a list.
+   * @throws {TypeError} If the URL or an option is invalid.
+   */
   async fetchList<T = Record<string, unknown>>(
     url: string,
     options?: ListOptions<T>,
@@ -87,7 +154,26 @@ export abstract class ReadingSource<
     return await this[PARTS].reads.read(this[PARTS].cache.specs.list(url, options), options);
   }
 
-  /** Reads one page of a list. Pages start at 1. */
+  /**
+   * Reads one page of a list, and caches it apart from the other pages.
+   *
+   * A stale page answers at once and reloads in the background. On Django, a page past the end
+   * rejects with 404 if the paginator has page numbers, and is empty with any other. A cursor
+   * paginator takes a request for each page up to this one.
+   *
+   * @example Show the second page
+   * ```ts
+   * const todos = await api.fetchPage<{ title: string }>("/todos/", 2);
+   * console.log(todos[0]?.title, todos.total, todos.hasMore);
+   * ```
+   * @param url The list's URL, with no page number.
+   * @param page The page's number. Pages start at 1.
+   * @param options Options such as `params`, `maxAge`, and the `after…` hooks that say what a write
+   *   does to this page.
+   * @returns The page's rows, as an array that also has `total`, `hasMore` and `meta`.
+   * @throws {DataSourceError} If a request fails, or the reply is not a list.
+   * @throws {TypeError} If `page` is not a whole number from 1, or the URL or an option is invalid.
+   */
   async fetchPage<T = Record<string, unknown>>(
     url: string,
     page: number,
@@ -96,7 +182,23 @@ export abstract class ReadingSource<
     return await this[PARTS].reads.read(this[PARTS].cache.specs.page(url, page, options), options);
   }
 
-  /** Watches what `fetchList` reads. */
+  /**
+   * Watches a list. While it has a subscriber, the list loads, reloads when it goes stale, and
+   * stays in the cache. A failure shows as the snapshot's `error`.
+   *
+   * @example Poll a list
+   * ```ts
+   * const todos = api.watchList("/todos/", { pollInterval: 30_000 });
+   * const stop = todos.subscribe(({ data, error }) => console.log(data?.length, error));
+   * await todos.ready();
+   * stop();
+   * ```
+   * @param url The list's URL, absolute or relative to `baseURL`.
+   * @param options The options of `fetchList`, and `pollInterval`. A `signal` ends the
+   *   subscriptions.
+   * @returns A live query. It loads nothing until it is used, so it is safe to make in a render.
+   * @throws {TypeError} If the URL or an option is invalid.
+   */
   watchList<T = Record<string, unknown>>(
     url: string,
     options?: ListOptions<T> & WatchOptions,
@@ -104,7 +206,24 @@ export abstract class ReadingSource<
     return this[PARTS].live.watchOne(this[PARTS].cache.specs.list(url, options), options);
   }
 
-  /** Watches what `fetchPage` reads. */
+  /**
+   * Watches one page of a list. While it has a subscriber, the page loads, reloads when it goes
+   * stale, and stays in the cache. A failure shows as the snapshot's `error`.
+   *
+   * @example Follow the second page
+   * ```ts
+   * const page = api.watchPage("/todos/", 2);
+   * const stop = page.subscribe(({ data }) => console.log(data?.length, data?.total));
+   * await page.ready();
+   * stop();
+   * ```
+   * @param url The list's URL, with no page number.
+   * @param page The page's number. Pages start at 1.
+   * @param options The options of `fetchPage`, and `pollInterval`. A `signal` ends the
+   *   subscriptions.
+   * @returns A live query. It loads nothing until it is used, so it is safe to make in a render.
+   * @throws {TypeError} If `page` is not a whole number from 1, or the URL or an option is invalid.
+   */
   watchPage<T = Record<string, unknown>>(
     url: string,
     page: number,
@@ -113,7 +232,24 @@ export abstract class ReadingSource<
     return this[PARTS].live.watchOne(this[PARTS].cache.specs.page(url, page, options), options);
   }
 
-  /** Yields every row of a list, reading a little ahead and caching nothing. */
+  /**
+   * Yields every row of a list, however long. It reads two pages ahead and caches nothing, and
+   * leaving the loop ends its requests.
+   *
+   * It is safe to edit or delete each row in the loop: after a write to the folder, it goes back
+   * for rows that have moved up a page, and skips those that it has given.
+   *
+   * @example Export a whole list
+   * ```ts
+   * for await (const todo of api.iterate<{ title: string }>("/todos/")) console.log(todo.title);
+   * ```
+   * @param url The list's URL, absolute or relative to `baseURL`.
+   * @param options Options such as `params`, `signal`, and `onProgress`, which is called after each
+   *   page.
+   * @returns An iterator of the rows, in the server's order.
+   * @throws {DataSourceError} If a request fails. Also if it has to go back over 5,000 rows, or
+   *   over rows with no key.
+   */
   async *iterate<T = Record<string, unknown>>(
     url: string,
     options?: ProgressOptions,
@@ -124,12 +260,35 @@ export abstract class ReadingSource<
     yield* parts.reads.iterate(spec, options) as AsyncGenerator<T>;
   }
 
-  /** Sends a GET, past the cache. */
+  /**
+   * Sends a GET, and neither reads nor fills the cache. Credentials, retries and errors work as for
+   * any read. A list's envelope is not unwrapped.
+   *
+   * @example Read a reply as the server sent it
+   * ```ts
+   * const { count } = await api.get<{ count: number }>("/todos/", { params: { done: true } });
+   * ```
+   * @param url An absolute URL, or one relative to `baseURL`.
+   * @param options Options such as `params`, `headers` and `signal`.
+   * @returns The reply's JSON, or `null` if the reply is empty.
+   * @throws {DataSourceError} If the request fails.
+   */
   get<T = unknown>(url: string, options?: SendOptions): Promise<T> {
     return sendGet(this[PARTS], url, options);
   }
 
-  /** Whether a query has this URL, or a fresh list holds this object whole. */
+  /**
+   * Says whether the cache has data for a URL. It sends no request.
+   *
+   * @example Skip a spinner
+   * ```ts
+   * await api.fetchList("/todos/");
+   * console.log(api.isCached("/todos/")); // true
+   * ```
+   * @param url The URL of a list or an object, with its parameters.
+   * @param unexpired With `true`, stale data does not count.
+   * @returns Whether a query with this URL has data, or a fresh list holds this object whole.
+   */
   isCached(url: string, unexpired?: boolean): boolean {
     const { cache } = this[PARTS];
     const spec = cache.specs.one(url);
@@ -137,7 +296,19 @@ export abstract class ReadingSource<
       cache.at(spec.id).some((query) => query.canAnswer && !(unexpired && cache.isStale(query)));
   }
 
-  /** Makes stale the queries begun up to `time`, or all of them. */
+  /**
+   * Makes every query stale, or those that were begun up to some time. Watched queries reload now,
+   * and the others when they are next read. Each keeps its data meanwhile.
+   *
+   * @example Refresh what is over a minute old
+   * ```ts
+   * api.invalidate(Date.now() - 60_000);
+   * ```
+   * @param time A `Date`, an ISO string, or milliseconds since 1970. Queries begun in that very
+   *   millisecond are included.
+   * @returns Whether any query became stale. If so, `change` fires.
+   * @throws {TypeError} If `time` is not a valid time.
+   */
   invalidate(time?: string | Date | number): boolean {
     const { cache } = this[PARTS];
     const limit = time == null ? Infinity : +new Date(time);
@@ -148,7 +319,20 @@ export abstract class ReadingSource<
     );
   }
 
-  /** Makes a list stale: the one with these options, or with any. */
+  /**
+   * Makes a list stale. If it is watched it reloads now, and otherwise when it is next read. Lists
+   * with other parameters are left alone: `invalidateFolder` reaches those too.
+   *
+   * @example Reload one filtered list
+   * ```ts
+   * api.invalidateList("/todos/", { params: { done: true } });
+   * ```
+   * @param url The URL that `fetchList` or `watchList` was given. A trailing slash does not matter.
+   * @param options Picks the query that was read with these options. With none, or only `params`,
+   *   the queries with any options go stale.
+   * @returns Whether any query became stale. If so, `change` fires.
+   * @throws {TypeError} If the URL or an option is invalid.
+   */
   invalidateList<T>(url: string, options?: ListOptions<T>): boolean {
     return invalidateSpecs(
       this[PARTS].cache,
@@ -157,7 +341,21 @@ export abstract class ReadingSource<
     );
   }
 
-  /** Makes a page stale: the one with these options, or with any. */
+  /**
+   * Makes one page of a list stale. If it is watched it reloads now, and otherwise when it is next
+   * read.
+   *
+   * @example Reload the second page
+   * ```ts
+   * api.invalidatePage("/todos/", 2);
+   * ```
+   * @param url The URL that `fetchPage` or `watchPage` was given. A trailing slash does not matter.
+   * @param page The page's number. Pages start at 1.
+   * @param options Picks the query that was read with these options. With none, or only `params`,
+   *   the queries with any options go stale.
+   * @returns Whether any query became stale. If so, `change` fires.
+   * @throws {TypeError} If `page` is not a whole number from 1, or the URL or an option is invalid.
+   */
   invalidatePage<T>(
     url: string,
     page: number,
@@ -167,18 +365,56 @@ export abstract class ReadingSource<
     return invalidateSpecs(this[PARTS].cache, [spec], options);
   }
 
-  /** Makes everything at or under a URL stale. */
+  /**
+   * Makes every list, page and object at or under a URL stale, whatever its parameters. Watched
+   * queries reload now, and the others when they are next read.
+   *
+   * @example React to a change that someone else has made
+   * ```ts
+   * api.invalidateFolder("/todos/");
+   * ```
+   * @param url A collection's URL. A trailing slash does not matter.
+   * @returns Whether any query became stale. If so, `change` fires.
+   * @throws {TypeError} If the URL is invalid.
+   */
   invalidateFolder(url: string): boolean {
     const { cache } = this[PARTS];
     return invalidateForApp(cache, cache.within(cache.urls.scopes([url])));
   }
 
-  /** Saves the cache as JSON-safe state, without credentials. */
+  /**
+   * Gives the cache as plain JSON, for `hydrate()` to restore, as after a render on a server.
+   *
+   * The state has no credentials, and leaves out queries with a `password` parameter. It does hold
+   * the user's data, so store it as you would that.
+   *
+   * @example Save what a server render has read
+   * ```ts
+   * await api.fetchList("/todos/");
+   * const json = JSON.stringify(api.dehydrate());
+   * ```
+   * @returns A copy of the cached queries. URLs under `baseURL` are saved relative to it.
+   */
   dehydrate(): DehydratedState {
     return this[PARTS].savedState.dehydrate();
   }
 
-  /** Restores saved state, except where the cache has something newer. */
+  /**
+   * Restores what `dehydrate()` gave. It never replaces newer data, and takes nothing from before a
+   * change of user.
+   *
+   * Call `authorize()` first, since a login makes the data stale. Read with the same options as on
+   * the side that saved the state, since options are part of a query.
+   *
+   * @example Restore saved state
+   * ```ts
+   * const json = JSON.stringify(api.dehydrate()); // On the server.
+   * api.hydrate(JSON.parse(json)); // In the browser.
+   * ```
+   * @param state The result of `dehydrate()`, from this release or an earlier one.
+   * @throws {TypeError} If the state is damaged or has an unknown version. The cache is then left
+   *   as it was.
+   */
   hydrate(state: DehydratedState): void {
     this[PARTS].savedState.hydrate(state);
   }

@@ -1,7 +1,11 @@
 import { badArgument } from "../base/mod.ts";
 import type { WriteOptions } from "./options.ts";
 
-/** The arguments of a write. An object with its own URL needs no folder. */
+/**
+ * The arguments of an update, patch or delete: the collection's URL, the object or objects, and
+ * options. The URL may be left out if each object has its own: `url` on Django, `_links` on
+ * WordPress.
+ */
 export type WriteArguments<Given, Options = WriteOptions> =
   | [folderURL: string, given: Given, options?: Options]
   | [given: Given, options?: Options];

@@ -24,10 +24,16 @@ export function decode(text: string): string {
   }
 }
 
-/** One value of a parameter. `undefined` and `null` are left out. */
+/**
+ * One value of a query parameter. A `Date` is sent as ISO text, and `undefined` and `null` are left
+ * out.
+ */
 export type ParamValue = string | number | boolean | bigint | Date | null | undefined;
 
-/** The parameters of a URL. */
+/**
+ * Query parameters, as the `params` option takes them. Each replaces any parameter of its name in
+ * the URL.
+ */
 export type Params = Readonly<Record<string, ParamValue | readonly ParamValue[]>> | URLSearchParams;
 
 /** Spells the values of one parameter as pairs of name and value. */

@@ -20,11 +20,17 @@ export interface Address {
   memo: unknown;
 }
 
-/** Where the server is. */
+/** The options that say where a source's server is. */
 export interface URLOptions {
-  /** Goes before every URL that is not absolute. */
+  /**
+   * The API's root, which goes before every URL that is not absolute, even one that starts with a
+   * slash. By default, the page's origin. Outside a browser, relative URLs need it.
+   */
   baseURL?: string;
-  /** If `baseURL` is HTTPS, turns HTTP URLs into HTTPS. On by default. */
+  /**
+   * If `baseURL` is HTTPS, turns every HTTP URL into HTTPS, such as a link from behind a proxy. On
+   * by default.
+   */
   forceHTTPS?: boolean;
 }
 

@@ -8,7 +8,7 @@ export interface WordpressText {
   protected?: boolean;
 }
 
-/** What every record has. Extend these interfaces for custom fields. */
+/** The fields that every WordPress record has. Extend a record's interface for custom fields. */
 export interface WordpressRecord {
   /** The key within its folder. */
   id: number;
@@ -24,7 +24,7 @@ export interface WordpressRecord {
 
 /** What posts, pages and media share. */
 export interface WordpressEntry extends WordpressRecord {
-  /** The time of publication, in the site's time zone. See `WordpressCustomEntry` for `null`. */
+  /** The time of publication, in the site's time zone. */
   date: string;
   /** The time of publication, in UTC. */
   date_gmt: string;
@@ -36,7 +36,7 @@ export interface WordpressEntry extends WordpressRecord {
   guid: WordpressText;
   /** The name in URLs, percent-encoded. */
   slug: string;
-  /** Such as `publish`, `draft` or `trash`. */
+  /** The state of publication, such as `publish`, `draft` or `trash`. */
   status: string;
   /** The post type. */
   type: string;
@@ -88,7 +88,7 @@ export interface WordpressCustomEntry extends
 export interface WordpressPost extends WordpressArticle {
   /** Whether it stays at the top of the blog. */
   sticky: boolean;
-  /** Such as `standard` or `aside`. */
+  /** The post format, such as `standard` or `aside`. */
   format: string;
   /** The ids of its categories. */
   categories: number[];
@@ -138,7 +138,7 @@ export interface WordpressTerm extends WordpressRecord {
   slug: string;
   /** The description, as HTML. */
   description: string;
-  /** Such as `category` or `post_tag`. */
+  /** The taxonomy that the term is in, such as `category` or `post_tag`. */
   taxonomy: string;
   /** How many published posts have it. */
   count: number;
@@ -164,7 +164,7 @@ export interface WordpressUser extends WordpressRecord {
   first_name?: string;
   /** The family name, in edit context. */
   last_name?: string;
-  /** The address, in edit context. */
+  /** The email address, in edit context. */
   email?: string;
   /** The roles, in edit context. */
   roles?: string[];
@@ -190,8 +190,8 @@ export interface WordpressComment extends WordpressRecord {
   date_gmt: string;
   /** The text. */
   content: WordpressText;
-  /** Such as `approved` or `hold`. */
+  /** The state of moderation, such as `approved` or `hold`. */
   status: string;
-  /** Such as `comment` or `pingback`. */
+  /** The kind of comment, such as `comment` or `pingback`. */
   type: string;
 }

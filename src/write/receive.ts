@@ -5,13 +5,13 @@ import { type Address, memberOf } from "../url/mod.ts";
 import { type Addressing, keylessError } from "./addressing.ts";
 import { type Finished, successWith } from "./recorder.ts";
 
-/** Changes that were made elsewhere. */
+/** Changes to one collection that were made elsewhere, as a source's `receive` takes them. */
 export interface ReceivedChanges {
-  /** New objects. */
+  /** The objects that were created. */
   inserted?: readonly object[];
-  /** Objects as they are now, or their key and the fields that changed. */
+  /** The objects that were changed: each one whole, or just its key and the changed fields. */
   updated?: readonly object[];
-  /** Objects, or their keys. */
+  /** The objects that were deleted, or just their keys. */
   deleted?: readonly (object | string | number)[];
 }
 
