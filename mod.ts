@@ -1,19 +1,22 @@
 /**
- * Caching data sources for Django REST framework and WordPress, with the event emitters that they
- * are built on.
+ * Caching data sources for Django REST framework and WordPress, events whose default action can
+ * wait for a promise, and async emitters.
  *
- * This entry has both sources, `shareAcrossTabs`, `watchStatus` and the emitters. `/django`,
- * `/wordpress` and `/emitter` each have one part of it. `/offline`, `/inspect`, `/react` and `/vue`
- * are imported separately.
+ * This entry has the data sources, the emitters and the drop-in replacements. These need an entry
+ * of their own:
  *
- * @example Read a list, and write to it
+ * - `/offline` stores the cache, and queues writes while there is no network.
+ * - `/react` and `/vue` bind live queries to components.
+ * - `/inspect` says why each request was sent.
+ *
+ * @example Read a list, then one of its rows
  * ```ts
  * import { DjangoDataSource } from "@abeyance/abeyance";
  *
  * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
- * const notes = await api.fetchList<{ title: string }>("/notes/");
- * console.log(notes.map((note) => note.title));
- * await api.insertOne("/notes/", { title: "Sow peas" }); // The cached list goes stale.
+ * const todos = await api.fetchList("/todos/", { abbreviated: false });
+ * const todo = await api.fetchOne("/todos/3/"); // From the list, with no request.
+ * console.log(todos.total, todo.title);
  * ```
  *
  * @module

@@ -1,5 +1,15 @@
 /**
- * A drop-in replacement for the abettor package.
+ * A drop-in replacement for the `abettor` package: change the import, and keep the calls.
+ * {@linkcode Abettor} is also the default export.
+ *
+ * @example Emit and wait
+ * ```ts
+ * import Abettor from "@abeyance/abeyance/abettor";
+ *
+ * const abettor = new Abettor();
+ * abettor.on("save", (name: string) => console.log(`Saving ${name}`));
+ * await abettor.emit("save", "notes.txt");
+ * ```
  *
  * @module
  */
@@ -12,11 +22,14 @@ import { promised, SnapshotListenerList } from "./snapshot_listener_list.ts";
 
 /** The defaults of an {@linkcode Abettor}. */
 export interface AbettorOptions {
-  /** `false` runs listeners one after another. `true` by default. */
+  /**
+   * Whether the listeners of an emit run together, as they do by default. With `false`, they run
+   * one after another, and stop at an error.
+   */
   async?: boolean;
-  /** Calls every listener before `emit` returns, and awaits none. */
+  /** Calls the listeners before `emit` returns, and awaits none. `false` by default. */
   blocking?: boolean;
-  /** Throws a `TypeError` at a wrong argument. `true` by default. */
+  /** Whether an argument of the wrong type throws a `TypeError`. `true` by default. */
   typeCheck?: boolean;
 }
 
@@ -25,8 +38,10 @@ interface EmitOptions extends AbettorOptions {
 }
 
 /**
- * A mediator whose listeners run together, in turn, or blocking.
+ * A mediator whose listeners run together, in turn, or blocking. It replaces the class of the
+ * `abettor` package.
  *
+ * @example Run listeners in a given order
  * ```ts
  * import Abettor from "@abeyance/abeyance/abettor";
  * import { assertEquals } from "@std/assert";
@@ -45,7 +60,12 @@ export class Abettor {
   readonly #defaults: AbettorOptions;
   #lastSerialEmit: Promise<unknown> | undefined;
 
-  /** Makes a mediator whose emits inherit `options`. */
+  /**
+   * Makes a mediator with no listeners.
+   *
+   * @param options `async` and `blocking` are the defaults of each emit.
+   * @throws {TypeError} If `async` or `blocking` is not a boolean, unless `typeCheck` is `false`.
+   */
   constructor(options: AbettorOptions = {}) {
     this.#defaults = { ...options };
     this.#check(options, "options", "object");
@@ -57,7 +77,16 @@ export class Abettor {
     return "Abettor";
   }
 
-  /** Subscribes. Without `order`, the listener goes after those present. */
+  /**
+   * Subscribes a listener to an event.
+   *
+   * @param event The event's name.
+   * @param listener Gets the arguments of each emit.
+   * @param options With `once`, the listener runs only once. A lower `order` runs earlier; without
+   * one, the listener goes after those present.
+   * @returns This mediator, for chaining.
+   * @throws {TypeError} If an argument has the wrong type, unless `typeCheck` is `false`.
+   */
   on(
     event: string,
     listener: UntypedListener,
@@ -82,13 +111,42 @@ export class Abettor {
     return this;
   }
 
-  /** Calls the listeners. `{ async, blocking, done }` may come last. */
+  /**
+   * Calls the listeners that an event has at this moment. With `async: false` and no `blocking`, it
+   * first waits for this mediator's earlier emits of that kind.
+   *
+   * @example Block for one emit
+   * ```ts
+   * import Abettor from "@abeyance/abeyance/abettor";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const sizes: number[] = [];
+   * const abettor = new Abettor().on("resize", (width: number) => sizes.push(width));
+   * abettor.emit("resize", 800, { blocking: true });
+   * assertEquals(sizes, [800]);
+   * ```
+   * @param event The event's name.
+   * @param args What each listener gets. A last argument with only `async`, `blocking` or a
+   * function `done` is taken as options. `done` is called at the end, with the error if there is
+   * one.
+   * @returns A promise that resolves when the listeners have finished, and rejects if one has
+   * failed. With `blocking`, it is resolved already.
+   * @throws With `blocking` and no `done`, the first error that a listener throws.
+   */
   emit(event: string, ...args: unknown[]): Promise<void> {
     this.#check(event, "event", "string");
     return this.#emit(this.#listeners.snapshot(event), args);
   }
 
-  /** Removes one listener, given itself or its index; or those of an event; or all. */
+  /**
+   * Removes one listener, those of an event, or all.
+   *
+   * @param event The event's name. Without one, the listeners of every event are removed.
+   * @param which A listener, or its index in calling order; a negative index counts from the end.
+   * Without one, all the event's listeners are removed.
+   * @returns This mediator, for chaining.
+   * @throws {TypeError} If an argument has the wrong type, unless `typeCheck` is `false`.
+   */
   remove(event?: string, which?: number | UntypedListener): this {
     if (event == null) {
       removeAll(this.#listeners);
@@ -102,7 +160,27 @@ export class Abettor {
     return this;
   }
 
-  /** Binds `emit` or `remove` to the listeners of this moment. */
+  /**
+   * Binds `emit` or `remove` to the listeners that an event has at this moment.
+   *
+   * @example Emit to listeners that have since been removed
+   * ```ts
+   * import Abettor from "@abeyance/abeyance/abettor";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const calls: string[] = [];
+   * const abettor = new Abettor().on("close", (why: string) => calls.push(why));
+   * const emitClose = abettor.snapshot("close", "emit", "timeout");
+   * abettor.remove("close");
+   * await emitClose();
+   * assertEquals(calls, ["timeout"]);
+   * ```
+   * @param event The event's name.
+   * @param method Which method to bind.
+   * @param args The method's first arguments after the event's name.
+   * @returns A function that takes any further arguments, and runs the method on those listeners.
+   * @throws {TypeError} If `method` is neither `"emit"` nor `"remove"`.
+   */
   snapshot(
     event: string,
     method: "emit" | "remove",

@@ -1,5 +1,15 @@
 /**
- * A drop-in replacement for the events-async package.
+ * A drop-in replacement for the `events-async` package: change the import, and keep the calls. It
+ * needs nothing of Node. {@linkcode EventsAsync} is also the default export.
+ *
+ * @example Emit and wait
+ * ```ts
+ * import EventsAsync from "@abeyance/abeyance/events-async";
+ *
+ * const emitter = new EventsAsync();
+ * emitter.on("save", (name: string) => Promise.resolve(`Saved ${name}`));
+ * console.log(await emitter.emit("save", "notes.txt"));
+ * ```
  *
  * @module
  */
@@ -15,7 +25,7 @@ type RawListener = UntypedListener & { listener?: UntypedListener };
 
 /** The optional first argument of {@linkcode EventsAsync.emit}. */
 export interface EventsAsyncOptions {
-  /** Runs the listeners one after another. */
+  /** Runs the listeners one after another, and stops at an error. By default they run together. */
   series?: boolean;
   /** Runs the listeners one after another. An alias of `series`. */
   serial?: boolean;
@@ -24,8 +34,10 @@ export interface EventsAsyncOptions {
 }
 
 /**
- * Node's emitter, with an `emit` that waits for its listeners.
+ * An emitter with the methods of Node's, and an `emit` that waits for its listeners. It replaces
+ * the class of the `events-async` package. As in Node, it emits `newListener` and `removeListener`.
  *
+ * @example Run listeners in series
  * ```ts
  * import EventsAsync from "@abeyance/abeyance/events-async";
  * import { assertEquals } from "@std/assert";
@@ -36,7 +48,9 @@ export interface EventsAsyncOptions {
  * ```
  */
 export class EventsAsync {
-  /** The listener limit of emitters that have none of their own. */
+  /**
+   * How many listeners a name may have before a warning, unless `setMaxListeners` says otherwise.
+   */
   static defaultMaxListeners = 10;
 
   readonly #listeners = new SnapshotListenerList();
@@ -51,11 +65,26 @@ export class EventsAsync {
   }
 
   /**
-   * Resolves to `false` with no listener, to the result with one, and to an
-   * array with more. A result that is no promise counts as `true`.
+   * Calls the listeners of a name together, and waits for them.
+   *
+   * @param name Whose listeners to call.
+   * @param args What each listener gets.
+   * @returns `false` with no listener, the result with one, and an array of results with more. A
+   * result that is no promise counts as `true`. It rejects with the first error.
+   * @throws {Error} If the name is `error`, and nobody listens to it.
    */
   emit(name: string | symbol, ...args: unknown[]): Promise<unknown>;
-  /** Emits with options. */
+  /**
+   * Calls the listeners of a name, together or in series, and waits for them.
+   *
+   * @param options `series` runs the listeners in turn. `catch` makes an unheard `error` reject.
+   * @param name Whose listeners to call.
+   * @param args What each listener gets.
+   * @returns `false` with no listener, the result with one, and an array of results with more,
+   * which in series is flattened by one level. A result that is no promise counts as `true`. It
+   * rejects with the first error.
+   * @throws {Error} If the name is `error`, nobody listens to it, and `catch` is not set.
+   */
   emit(
     options: EventsAsyncOptions,
     name: string | symbol,
@@ -73,45 +102,65 @@ export class EventsAsync {
     return this.#run(name, args, options?.series || options?.serial);
   }
 
-  /** Adds a listener at the end. */
+  /**
+   * Adds a listener after those that a name has. One that is added twice is called twice.
+   *
+   * @param name What to listen to.
+   * @param listener Gets the arguments of each emit, with the emitter as `this`.
+   * @returns This emitter, for chaining.
+   * @throws {TypeError} If `listener` is not a function.
+   */
   on(name: string | symbol, listener: UntypedListener): this {
     return this.#add(name, listener, 0);
   }
 
-  /** Adds a listener at the end. An alias of `on`. */
+  /** Adds a listener after those that a name has, and returns the emitter. An alias of `on`. */
   addListener(name: string | symbol, listener: UntypedListener): this {
     return this.#add(name, listener, 0);
   }
 
-  /** Adds a listener at the end, for one call. As in Node, it goes through `on`. */
+  /**
+   * Adds a listener for one call, after those that a name has, and returns the emitter. As in Node,
+   * it calls `on`, which a subclass may override.
+   */
   once(name: string | symbol, listener: UntypedListener): this {
     this.on(name, this.#forOneCall(name, listener));
     return this;
   }
 
-  /** Adds a listener at the start. */
+  /** Adds a listener before those that a name has, and returns the emitter. */
   prependListener(name: string | symbol, listener: UntypedListener): this {
     this.#topPriority++;
     return this.#add(name, listener, this.#topPriority);
   }
 
-  /** Adds a listener at the start, for one call. */
+  /** Adds a listener for one call, before those that a name has, and returns the emitter. */
   prependOnceListener(name: string | symbol, listener: UntypedListener): this {
     this.prependListener(name, this.#forOneCall(name, listener));
     return this;
   }
 
-  /** Removes a listener: its last place in line, if it has several. */
+  /**
+   * Removes a listener from a name. An emit that has begun still calls it.
+   *
+   * @param name What was listened to.
+   * @param listener If it was added several times, only its last place in line is removed.
+   * @returns This emitter, for chaining.
+   * @throws {TypeError} If `listener` is not a function.
+   */
   removeListener(name: string | symbol, listener: UntypedListener): this {
     return this.#remove(name, listener);
   }
 
-  /** Removes a listener's last place in line. An alias of `removeListener`. */
+  /**
+   * Removes a listener from a name, and returns the emitter. If it was added several times, only
+   * its last place in line is removed. An alias of `removeListener`.
+   */
   off(name: string | symbol, listener: UntypedListener): this {
     return this.#remove(name, listener);
   }
 
-  /** Removes the listeners of one name, or of all. */
+  /** Removes the listeners of a name, or with no name those of all, and returns the emitter. */
   removeAllListeners(name?: string | symbol): this {
     if (name !== undefined) {
       this.#listeners.remove(name);
@@ -125,27 +174,36 @@ export class EventsAsync {
     return this;
   }
 
-  /** The listeners of a name, in calling order. */
+  /** Gives a new array of a name's listeners, in calling order. */
   listeners(name: string | symbol): UntypedListener[] {
     return this.#listeners.snapshot(name).map(unwrap);
   }
 
-  /** Like `listeners`, but one added by `once` is spent when it is called. */
+  /**
+   * Gives a new array of a name's listeners, in calling order. One that was added by `once` comes
+   * as its wrapper, which removes it when called, and has the original as `listener`.
+   */
   rawListeners(name: string | symbol): UntypedListener[] {
     return this.#listeners.snapshot(name);
   }
 
-  /** Counts the listeners of a name, or the places of one of them. */
+  /** Counts the listeners of a name, or with `listener`, how many of them are that function. */
   listenerCount(name: string | symbol, listener?: UntypedListener): number {
     return listener ? this.#placesOf(name, listener).length : this.#listeners.count(name);
   }
 
-  /** The names that have listeners. */
+  /** Gives the names that have listeners. */
   eventNames(): (string | symbol)[] {
     return this.#listeners.names();
   }
 
-  /** Sets how many listeners a name may have before a warning of a leak. 0 is no limit. */
+  /**
+   * Sets how many listeners a name may have before the console warns of a leak.
+   *
+   * @param limit The number of listeners. 0 is no limit.
+   * @returns This emitter, for chaining.
+   * @throws {RangeError} If `limit` is negative or `NaN`.
+   */
   setMaxListeners(limit: number): this {
     if (!(limit >= 0)) {
       throw new RangeError(`Cannot set the listener limit to ${brief(limit)}`);
@@ -154,7 +212,7 @@ export class EventsAsync {
     return this;
   }
 
-  /** The listener limit. */
+  /** Gives how many listeners a name may have before the console warns of a leak. 0 is no limit. */
   getMaxListeners(): number {
     return this.#maxListeners ?? EventsAsync.defaultMaxListeners;
   }

@@ -1,5 +1,15 @@
 /**
- * A drop-in replacement for the sequential-event package.
+ * A drop-in replacement for the `sequential-event` package: change the import, and keep the calls.
+ * {@linkcode SequentialEvent} is also the default export.
+ *
+ * @example Emit and wait
+ * ```ts
+ * import SequentialEvent from "@abeyance/abeyance/sequential-event";
+ *
+ * const emitter = new SequentialEvent();
+ * emitter.on("save", (name: string) => Promise.resolve(`Saved ${name}`));
+ * console.log(await emitter.emit("save", "notes.txt"));
+ * ```
  *
  * @module
  */
@@ -17,18 +27,20 @@ export type SequentialHandlers = UntypedListener | UntypedListener[];
 /** Event names separated by spaces, or a map from such names to handlers. */
 export type SequentialEvents = string | Record<string, SequentialHandlers>;
 
-/** The original's name for a handler. */
+/** A handler, under the name that its type has in the `sequential-event` package. */
 export type IEventHandler = UntypedListener;
 
-/** The original's name for a map from names to handlers. */
+/** A map from event names to handlers, as the `sequential-event` package names it. */
 export type IEventHash = Record<string, SequentialHandlers>;
 
-/** The original's name for a map from names to arrays of handlers. */
+/** A map from event names to arrays of handlers, as the `sequential-event` package names it. */
 export type IEventsHash = Record<string, UntypedListener[]>;
 
 /**
- * Runs handlers one after another, and gives each the result of the last.
+ * An emitter that runs its handlers one after another, and gives each the result of the one before.
+ * It replaces the class of the `sequential-event` package.
  *
+ * @example Build on the last handler's result
  * ```ts
  * import SequentialEvent from "@abeyance/abeyance/sequential-event";
  * import { assertEquals } from "@std/assert";
@@ -47,7 +59,15 @@ export class SequentialEvent {
     return "SequentialEvent";
   }
 
-  /** Runs the handlers of a name, and resolves to the last one's result. */
+  /**
+   * Runs the handlers that a name has at this moment, and waits for each before the next.
+   *
+   * @param name One event's name.
+   * @param params What each handler gets. The previous handler's result comes after them, unless it
+   * is `undefined`.
+   * @returns The last handler's result, or `undefined` with no handler. It rejects with the first
+   * error, and the later handlers are not called.
+   */
   async emit(name: string, ...params: unknown[]): Promise<unknown> {
     const handlers = linkListeners(promised(this.#listeners.snapshot(name)));
     const arity = params.length;
@@ -58,17 +78,49 @@ export class SequentialEvent {
     return results.at(-1);
   }
 
-  /** Adds handlers. */
+  /**
+   * Adds handlers to one or more names, after those that are there.
+   *
+   * @example Add handlers by names, and by a map
+   * ```ts
+   * import SequentialEvent from "@abeyance/abeyance/sequential-event";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const emitter = new SequentialEvent()
+   *   .on("open close", () => "logged")
+   *   .on({ save: [() => 1, (count: number) => count + 1] });
+   * assertEquals(await emitter.emit("save"), 2);
+   * ```
+   * @param events Names separated by spaces, or a map from such names to handlers.
+   * @param handlers One handler or several. Leave it out after a map.
+   * @returns This emitter, for chaining.
+   * @throws {TypeError} If a handler is not a function, or a map comes with `handlers`.
+   */
   on(events: SequentialEvents, handlers?: SequentialHandlers): this {
     return this.#add(events, handlers, false);
   }
 
-  /** Adds handlers that run once for each name. */
+  /**
+   * Adds handlers that run once for each of their names.
+   *
+   * @param events Names separated by spaces, or a map from such names to handlers.
+   * @param handlers One handler or several. Leave it out after a map.
+   * @returns This emitter, for chaining.
+   * @throws {TypeError} If a handler is not a function, or a map comes with `handlers`.
+   */
   once(events: SequentialEvents, handlers?: SequentialHandlers): this {
     return this.#add(events, handlers, true);
   }
 
-  /** Removes the given handlers, all those of some names, or with `true` or nothing, all. */
+  /**
+   * Removes handlers. An emit that has begun still calls them.
+   *
+   * @param events Names separated by spaces, or a map from such names to handlers. `true`, the
+   * default, removes every handler of every name.
+   * @param handlers Which to remove from the names. By default, all.
+   * @returns This emitter, for chaining.
+   * @throws {TypeError} If a handler is not a function, or a map comes with `handlers`.
+   */
   off(events: SequentialEvents | true = true, handlers?: SequentialHandlers): this {
     if (events === true) {
       removeAll(this.#listeners);

@@ -10,7 +10,9 @@ export interface SubscribeOptions {
   once?: boolean;
   /** Removes the listener on abort. */
   signal?: AbortSignal;
-  /** Higher runs first, and ties in order of arrival. 0 by default. */
+  /**
+   * Listeners with a higher priority run first, and equals in the order they came. 0 by default.
+   */
   priority?: number;
 }
 
@@ -20,7 +22,9 @@ export type UntypedListener = {
   listener(...args: unknown[]): unknown;
 }["listener"];
 
-/** A listener of a signature, which may give its result through a promise. */
+/**
+ * A listener that takes the parameters of `Signature`, and returns its result or a promise of it.
+ */
 export type AsyncListener<Signature extends (...args: never[]) => unknown> = {
   // A method's parameters are bivariant, so listeners may annotate theirs.
   listener(
@@ -30,18 +34,22 @@ export type AsyncListener<Signature extends (...args: never[]) => unknown> = {
 }["listener"];
 
 /**
- * An emitter that waits for its listeners and gives back their results.
- * `Signatures` maps each name to the signature of its listeners.
+ * An emitter that waits for its listeners and gives back their results. `emit` runs them together,
+ * `emitSerial` in turn, and `emitWaterfall` passes a value through them.
  *
+ * An emit skips the listeners that are added after it began, and those removed before their turn.
+ *
+ * @example Collect the results of listeners
  * ```ts
  * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
  * import { assertEquals } from "@std/assert";
  *
- * const hooks = new AsyncEmitter<{ title(text: string): string }>();
- * hooks.on("title", (text) => text.trim());
- * hooks.on("title", (text) => Promise.resolve(`${text}!`));
- * assertEquals(await hooks.emitWaterfall("title", " Hello "), "Hello!");
+ * const hooks = new AsyncEmitter<{ check(text: string): boolean }>();
+ * hooks.on("check", (text) => text !== "");
+ * hooks.on("check", (text) => Promise.resolve(text.length < 4));
+ * assertEquals(await hooks.emit("check", "Hello"), [true, false]);
  * ```
+ * @typeParam Signatures Maps each name to the signature of its listeners.
  */
 export class AsyncEmitter<
   Signatures extends {
@@ -56,7 +64,26 @@ export class AsyncEmitter<
     return "AsyncEmitter";
   }
 
-  /** Subscribes, and returns the function that unsubscribes. */
+  /**
+   * Subscribes a listener to a name. One that subscribes twice is called twice.
+   *
+   * @example Run one listener before the others
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const hooks = new AsyncEmitter<{ start(): string }>();
+   * hooks.on("start", () => "render");
+   * const off = hooks.on("start", () => "log in", { priority: 1 });
+   * assertEquals(await hooks.emit("start"), ["log in", "render"]);
+   * off();
+   * ```
+   * @param name What to listen to.
+   * @param listener Gets the arguments of each emit, with the emitter as `this`.
+   * @param options `once`, a `priority`, and a `signal` that removes the listener.
+   * @returns The function that ends this subscription.
+   * @throws {TypeError} If `listener` is not a function, or `priority` is not a number.
+   */
   on<Key extends keyof Signatures>(
     name: Key,
     listener: AsyncListener<Signatures[Key]>,
@@ -70,7 +97,15 @@ export class AsyncEmitter<
     return this.#listeners.add(name as Name, listener as Callback, how).remove;
   }
 
-  /** Subscribes for one call, and returns the function that unsubscribes. */
+  /**
+   * Subscribes a listener for one call. It is removed just before that call.
+   *
+   * @param name What to listen to.
+   * @param listener Gets the arguments of the next emit.
+   * @param options A `priority`, and a `signal` that removes the listener.
+   * @returns The function that ends this subscription.
+   * @throws {TypeError} If `listener` is not a function, or `priority` is not a number.
+   */
   once<Key extends keyof Signatures>(
     name: Key,
     listener: AsyncListener<Signatures[Key]>,
@@ -79,7 +114,13 @@ export class AsyncEmitter<
     return this.on(name, listener, { ...options, once: true });
   }
 
-  /** Ends every subscription of a listener, or without one, of the name. */
+  /**
+   * Ends every subscription of a listener to a name.
+   *
+   * @param name What was listened to.
+   * @param listener Without one, all the name's listeners are removed. Its `waitFor` calls then
+   * reject with an `AbortError`, and its iterators end.
+   */
   off<Key extends keyof Signatures>(
     name: Key,
     listener?: AsyncListener<Signatures[Key]>,
@@ -87,14 +128,28 @@ export class AsyncEmitter<
     this.#listeners.remove(name as Name, listener as Callback);
   }
 
-  /** Counts the listeners, waiters and iterators of a name. */
+  /** Counts the listeners of a name. Each pending `waitFor` and open iterator counts as one. */
   listenerCount(name: keyof Signatures): number {
     return this.#listeners.count(name as Name);
   }
 
   /**
-   * Calls all listeners at once and waits for all. Rejects with the error if
-   * one failed, or with an `AggregateError` if several did.
+   * Calls all the listeners of a name at once, and waits for all of them, even if one fails.
+   *
+   * @example Run listeners together
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const hooks = new AsyncEmitter<{ quote(weight: number): number }>();
+   * hooks.on("quote", (weight) => Promise.resolve(weight * 2));
+   * hooks.on("quote", () => 5);
+   * assertEquals(await hooks.emit("quote", 3), [6, 5]);
+   * ```
+   * @param name Whose listeners to call.
+   * @param args What each listener gets.
+   * @returns The results, in calling order. It rejects with the error if one listener failed, or
+   * with an `AggregateError` if several did.
    */
   emit<Key extends keyof Signatures>(
     name: Key,
@@ -106,7 +161,26 @@ export class AsyncEmitter<
     return this.#gathering.run(first, this, args) as never;
   }
 
-  /** Calls the listeners one after another, and stops at an error. */
+  /**
+   * Calls the listeners of a name one after another, and waits for each before the next.
+   *
+   * @example Run steps in order
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const done: string[] = [];
+   * const hooks = new AsyncEmitter<{ deploy(): void }>();
+   * hooks.on("deploy", async () => done.push(await Promise.resolve("build")));
+   * hooks.on("deploy", () => done.push("upload"));
+   * await hooks.emitSerial("deploy");
+   * assertEquals(done, ["build", "upload"]);
+   * ```
+   * @param name Whose listeners to call.
+   * @param args What each listener gets.
+   * @returns The results, in calling order. It rejects with the first error, and the later
+   * listeners are not called.
+   */
   emitSerial<Key extends keyof Signatures>(
     name: Key,
     ...args: Parameters<Signatures[Key]>
@@ -117,8 +191,23 @@ export class AsyncEmitter<
   }
 
   /**
-   * Calls the listeners one after another. Each result but `undefined`
-   * replaces the first argument, and the last such value is the outcome.
+   * Passes a value through the listeners of a name, one after another. Each result but `undefined`
+   * replaces the first argument for the next listener.
+   *
+   * @example Let plugins edit a title
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const hooks = new AsyncEmitter<{ title(text: string): string }>();
+   * hooks.on("title", (text) => text.trim());
+   * hooks.on("title", (text) => Promise.resolve(`${text}!`));
+   * assertEquals(await hooks.emitWaterfall("title", " Hello "), "Hello!");
+   * ```
+   * @param name Whose listeners to call.
+   * @param args The first value, then any arguments that every listener gets as they are.
+   * @returns The value after the last listener. It rejects with the first error, and the later
+   * listeners are not called.
    */
   async emitWaterfall<Key extends keyof Signatures>(
     name: Key,
@@ -128,7 +217,15 @@ export class AsyncEmitter<
     return args[0] as never;
   }
 
-  /** Calls the listeners now, and says whether there were any. */
+  /**
+   * Calls the listeners of a name before it returns. It does not await their promises, or handle
+   * their rejections.
+   *
+   * @param name Whose listeners to call.
+   * @param args What each listener gets.
+   * @returns Whether the name had any listener.
+   * @throws What a listener throws. The later listeners are then not called.
+   */
   emitSync<Key extends keyof Signatures>(
     name: Key,
     ...args: Parameters<Signatures[Key]>
@@ -141,7 +238,24 @@ export class AsyncEmitter<
     return first !== undefined;
   }
 
-  /** Resolves with the arguments of the next emit. */
+  /**
+   * Waits for the next emit of a name.
+   *
+   * @example Wait for up to a second
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const server = new AsyncEmitter<{ listening(port: number): void }>();
+   * const listening = server.waitFor("listening", { timeout: 1000 });
+   * await server.emit("listening", 8000);
+   * assertEquals(await listening, [8000]);
+   * ```
+   * @param name What to wait for.
+   * @param options A `timeout` in milliseconds, and a `signal`.
+   * @returns The arguments of that emit. It rejects with a `TimeoutError`, with the signal's
+   * reason, or after `off(name)` with an `AbortError`.
+   */
   waitFor<Key extends keyof Signatures>(
     name: Key,
     options: WaitOptions = {},
@@ -154,7 +268,24 @@ export class AsyncEmitter<
     );
   }
 
-  /** Iterates over the arguments of each emit, from this call on. */
+  /**
+   * Iterates over the emits of a name, from this call on. An emit does not wait for the loop: its
+   * arguments are kept until they are read.
+   *
+   * @example Read emits in a loop
+   * ```ts
+   * import { AsyncEmitter } from "@abeyance/abeyance/emitter";
+   *
+   * const job = new AsyncEmitter<{ progress(percent: number): void }>();
+   * const steps = job.events("progress");
+   * job.emitSync("progress", 50);
+   * job.emitSync("progress", 100);
+   * for await (const [percent] of steps) if (percent === 100) break;
+   * ```
+   * @param name What to listen to.
+   * @param options A `signal`, and the `limit` of unread emits.
+   * @returns An iterator of each emit's arguments. Leaving the loop unsubscribes.
+   */
   events<Key extends keyof Signatures>(
     name: Key,
     options?: EventsOptions,

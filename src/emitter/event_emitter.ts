@@ -7,11 +7,11 @@ import { wait, type WaitOptions } from "./wait.ts";
 
 /** Options of an {@linkcode EventEmitter}. */
 export interface EventEmitterOptions {
-  /** Gets what listeners throw. By default that is an uncaught error. */
+  /** Gets what a listener throws or rejects with. By default that is an uncaught error. */
   onListenerError?: (error: unknown) => void;
 }
 
-/** Options of one listener. */
+/** Options of {@linkcode EventEmitter.addEventListener}. */
 export interface ListenerOptions {
   /** Removes the listener just before its first call. */
   once?: boolean;
@@ -19,7 +19,7 @@ export interface ListenerOptions {
   signal?: AbortSignal;
   /** Puts the listener before those already there. */
   beginning?: boolean;
-  /** Keeps the listener from preventing the default. */
+  /** Keeps the listener from preventing the default action. It can still postpone it. */
   passive?: boolean;
 }
 
@@ -29,9 +29,10 @@ export type EventHandler<E> =
   | { handleEvent(event: E): unknown };
 
 /**
- * An `EventTarget` whose listeners can postpone an event's default action.
- * `Events` maps each type to its event.
+ * An `EventTarget` whose listeners can postpone an event's default action. A listener that throws
+ * does not stop the others: its error goes to `onListenerError`.
  *
+ * @example Keep an editor open while it has unsaved text
  * ```ts
  * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
  * import { assertEquals } from "@std/assert";
@@ -43,6 +44,7 @@ export type EventHandler<E> =
  * const event = new GenericEvent("close", editor, { dirty: true });
  * assertEquals(await editor.decide(event), false);
  * ```
+ * @typeParam Events Maps each type to its event.
  */
 export class EventEmitter<
   Events extends { [Type in keyof Events]: Event } = Record<
@@ -50,7 +52,10 @@ export class EventEmitter<
     GenericEvent
   >,
 > extends EventTarget {
-  /** @internal */
+  /**
+   * @internal
+   * @ignore
+   */
   readonly [STORE]: ListenerStore<Handler> = new ListenerStore();
   readonly #sharedWaits: Record<string, Promise<Event>> = Object.create(null);
   readonly #onError: EventEmitterOptions["onListenerError"];
@@ -58,19 +63,40 @@ export class EventEmitter<
   readonly #plainEvents: Event[] = [];
   #topPriority = 0;
 
-  /** Makes an emitter with no listeners. */
+  /**
+   * Makes an emitter with no listeners.
+   *
+   * @param options `onListenerError` gets the errors of listeners.
+   */
   constructor(options?: EventEmitterOptions) {
     super();
     this.#onError = options?.onListenerError;
   }
 
-  /** Adds a listener, unless it is there. `true` puts it first. */
+  /**
+   * Adds a listener for a type of event, unless the type has that listener already.
+   *
+   * @param type The type of event.
+   * @param listener A function, or an object with `handleEvent`. `null` adds nothing.
+   * @param options `true` is short for `{ beginning: true }`, which puts the listener first. It
+   * does not mean `capture`, as it does in the DOM.
+   * @throws {TypeError} If `listener` is neither a function nor an object.
+   */
   override addEventListener<Type extends keyof Events & string>(
     type: Type,
     listener: EventHandler<Events[Type]> | null,
     options?: boolean | ListenerOptions,
   ): void;
-  /** The signature of `EventTarget`, for the types in `Events`. */
+  /**
+   * Adds a listener that takes any `Event`, unless the type has that listener already. This
+   * overload lets the emitter be used as an `EventTarget`.
+   *
+   * @param type The type of event.
+   * @param listener A function, or an object with `handleEvent`. `null` adds nothing.
+   * @param options `once`, `passive` and `signal` work as in the DOM, and `capture` is ignored.
+   * `true` puts the listener first.
+   * @throws {TypeError} If `listener` is neither a function nor an object.
+   */
   override addEventListener(
     type: keyof Events & string,
     listener: EventHandler<Event> | null,
@@ -93,12 +119,24 @@ export class EventEmitter<
     this[STORE].add(type, handler, { once, signal, priority }, listener);
   }
 
-  /** Removes a listener. */
+  /**
+   * Removes a listener from a type of event. A dispatch that has not reached it yet skips it.
+   *
+   * @param type The type that it was added for.
+   * @param listener The function or object that was added. Any other is ignored.
+   */
   override removeEventListener<Type extends keyof Events & string>(
     type: Type,
     listener: EventHandler<Events[Type]> | null,
   ): void;
-  /** The signature of `EventTarget`, for the types in `Events`. */
+  /**
+   * Removes a listener that takes any `Event`. This overload lets the emitter be used as an
+   * `EventTarget`.
+   *
+   * @param type The type that it was added for.
+   * @param listener The function or object that was added. Any other is ignored.
+   * @param options Ignored, since there is no capture phase.
+   */
   override removeEventListener(
     type: keyof Events & string,
     listener: EventHandler<Event> | null,
@@ -112,8 +150,23 @@ export class EventEmitter<
   }
 
   /**
-   * Sends an event, and says whether it had any listener or waiter. Another emitter's listener may
-   * call this to forward the event that it hears.
+   * Sends an event to its listeners, and does not wait for a postponement. Another emitter's
+   * listener may call this to forward the event that it hears.
+   *
+   * @example Forward an event
+   * ```ts
+   * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const [field, form] = [new EventEmitter(), new EventEmitter()];
+   * field.addEventListener("change", (event) => form.triggerEvent(event));
+   * form.addEventListener("change", (event) => event.preventDefault());
+   * assertEquals(await field.decide(new GenericEvent("change")), false);
+   * ```
+   * @param event An `Event`, or any object with a `type`.
+   * @returns Whether the type had any listener, waiter or iterator.
+   * @throws {TypeError} If the event has no `type`.
+   * @throws {Error} An `InvalidStateError`, if this emitter is dispatching that event already.
    */
   triggerEvent(event: Event | { type: string }): boolean {
     const type = event?.type;
@@ -139,14 +192,40 @@ export class EventEmitter<
     }
   }
 
-  /** Sends an event. Returns `false` if its default is prevented so far. */
+  /**
+   * Sends an event to its listeners, as an `EventTarget` does. It does not wait for a postponement:
+   * use {@linkcode EventEmitter.decide} for that.
+   *
+   * @param event The event to send.
+   * @returns `false` if its default is prevented so far.
+   * @throws {Error} An `InvalidStateError`, if the event is being dispatched already.
+   */
   override dispatchEvent(event: Event): boolean {
     refuseIfBusy(event);
     this.triggerEvent(event);
     return !event.defaultPrevented;
   }
 
-  /** Sends an event, waits for its listeners, and says whether to go ahead. */
+  /**
+   * Sends an event, waits for every postponement, and says whether to go ahead with the default
+   * action. A listener's own promise is not awaited, unless it is given to `postponeDefault`.
+   *
+   * @example Ask before deleting
+   * ```ts
+   * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const list = new EventEmitter<{ delete: GenericEvent<{ id: number }> }>();
+   * list.addEventListener("delete", (event) => {
+   *   event.postponeDefault(Promise.resolve(event.id !== 1));
+   * });
+   * assertEquals(await list.decide(new GenericEvent("delete", list, { id: 2 })), true);
+   * ```
+   * @param event The event to send. Only a postponable one, such as a `GenericEvent`, is waited
+   * for.
+   * @returns `false` if the default was prevented. It rejects with the error of a postponement that
+   * failed, or with an `InvalidStateError` if the event is being dispatched already.
+   */
   async decide(event: Event): Promise<boolean> {
     // A listener that postponed the event for this decision would wait for itself.
     refuseIfBusy(event);
@@ -156,8 +235,22 @@ export class EventEmitter<
   }
 
   /**
-   * Resolves with the next event of a type, once it is decided. A number is
-   * a timeout in milliseconds.
+   * Waits for the next event of a type, and for its postponements.
+   *
+   * @example Wait for up to a second
+   * ```ts
+   * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const editor = new EventEmitter<{ save: GenericEvent<{ name: string }> }>();
+   * const saving = editor.waitForEvent("save", 1000);
+   * editor.triggerEvent(new GenericEvent("save", editor, { name: "notes.txt" }));
+   * assertEquals((await saving).name, "notes.txt");
+   * ```
+   * @param type The type of event.
+   * @param options A timeout in milliseconds, or an object with `timeout` and `signal`.
+   * @returns The event, even if its default was prevented. It rejects with a `TimeoutError`, or
+   * with the signal's reason.
    */
   waitForEvent<Type extends keyof Events & string>(
     type: Type,
@@ -180,12 +273,33 @@ export class EventEmitter<
     return shared[type];
   }
 
-  /** Waits for the next `change` event. */
+  /**
+   * Waits for the next `change` event. It is short for `waitForEvent("change", timeout)`.
+   *
+   * @param timeout Milliseconds, or an object with `timeout` and `signal`.
+   * @returns The event. It rejects with a `TimeoutError`, or with the signal's reason.
+   */
   change(timeout?: number | WaitOptions): Promise<GenericEvent> {
     return this.waitForEvent("change" as never, timeout) as never;
   }
 
-  /** Iterates over the events of a type, from this call on. */
+  /**
+   * Iterates over the events of a type, from this call on. A dispatch does not wait for the loop,
+   * so use a listener to postpone or prevent a default.
+   *
+   * @example Read events in a loop
+   * ```ts
+   * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+   *
+   * const job = new EventEmitter<{ step: GenericEvent<{ isLast: boolean }> }>();
+   * const steps = job.events("step");
+   * job.triggerEvent(new GenericEvent("step", job, { isLast: true }));
+   * for await (const { isLast } of steps) if (isLast) break;
+   * ```
+   * @param type The type of event.
+   * @param options A `signal`, and the `limit` of unread events.
+   * @returns An iterator of the events. Leaving the loop unsubscribes.
+   */
   events<Type extends keyof Events & string>(
     type: Type,
     options?: EventsOptions,

@@ -2,38 +2,74 @@ import { Postponable } from "./postponable.ts";
 
 /** A cancelable `Event` whose default action can wait for a promise. */
 export interface PostponableEvent extends Event {
-  /** Whether `stopImmediatePropagation()` was called. */
+  /**
+   * Whether later listeners are skipped: `stopImmediatePropagation()` was called, or a postponement
+   * has prevented the default.
+   */
   readonly propagationStopped: boolean;
   /**
-   * Holds back the default action, and later listeners, until a promise
-   * settles. A result of `false`, or a rejection, prevents the default and
-   * stops the event. Call it before the listener's first `await`.
+   * Holds back the default action until a promise settles. On an `EventEmitter`, later listeners
+   * wait too. Call it before the listener's first `await`.
+   *
+   * @example Save before closing
+   * ```ts
+   * import { EventEmitter, GenericEvent } from "@abeyance/abeyance/emitter";
+   * import { assertEquals } from "@std/assert";
+   *
+   * const steps: string[] = [];
+   * const editor = new EventEmitter();
+   * editor.addEventListener("close", (event) => {
+   *   event.postponeDefault(async () => steps.push(await Promise.resolve("save")));
+   * });
+   * if (await editor.decide(new GenericEvent("close"))) steps.push("close");
+   * assertEquals(steps, ["save", "close"]);
+   * ```
+   * @param until A promise, or a function that is called at once and may return one. A result of
+   * `false`, or a rejection, prevents the default and stops the event.
+   * @throws {TypeError} If `until` is neither a promise nor a function.
+   * @throws {Error} If the event is decided already.
    */
   postponeDefault(until: PromiseLike<unknown> | (() => unknown)): void;
-  /** Waits for every postponement, and rejects if one of them does. */
+  /**
+   * Waits until every postponement of the event has settled. After that, `defaultPrevented` says
+   * whether to go ahead. `EventEmitter.decide` sends an event and waits in one call.
+   *
+   * @returns A promise that rejects with the first error, if a postponement has failed.
+   */
   waitForDecision(): Promise<void>;
 }
 
-/** A postponable event that has `Props` as properties. */
+/** An event whose default action can wait for a promise, with `Props` as its properties. */
 export type GenericEvent<Props extends object = object> =
   & PostponableEvent
   & Props;
 
-/** Makes postponable events, typed by the props they are given. */
+/**
+ * The type of the `GenericEvent` constructor, whose events are typed by the props they are given.
+ */
 export interface GenericEventConstructor {
-  /** `target` defaults to whatever the event is dispatched on. */
+  /**
+   * Makes a cancelable event whose default action can wait for a promise.
+   *
+   * @param type The name that listeners subscribe to.
+   * @param target The event's `target`. By default, whatever it is dispatched on.
+   * @param props Properties to copy onto the event.
+   * @throws {TypeError} If a prop has the name of one of the event's own members, such as `type`.
+   */
   new <Props extends object = object>(
     type: string,
     target?: object | null,
     props?: Props,
   ): GenericEvent<Props>;
-  /** What `instanceof` narrows to. */
+  /** The prototype of postponable events. `instanceof` narrows to its type. */
   readonly prototype: PostponableEvent;
 }
 
 /**
- * An event whose default action can wait for a promise.
+ * An event whose default action can wait for a promise. It works on an `EventEmitter`, and on any
+ * other `EventTarget`.
  *
+ * @example Postpone an event on a plain EventTarget
  * ```ts
  * import { GenericEvent } from "@abeyance/abeyance/emitter";
  * import { assertEquals } from "@std/assert";

@@ -1,13 +1,16 @@
 import { reasonOf } from "../base/aborts.ts";
 import type { Subscription } from "./listeners.ts";
 
-/** Options of an event iterator. */
+/** Options of an emitter's `events()` iterator. */
 export interface EventsOptions {
-  /** Ends the iteration: it throws the signal's reason. */
+  /**
+   * Ends the subscription on abort. The iterator gives the events that it has kept, and then throws
+   * the signal's reason.
+   */
   signal?: AbortSignal;
   /**
-   * How many unread events are kept; 1,000 by default. One more ends the
-   * subscription, and the iterator throws once those kept have been read.
+   * How many unread events are kept; 1,000 by default. One more ends the subscription, and the
+   * iterator throws a `RangeError` once those kept have been read.
    */
   limit?: number;
 }

@@ -3,9 +3,11 @@ import { brief, type ListenerStore, type Name } from "./listeners.ts";
 
 /** Limits on waiting for an event. */
 export interface WaitOptions {
-  /** Milliseconds after which the wait rejects with a `TimeoutError`. */
+  /**
+   * Milliseconds after which the wait rejects with a `TimeoutError`. By default there is no limit.
+   */
   timeout?: number;
-  /** Rejects the wait with the signal's reason. */
+  /** Cancels the wait on abort, which then rejects with the signal's reason. */
   signal?: AbortSignal;
 }
 

@@ -6,18 +6,28 @@ import { type InspectionRecord, lineOf } from "./records.ts";
 import { Secrets } from "./secrets.ts";
 
 /**
- * Reports what a source does, and why. With no listener, it logs one line for each record. Returns
- * the function that stops it.
+ * Reports each request of a source, each read that its cache answers, each query that goes stale,
+ * and each change of login. The source's credentials are hidden in the records.
  *
+ * @example Collect the requests
  * ```ts
  * import { DjangoDataSource } from "@abeyance/abeyance/django";
  * import { inspect } from "@abeyance/abeyance/inspect";
+ * import { assertEquals } from "@std/assert";
  *
  * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
- * const stop = inspect(api);
- * await api.fetchList("/todos/"); // GET https://example.com/api/todos/: 200 in 12 ms (read)
+ * const causes: string[] = [];
+ * const stop = inspect(api, (record) => {
+ *   if (record.type === "request") causes.push(record.cause);
+ * });
+ * await api.fetchList("/todos/");
  * stop();
+ * assertEquals(causes, ["read"]);
  * ```
+ * @param source A data source or a reader.
+ * @param listener Gets each record. By default, each is logged to the console as one line.
+ * @returns The function that stops the reports.
+ * @throws {TypeError} If `source` is not a data source, or `listener` is not a function.
  */
 export function inspect(
   source: AnySource,

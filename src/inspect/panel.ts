@@ -30,8 +30,21 @@ interface View {
 }
 
 /**
- * Adds a collapsible panel to the page, with a source's queries, its records and its outbox. Returns
- * the function that removes it.
+ * Adds a collapsible panel to the page, with a source's queries, its last 1,000 records and its
+ * outbox. It needs no framework.
+ *
+ * @example Show the panel wherever there is a page
+ * ```ts
+ * import { DjangoDataSource } from "@abeyance/abeyance/django";
+ * import { showInspector } from "@abeyance/abeyance/inspect";
+ *
+ * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
+ * if (globalThis.document) showInspector(api);
+ * ```
+ * @param source A data source or a reader.
+ * @param options With `offline`, the result of `keepOffline`, the panel shows the outbox too.
+ * @returns The function that removes the panel.
+ * @throws {TypeError} If there is no `document`, or `source` is not a data source.
  */
 export function showInspector(source: AnySource, options?: InspectorOptions): () => void {
   if (!globalThis.document) {

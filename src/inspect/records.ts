@@ -1,62 +1,67 @@
 import type { Cause } from "../base/mod.ts";
 
-/** A request that was sent, at its end. */
+/** The record of a request that has ended, with or without a reply. */
 export interface RequestRecord {
-  /** Tells the kinds of record apart. */
+  /** Marks the record of a request. */
   type: "request";
   /** The URL, as it was sent. */
   url: string;
-  /** In milliseconds since 1970. */
+  /** When the request ended, in milliseconds since 1970. */
   time: number;
   /** The HTTP method, as it was sent. */
   method: string;
   /** The HTTP status, or 0 if no reply came. */
   status: number;
-  /** How long it took, in milliseconds. */
+  /** How long the request took, in milliseconds. */
   duration: number;
-  /** Why it was sent. A reload has the cause that made its query stale. */
+  /** Why the request was sent. A reload has the cause that made its query stale. */
   cause: Cause;
 }
 
-/** A read that needed no request. */
+/** The record of a read that needed no request. */
 export interface HitRecord {
-  /** Tells the kinds of record apart. */
+  /** Marks the record of a read that needed no request. */
   type: "hit";
-  /** What was read. */
+  /** The URL that was read. */
   url: string;
-  /** In milliseconds since 1970. */
+  /** When the read was answered, in milliseconds since 1970. */
   time: number;
   /** The URL of the query that answered. */
   from: string;
 }
 
-/** A query that has gone stale. */
+/** The record of a query that has gone stale. */
 export interface StaleRecord {
-  /** Tells the kinds of record apart. */
+  /** Marks the record of a query that has gone stale. */
   type: "stale";
   /** The URL of the query. */
   url: string;
-  /** In milliseconds since 1970. */
+  /** When the query went stale, in milliseconds since 1970. */
   time: number;
-  /** Why it has gone stale. */
+  /** Why the query has gone stale. */
   cause: Cause;
-  /** The URL of the write or read behind it, if there is one. */
+  /** The URL of the write or read that made the query stale, if there is one. */
   by?: string;
 }
 
-/** A change of the login. */
+/** The record of a change of login. */
 export interface LoginRecord {
-  /** Tells the kinds of record apart. */
+  /** Marks the record of a change of login. */
   type: "login";
-  /** The request that needs a login, or else where the login holds. */
+  /** The URL of the request that needs a login, or else a URL at which the login holds or held. */
   url: string;
-  /** In milliseconds since 1970. */
+  /** When the login changed, in milliseconds since 1970. */
   time: number;
-  /** What has happened. */
+  /**
+   * Whether a request needs a login, or the source has logged in, renewed its token or logged out.
+   */
   change: "needed" | "in" | "renewed" | "out";
 }
 
-/** Plain JSON, with no credential. */
+/**
+ * One thing that a source has done, as `inspect` reports it: plain JSON, with no credential. `type`
+ * tells the kinds apart.
+ */
 export type InspectionRecord = RequestRecord | HitRecord | StaleRecord | LoginRecord;
 
 /** A record as one line of text. */

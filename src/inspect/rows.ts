@@ -8,23 +8,23 @@ import type { Secrets } from "./secrets.ts";
 const MAX_ROWS = 20;
 const MAX_CHARACTERS = 20_000;
 
-/** What the panel shows of a queued write. */
+/** What the inspector's panel shows of a queued write. A `QueuedWrite` fits it. */
 export interface ShownWrite {
-  /** Stays the same. */
+  /** Identifies the write for as long as it is in the outbox. */
   readonly id: string;
-  /** What it does. */
+  /** The write's HTTP method. */
   readonly method: string;
-  /** Where it goes. */
+  /** The URL that the write goes to. */
   readonly url: string;
-  /** How far it is. */
+  /** Whether the write is `waiting`, `sending` or `held`. */
   readonly state: string;
-  /** Why it is held. */
+  /** Why the write is held, if it is. */
   readonly reason?: string;
-  /** What it sends. */
+  /** The fields that the write sends. */
   readonly fields: unknown;
-  /** What someone else has changed. */
+  /** The fields that someone else has changed, if the write is held for that. */
   readonly conflicts?: unknown;
-  /** What the server said. */
+  /** The server's error, if it has refused the write. */
   readonly error?: Error;
 }
 

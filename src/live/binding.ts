@@ -28,9 +28,12 @@ export interface UseLiveOptions {
   keepPrevious?: boolean;
 }
 
-/** The option of a hook that shows a part of its data. */
+/** The option of a hook that shows only a part of a query's data. */
 export interface SelectOption<T, Selected> {
-  /** Gives what the view shows. It may be inline: an equal result renders nothing. */
+  /**
+   * Turns the query's data into what the view gets as `data`. It may be written inline: an equal
+   * result renders nothing.
+   */
   select?: (data: T) => Selected;
 }
 
@@ -53,11 +56,20 @@ export function withPrevious<T>(
   return data === undefined ? snapshot : { ...snapshot, data, loading: false, stale: true };
 }
 
-/** What can be asked of whichever query is bound. With none, each gives `undefined`. */
+/** The methods that a hook gives for whichever live query it watches at present. */
 export interface LiveCommands<T> {
-  /** Loads it again. */
+  /**
+   * Loads the watched query again. A failure shows in `error`, so the promise may be ignored.
+   *
+   * @returns The new data, or `undefined` if no query is watched.
+   */
   refresh(): Promise<T | undefined>;
-  /** Loads another page of a list. */
+  /**
+   * Loads the next page of the watched list. A failure shows in `error`, so the promise may be
+   * ignored.
+   *
+   * @returns The data with the new rows, or `undefined` if no query is watched.
+   */
   more(): Promise<T | undefined>;
 }
 

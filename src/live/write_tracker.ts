@@ -3,11 +3,14 @@ import type { DataSourceError } from "../http/mod.ts";
 
 /** The state of the writes that a view has begun. */
 export interface WriteState {
-  /** Some write is under way. */
+  /** Whether any of the view's writes is under way. */
   readonly pending: boolean;
-  /** Why the latest write failed. One from a server is a `DataSourceError`. */
+  /**
+   * Why a write failed, until the next `run` or `reset`. An error from a server is a
+   * `DataSourceError`.
+   */
   readonly error: (Error & Partial<DataSourceError>) | undefined;
-  /** Its messages by field. */
+  /** The server's messages for the write that failed, by field. It is empty if there are none. */
   readonly fieldErrors: Record<string, string[]>;
 }
 

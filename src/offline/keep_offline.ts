@@ -38,9 +38,12 @@ const START_LIMIT = 4500;
 const NOTHING: readonly never[] = [];
 
 /**
- * Stores a source's cache, and lets its writes be queued. It resolves once what was stored is in
- * place. Call it after `authorize`.
+ * Stores a source's cache, so that the app opens with no network, and lets its writes take
+ * `queue: true`. Each user has their own stored cache and outbox, so call it after `authorize`.
  *
+ * It keeps data, not the app's HTML and scripts: those need a service worker.
+ *
+ * @example Queue an insert, and wait for its real id
  * ```ts
  * import { DjangoDataSource } from "@abeyance/abeyance/django";
  * import { keepOffline } from "@abeyance/abeyance/offline";
@@ -48,9 +51,16 @@ const NOTHING: readonly never[] = [];
  * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
  * const offline = await keepOffline(api);
  * const note = await api.insertOne("/notes/", { title: "Sow peas" }, { queue: true });
- * console.log(note.id, (await offline.saved(note)).id);
+ * console.log(note.id); // A temporary id, which works like any other.
+ * console.log((await offline.saved(note)).id);
  * await offline.stop();
  * ```
+ * @param source A data source with a `baseURL`. A reader gets a stored cache, but no outbox.
+ * @param options Who the user is, what to store, and where.
+ * @returns The outbox, the downloads and their controls. It resolves once what was stored is in
+ * place, or after 4.5 s if the store or the server does not answer.
+ * @throws {TypeError} As a rejection, if the source has no `baseURL` or is kept offline already, or
+ * an option is invalid.
  */
 export async function keepOffline(
   source: AnySource,

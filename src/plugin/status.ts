@@ -2,13 +2,18 @@ import { equal, onPageEvents } from "../base/mod.ts";
 import { type LiveQuery, localLiveQuery } from "../live/mod.ts";
 import { type AnySource, partsOf, PluginHost } from "./host.ts";
 
-/** What a source is doing, and for whom. */
+/** A source's login and activity, as {@linkcode watchStatus} gives them. */
 export interface Status {
-  /** It has a credential for `baseURL`, or for a part of it. */
+  /**
+   * Whether the source has a credential that no server has refused, for all or part of `baseURL`.
+   */
   readonly authorized: boolean;
-  /** Some request is waiting for a login. */
+  /** Whether some request is waiting for a login. */
   readonly needsLogin: boolean;
-  /** False from a request that got no reply, or the `offline` event, until a reply or `online`. */
+  /**
+   * Whether the server seems reachable. It turns `false` when a request gets no reply or the page
+   * fires `offline`, and `true` at a reply or at `online`.
+   */
   readonly online: boolean;
   /** How many reads are under way, those of watchers and in the background included. */
   readonly reading: number;
@@ -17,8 +22,10 @@ export interface Status {
 }
 
 /**
- * Watches a source's login and activity. Like any live query, it can be made in each render.
+ * Watches a source's login and activity, for a login form, a spinner or an offline banner. Like any
+ * live query, it can be made in each render.
  *
+ * @example Log how many reads are under way
  * ```ts
  * import { DjangoDataSource, watchStatus } from "@abeyance/abeyance/django";
  *
@@ -27,6 +34,9 @@ export interface Status {
  * await api.fetchList("/todos/");
  * stop();
  * ```
+ * @param source A data source or a reader.
+ * @returns A live query of the {@linkcode Status}. It has data at once, and sends no request.
+ * @throws {TypeError} If `source` is not a data source.
  */
 export function watchStatus(source: AnySource): LiveQuery<Status> {
   const { auth, emitter, http: { lifetime: { calls }, transport, urls }, live } = partsOf(source);

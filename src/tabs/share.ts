@@ -8,14 +8,19 @@ import { SharedLogins } from "./shared_logins.ts";
 
 /** Options of {@linkcode shareAcrossTabs}. */
 export interface ShareOptions {
-  /** Keeps apart sources of one `baseURL` that are to have different users. */
+  /**
+   * Only sources with the same name share. Give different names to sources of one `baseURL` that
+   * are to have different users.
+   */
   name?: string;
 }
 
 /**
- * Makes the sources of one origin, name and `baseURL` share logins, renewals and logouts. A write
- * in one makes the others' copies stale. Returns the function that stops it.
+ * Makes the sources of one origin, name and `baseURL` share logins, renewals and logouts. A new tab
+ * takes up the login that the others have, and a write in one makes the others' copies stale. Where
+ * there is no `BroadcastChannel`, it does nothing.
  *
+ * @example Share, and later stop
  * ```ts
  * import { DjangoDataSource, shareAcrossTabs } from "@abeyance/abeyance/django";
  *
@@ -23,6 +28,10 @@ export interface ShareOptions {
  * const stop = shareAcrossTabs(api);
  * stop();
  * ```
+ * @param source A data source, or a reader, which only hears of the others' writes.
+ * @param options A `name` keeps apart sources that are to have different users.
+ * @returns The function that stops the sharing. Disposing of the source stops it too.
+ * @throws {TypeError} If `source` is not a data source, or is shared already.
  */
 export function shareAcrossTabs(source: AnySource, options?: ShareOptions): () => void {
   const host = new PluginHost(source, "share a source across tabs");

@@ -22,17 +22,47 @@ import { useServerRendering } from "./server_rendering.ts";
  */
 export type Refs<State> = { readonly [Name in keyof State]: ComputedRef<State[Name]> };
 
-/** A write, and the state of its runs. */
+/**
+ * What {@linkcode useWrite} gives: `pending`, `error` and `fieldErrors` as refs, and two functions.
+ */
 export type WriteRefs<Args extends unknown[], Result> = Refs<WriteState> & {
-  /** Runs it. A failure goes into `error`, and gives `undefined`. */
+  /**
+   * Runs the write with these arguments, and resolves with its result. It never rejects: a failure
+   * goes into `error`, and the result is then `undefined`.
+   */
   run(...args: Args): Promise<Awaited<Result> | undefined>;
-  /** Clears the error. */
+  /** Clears `error` and `fieldErrors`. A write that is under way goes on. */
   reset(): void;
 };
 
 /**
- * Watches the live query that a getter gives, until the scope ends. `data` is read-only at every
- * depth, so that `v-model` cannot edit the cache: give a form a copy. A server's render waits for it.
+ * Watches the live query that a getter gives, until the component or effect scope ends. A server's
+ * render waits for the data.
+ *
+ * `data` is read-only at every depth, so that `v-model` cannot edit the cache: give a form a copy.
+ *
+ * @example Keep the last results while a search loads
+ * ```html
+ * <script setup lang="ts">
+ * import type { DjangoDataSource } from "@abeyance/abeyance/django";
+ * import { useLive } from "@abeyance/abeyance/vue";
+ *
+ * const props = defineProps<{ api: DjangoDataSource; search: string }>();
+ * const { data, error } = useLive(
+ *   () => props.api.watchList("/todos/", { params: { search: props.search } }),
+ *   { keepPrevious: true },
+ * );
+ * </script>
+ *
+ * <template>
+ *   <p>{{ error?.message ?? data?.total }}</p>
+ * </template>
+ * ```
+ * @param getter Gives the query, and runs again when a ref that it reads changes. `null` or
+ * `undefined` watches nothing, and is not `loading`.
+ * @param options `select` picks a part of the data. `keepPrevious` shows the last query's data
+ * while a new one loads.
+ * @returns Each field of the query's snapshot as a read-only ref, with `refresh` and `more`.
  */
 export function useLive<T, Selected = T>(
   getter: () => LiveQuery<T> | null | undefined,
@@ -89,7 +119,28 @@ export function useLive<T, Selected = T>(
   return { ...refsOf(snapshot), data, ...commandsOf(() => live.value) };
 }
 
-/** Follows a write for a view. */
+/**
+ * Follows a write for a component: whether it is under way, and why it failed.
+ *
+ * @example A button that shows the server's messages
+ * ```html
+ * <script setup lang="ts">
+ * import type { DjangoDataSource } from "@abeyance/abeyance/django";
+ * import { useWrite } from "@abeyance/abeyance/vue";
+ *
+ * const props = defineProps<{ api: DjangoDataSource; title: string }>();
+ * const { run, pending, fieldErrors } = useWrite(() =>
+ *   props.api.insertOne("/todos/", { title: props.title })
+ * );
+ * </script>
+ *
+ * <template>
+ *   <button :disabled="pending" @click="run()">Add</button> {{ fieldErrors.title?.[0] }}
+ * </template>
+ * ```
+ * @param write Makes the write. It gets the arguments of `run`.
+ * @returns `pending`, `error` and `fieldErrors` as read-only refs, with `run` and `reset`.
+ */
 export function useWrite<Args extends unknown[], Result>(
   write: (...args: Args) => Result,
 ): WriteRefs<Args, Result> {

@@ -2,13 +2,13 @@ import type { Key, Row } from "../../base/mod.ts";
 import type { PlannedWrite, Target, WriteMethod } from "../../ledger/mod.ts";
 import type { SideEffects } from "../../write/mod.ts";
 
-/** A field that both this write and someone else have changed. */
+/** The three values of a field that both a queued write and someone else have changed. */
 export interface FieldConflict {
-  /** The value when the write was queued, if that is known. */
+  /** The field's value when the write was queued, if that is known. */
   readonly base: unknown;
-  /** The value in this write. A delete has none. */
+  /** The field's value in the queued write. A delete has none. */
   readonly mine: unknown;
-  /** The value on the server. */
+  /** The field's value on the server, which someone else has saved. */
   readonly theirs: unknown;
 }
 

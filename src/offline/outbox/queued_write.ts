@@ -2,38 +2,92 @@ import { clone, type UploadProgress } from "../../base/mod.ts";
 import type { DataSourceError } from "../../http/mod.ts";
 import { type Entry, type FieldConflict, pick, urlOf } from "./entry.ts";
 
-/** A write in the outbox. It is the same object until the write changes. */
+/**
+ * A write in the outbox, as `offline.outbox` and the `conflict` event give it. It is the same
+ * object until the write changes.
+ *
+ * @example Correct a write that the server has refused
+ * ```ts
+ * import { DjangoDataSource } from "@abeyance/abeyance/django";
+ * import { keepOffline } from "@abeyance/abeyance/offline";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const api = new DjangoDataSource({ baseURL: "https://example.com/api", active: true });
+ * const offline = await keepOffline(api);
+ * const note = await api.insertOne("/notes/", { title: "" }, { queue: true });
+ * await offline.sync();
+ * for (const write of offline.outbox.getSnapshot().data ?? []) {
+ *   if (write.error?.fieldErrors.title) await write.retry({ title: "Untitled" });
+ * }
+ * assertEquals((await offline.saved(note)).title, "Untitled");
+ * await offline.stop();
+ * ```
+ */
 export interface QueuedWrite {
-  /** Stays the same. For an insert, it is the row's temporary id. */
+  /**
+   * Identifies the write while it is in the outbox. For an insert, it is the row's temporary id.
+   */
   readonly id: string;
-  /** What it does, in HTTP's terms. */
+  /** The write's HTTP method. */
   readonly method: "POST" | "PUT" | "PATCH" | "DELETE";
-  /** Where it goes. */
+  /** The URL that the write goes to. */
   readonly url: string;
-  /** What it sends, or for a delete its object. A file shows as its `name`, `type` and `size`. */
+  /**
+   * The fields that the write sends, or for a delete its object. A file shows as its `name`, `type`
+   * and `size`.
+   */
   readonly fields: Readonly<Record<string, unknown>>;
-  /** One that is `held` waits for `retry`, `adopt` or `discard`. */
+  /**
+   * Whether the write is `waiting` to be sent, `sending`, or `held` until the app calls `retry`,
+   * `adopt` or `discard`.
+   */
   readonly state: "waiting" | "sending" | "held";
-  /** While this tab sends a write with a file: how many bytes have gone. */
+  /** How many bytes have gone, while this tab sends a write that has a file. */
   readonly progress?: UploadProgress;
-  /** Why it is held. */
+  /**
+   * Why the write is held, if it is.
+   *
+   * - `changed`: someone else has changed one of its fields, or the row that it deletes.
+   * - `gone`: its row was deleted, or an insert that it refers to was discarded or got no id.
+   * - `refused`: the server has refused it, or it has failed five times while the server could be
+   *   reached.
+   * - `unknown`: an insert or an action may or may not have arrived.
+   */
   readonly reason?: "changed" | "gone" | "refused" | "unknown";
-  /** With `changed`: the fields that someone else has changed. */
+  /** The fields that someone else has changed, if the write is held as `changed`. */
   readonly conflicts?: Readonly<Record<string, FieldConflict>>;
-  /** With `refused`: what the server said. */
+  /** The error, with any `fieldErrors`, if the write is held as `refused`. */
   readonly error?: DataSourceError;
-  /** With `unknown`: the rows that the insert may have made. */
+  /** The rows that an insert may have made, if it is held as `unknown`. `adopt` takes one. */
   readonly candidates?: readonly Record<string, unknown>[];
   /**
-   * Sends a held write again, with these fields replaced, over the values shown as `theirs`. With
-   * `force` it goes with no check, over anything.
+   * Sends a held write again, and overwrites the other person's changes that `conflicts` shows. An
+   * insert or action that is held as `unknown` may then arrive twice.
+   *
+   * @param fields Values that replace or add to those of the write.
+   * @param options With `force`, the write goes with no check, and overwrites later changes too.
+   * @returns A promise that resolves once the decision is stored. `offline.saved` waits for the
+   * server.
+   * @throws {TypeError} As a rejection, if the write is not held.
    */
   retry(fields?: Record<string, unknown>, options?: { force?: boolean }): Promise<void>;
-  /** Says that this row is the result of a held insert. */
+  /**
+   * Says that a row on the server is the result of a held insert, so that no second one is made.
+   * The insert's temporary id then stands for that row.
+   *
+   * @param row The server's row, with its key. It is usually one of `candidates`.
+   * @returns A promise that resolves once the decision is stored.
+   * @throws {TypeError} As a rejection, if the write is not a held insert, or `row` has no key.
+   */
   adopt(row: object): Promise<void>;
   /**
-   * Drops it, and aborts its request if one is out. The writes that refer to its row's temporary id are then held as `gone`. A refused
-   * insert that was saved in part leaves the outbox once its row has been deleted.
+   * Drops the write, held or not, and aborts its request if one is out. What has reached the server
+   * by then stays saved. The writes that refer to an insert's temporary id are then held as `gone`.
+   *
+   * A refused insert that the server saved in part leaves the outbox once that row has been
+   * deleted.
+   *
+   * @returns A promise that resolves once the decision is stored.
    */
   discard(): Promise<void>;
 }
