@@ -73,7 +73,22 @@ function searchOf(text: string, fields: readonly string[] | undefined): RowTest 
     );
     return (row) => somePasses(tests, (test) => test(row));
   });
-  return allOf(terms);
+  const hasAll = allOf(terms);
+  if (terms.length < 2) return hasAll;
+  // Of a row's many related ones, a single one has to do for all terms.
+  const names = new Set(parts.map(([, , path = ""]) => path.split("__")[0]!));
+  return (row) => somePasses(joinedRowsOf(row, names), hasAll);
+}
+
+/** A row once for each choice among the values of these fields, as a join in SQL gives it. */
+function joinedRowsOf(row: Row, names: Iterable<string>): Row[] {
+  let joined = [row];
+  for (const name of names) {
+    const values = row[name];
+    if (!Array.isArray(values) || values.length < 2) continue;
+    joined = joined.flatMap((each) => values.map((value) => ({ ...each, [name]: [value] })));
+  }
+  return joined;
 }
 
 /** Tests the value at the end of a path. Of many values, any one will do. */

@@ -1,13 +1,16 @@
 // The look-ups of django-filter, on values as a serializer shows them.
-import { compareTexts, compareTimes, somePasses } from "../filters/mod.ts";
+import { compareTexts, compareTimes, fractionOf, somePasses } from "../filters/mod.ts";
 
 /** Whether one value passes. Nothing if its type does not fit the parameter. */
 export type ValueTest = (value: unknown) => boolean | undefined;
 
 const BOOLEANS: Record<string, boolean> = { "true": true, "1": true, "false": false, "0": false };
 const NUMBER = /^-?\d+(\.\d+)?$/;
+const NUMBER_IN_FORM = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+const DURATION_IN_DAYS = /^-?\d+ \d\d:\d\d:\d\d/;
 const DATE = /^\d{4}-\d\d-\d\d$/;
-const TIME = /^\d\d:\d\d(:\d\d(\.\d+)?)?$/;
+const TIME = /^(?:[01]\d|2[0-3]):\d\d(:\d\d(\.\d+)?)?$/;
 const DATE_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/;
 const ZONE = /(Z|[+-]\d\d:?\d\d)$/;
 
@@ -48,20 +51,26 @@ export function lookupOf(name: string, text: string): ValueTest | undefined {
 
 function equalTo(text: string): ValueTest {
   const signOf = differenceFrom(text);
-  const isNumber = NUMBER.test(text);
-  const number = isNumber ? +text : NaN;
-  const mayBeSpelledOtherwise = isNumber || /^\d\d(\d\d-|:)/.test(text);
+  const isNumber = NUMBER_IN_FORM.test(text);
+  const number = +text;
+  const mayBeSpelledOtherwise = /\d/.test(text);
+  const asUUID = text.toLowerCase().replaceAll("-", "");
   const flag = BOOLEANS[text.toLowerCase()];
   return (value) => {
-    // A temporary id is no saved row's.
-    if (typeof value === "number") return value === number;
+    // A relation that shows as a number may be filtered by a slug.
+    if (typeof value === "number") return isNumber ? value === number : undefined;
     if (value === text) return true;
     if (value === null) return false;
     if (typeof value === "boolean") return typeof flag === "boolean" ? value === flag : undefined;
     if (!mayBeSpelledOtherwise) return false;
+    if (UUID.test(`${value}`)) return `${value}`.replaceAll("-", "") === asUUID;
     // A relation that shows as a link is filtered by an id.
     if (isNumber && /^https?:/.test(`${value}`)) return undefined;
-    return signOf(value) === 0;
+    if (NUMBER.test(`${value}`) && (!isNumber || Math.abs(Number(value) - +text) >= 1)) {
+      return false;
+    }
+    const sign = signOf(value);
+    return isNaN(sign) ? undefined : sign === 0;
   };
 }
 
@@ -76,16 +85,28 @@ function comparedTo(text: string, accepts: (sign: number) => boolean): ValueTest
 
 /** Gives what compares a value with a parameter, as the value's type has it. `NaN` if they do not fit. */
 function differenceFrom(text: string): (value: unknown) => number {
-  const number = NUMBER.test(text) ? +text : NaN;
-  const isDate = DATE.test(text);
+  const number = NUMBER_IN_FORM.test(text) ? +text : NaN;
+  // `Date` takes February 30 for a day in March.
+  const isDate = DATE.test(text) && new Date(text).getUTCDate() === +text.slice(8);
   const compare = compareTexts();
   return (value) => {
+    // An integer field drops a parameter's fraction, and a float field does not.
+    if (value === Math.trunc(number) && value !== number) return NaN;
     if (typeof value === "number") return value - number;
     if (typeof value !== "string") return NaN;
-    // With no point, it may be a code such as "007".
-    if (value.includes(".") && NUMBER.test(value)) return +value - number;
+    if (NUMBER.test(value) && (value.includes(".") || !isNaN(number))) {
+      const sign = Math.sign(+value - number);
+      if (value.includes(".")) return sign;
+      // With no point, it may be a decimal or a code. One such as "007" is a code.
+      const asText = compare(value, text);
+      return /^0\d/.test(value) || asText === sign ? asText : NaN;
+    }
+    if (DURATION_IN_DAYS.test(value)) return NaN;
     if (DATE.test(value)) return isDate ? compareTimes(value, text) : NaN;
-    if (DATE_TIME.test(value)) return Date.parse(value) - instantOf(text, value);
+    if (DATE_TIME.test(value)) {
+      const difference = Date.parse(value) - instantOf(text, value);
+      return difference === 0 ? fractionOf(value) - fractionOf(text) : difference;
+    }
     if (TIME.test(value)) return TIME.test(text) ? secondsOf(value) - secondsOf(text) : NaN;
     return compare(value, text);
   };

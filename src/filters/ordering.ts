@@ -4,6 +4,8 @@ import type { SortKey } from "./rules.ts";
 export type Comparator = (a: Row, b: Row) => number;
 
 const DECIMAL = /^-?\d+\.\d+$/;
+const NUMBER = /^-?\d+(\.\d+)?$/;
+const DURATION_IN_DAYS = /^-?\d+ \d\d:\d\d:\d\d/;
 const DATE_OR_TIME = /^(\d{4}-\d\d-\d\d($|T)|\d\d:\d\d:\d\d)/;
 
 /** `firstInOrder` sorts whenever it has gathered this many rows beyond those that it wants. */
@@ -30,7 +32,13 @@ export function compareTimes(a: string, b: string): number {
   // Parsing takes 20 times as long, and is needless for one form in one zone.
   const isOneForm = a.length === b.length && (a.at(-1) === "Z" || a.endsWith(b.slice(-6)));
   const difference = isOneForm || !a.includes("T") ? 0 : Date.parse(a) - Date.parse(b);
-  return difference || compareCodes(a, b);
+  const isOneMillisecond = !isOneForm && difference === 0 && a.includes("T");
+  return isOneMillisecond ? fractionOf(a) - fractionOf(b) : difference || compareCodes(a, b);
+}
+
+/** The part of a second in a time, of which `Date` keeps only three digits. */
+export function fractionOf(time: string): number {
+  return Number(/\.\d+/.exec(time)?.[0] ?? 0);
 }
 
 export function compareTexts(): (a: string, b: string) => number {
@@ -57,10 +65,8 @@ export function firstInOrder(rows: readonly Row[], compare: Comparator, count: n
 }
 
 function stepOf({ valueOf, isDescending }: SortKey, rows: readonly Row[]): Comparator | undefined {
-  const model = rows.find((row) => valueOf(row) != null);
-  const example = model && valueOf(model);
-  if (typeof example === "object") return;
-  const compare = compareLike(example);
+  const compare = compareLike(rows.map(valueOf).filter((value) => value != null && value !== ""));
+  if (!compare) return;
   const sign = isDescending ? -1 : 1;
   return (one, other) => {
     const a = valueOf(one);
@@ -71,9 +77,17 @@ function stepOf({ valueOf, isDescending }: SortKey, rows: readonly Row[]): Compa
   };
 }
 
-function compareLike(example: unknown): (a: unknown, b: unknown) => number {
-  if (typeof example !== "string" || DECIMAL.test(example)) return compareNumbers;
-  const compare = DATE_OR_TIME.test(example) ? compareTimes : compareTexts();
+/** It goes by all values, since one text may look like a number or a date. */
+function compareLike(values: unknown[]): ((a: unknown, b: unknown) => number) | undefined {
+  if (values.some((value) => typeof value === "object")) return;
+  if (!values.every((value) => typeof value === "string")) return compareNumbers;
+  if (values.every((text) => NUMBER.test(text))) {
+    // With no point, they may be codes or decimals, whose orders agree only for one length.
+    const isOneOrder = values.every((text) => text.length === values[0]!.length && +text >= 0);
+    return isOneOrder || values.some((text) => text.includes(".")) ? compareNumbers : undefined;
+  }
+  if (values.some((text) => DURATION_IN_DAYS.test(text))) return;
+  const compare = values.every((text) => DATE_OR_TIME.test(text)) ? compareTimes : compareTexts();
   return (a, b) => compare(`${a}`, `${b}`);
 }
 

@@ -1,4 +1,4 @@
-import type { Row } from "../base/mod.ts";
+import { isRow, type Row } from "../base/mod.ts";
 import {
   type ChangeRules,
   countOf,
@@ -42,8 +42,27 @@ const IMPLIED: Partial<Record<Kind, Record<string, string>>> = {
 
 /** The fields that filters and orderings mean by other names. */
 const FIELDS: Record<string, string> = { include: "id", exclude: "id" };
-const SORTABLE =
-  /^(author|count|date|date_gmt|id|menu_order|modified|name|parent|post|slug|title)$/;
+const POST_ORDERS = ["author", "date", "id", "menu_order", "modified", "parent", "slug", "title"];
+const SORTABLE: Record<Kind, string[]> = {
+  comments: ["date", "date_gmt", "id", "parent", "post"],
+  media: POST_ORDERS,
+  other: [],
+  posts: POST_ORDERS,
+  terms: ["count", "id", "name", "slug"],
+  users: ["id", "name", "slug"],
+};
+
+const POST_IDS = ["author", "author_exclude", "parent", "parent_exclude"];
+/** The filters by a single id that each kind has, beside `include` and `exclude`. */
+const ID_PARAMS: Partial<Record<Kind, string[]>> = {
+  comments: [...POST_IDS, "post"],
+  media: POST_IDS,
+  posts: POST_IDS,
+  terms: ["parent"],
+};
+
+/** Slugs that it looks for as they are, but for case. It cleans any others first. */
+const CLEAN_SLUG = /^(?!.*[\u0080-\u024f\u1e00-\u1eff])[\p{L}\d_]+(-[\p{L}\d_]+)*$/u;
 
 /** How core's routes filter, order and page their lists. */
 export const WORDPRESS_LIST_RULES: ListRules = {
@@ -70,12 +89,17 @@ function filterOf(param: string, list: ListContext): RowTest | undefined {
   const text = list.params.getAll(param).at(-1)?.trim() ?? "";
   if (kind === "other") return;
   // An empty status is refused, or means any.
-  if (!text) return param === "status" ? undefined : () => true;
+  if (!text || param !== "search" && !itemsIn(text).length) {
+    return param === "status" ? undefined : () => true;
+  }
   if (param === "search" && kind === "posts") return postSearchOf(text);
   if (param === "search") return kind === "terms" ? termSearchOf(text) : undefined;
+  // Comments take a single status.
+  if (param === "status" && kind === "comments" && itemsIn(text).length > 1) return;
   if (param === "status") return statusTestOf(kind, itemsIn(text));
   if (param === "type" && kind === "comments") return ({ type = "comment" }) => type === text;
   if (param === "slug") {
+    if (!itemsIn(text).every((slug) => CLEAN_SLUG.test(slug))) return;
     const keys = itemsIn(text).map(slugKey);
     return ({ slug }) => slug === undefined ? undefined : keys.includes(slugKey(slug));
   }
@@ -83,7 +107,12 @@ function filterOf(param: string, list: ListContext): RowTest | undefined {
 
   const name = param.replace(/_exclude$/, "");
   const field = name === "parent" && kind === "media" ? "post" : FIELDS[name] ?? name;
-  const isOfIds = ["id", "author", "parent", "post"].includes(field);
+  const isOfIds = Object.hasOwn(FIELDS, param) || !!ID_PARAMS[kind]?.includes(param);
+  // Of a filter and its opposite, all but comments heed only one.
+  const opposite = param === "exclude" ? "include" : name;
+  const isOpposed = isOfIds && opposite !== param && list.params.has(opposite);
+  if (isOpposed && kind !== "comments") return;
+  if (kind === "terms" && param === "parent" && itemsIn(text).length > 1) return;
   const test = idTestOf(field, itemsIn(text), isOfIds);
   return /exclude$/.test(param) ? not(test) : test;
 }
@@ -105,7 +134,7 @@ function isStatusIn(statuses: string[], status: string): boolean {
 
 /** A field that is not known to hold an id counts only if it has a list of them, as terms do. */
 function idTestOf(field: string, ids: string[], mayBeSingle: boolean): RowTest {
-  const wanted = new Set(ids);
+  const wanted = new Set(ids.map((id) => /^\d+(\.0*)?$/.test(id) ? `${+id}` : id));
   return (row) => {
     const value = row[field];
     if (Array.isArray(value)) return value.some((id) => wanted.has(`${id}`));
@@ -120,7 +149,7 @@ function dateTestOf(param: string, text: string): RowTest | undefined {
   // It keeps whole seconds only.
   const limit = Date.parse(text.replace(" ", "T").replace(/\.\d+/, "") + (hasZone ? "" : "Z"));
   const sign = param.endsWith("after") ? 1 : -1;
-  if (isNaN(limit) || text.length < 19) return;
+  if (isNaN(limit) || text.length < 19 || !hasZone && /[+-]\d{4}$/.test(text)) return;
   return (row) => {
     const time = Date.parse(`${row[field]}Z`);
     return isNaN(time) ? undefined : Math.sign(time - limit) === sign;
@@ -135,22 +164,31 @@ function sortKeysOf(list: ListContext): SortKey[] | undefined {
   const field = params.get("orderby") ?? (isByName ? "name" : byDate);
   const order = params.get("order") ?? (isByName ? "asc" : "desc");
   if (kind === "other" || order !== "asc" && order !== "desc") return;
-  const included = itemsIn(params.get("include") ?? "");
+  const included = itemsIn(params.getAll("include").at(-1) ?? "");
   if (field === "include" && included.length) {
     // Posts come as they are named, whatever `order` says.
-    const isDescending = kind === "terms" && order === "desc";
+    const isDescending = isByName && order === "desc";
     return [{ valueOf: ({ id }) => included.indexOf(`${id}`), isDescending }];
   }
-  if (!SORTABLE.test(field) || sample && !(field in sample)) return;
-  const valueOf = (row: Row): unknown => field === "title" ? textIn(row.title) : row[field];
+  if (!SORTABLE[kind].includes(field) || sample && !(field in sample)) return;
+  const valueOf = (row: Row): unknown => field === "title" ? titleOf(row) : row[field];
   return [{ valueOf, isDescending: order === "desc" }];
 }
 
-function windowOf({ params }: ListContext, _: KnownPaging, page?: number): PageWindow | undefined {
+/** A private post's title may be rendered with a word before it, in the site's language. */
+function titleOf({ title, status }: Row): string | undefined {
+  const mayHavePrefix = status === "private" && isRow(title) && title.raw === undefined;
+  return mayHavePrefix ? undefined : textIn(title);
+}
+
+function windowOf(list: ListContext, _: KnownPaging, page?: number): PageWindow | undefined {
+  const { params, sample } = list;
   const asked = params.get("per_page");
   const size = asked === "-1" ? Infinity : countOf(asked, 1, USUAL_SIZE);
   // Routes differ in what they make of both at once.
-  if (params.has("offset") && params.has("page")) return;
+  if (params.has("offset") && (params.has("page") || (page ?? 1) > 1)) return;
+  // Terms that have parents take no notice of an offset.
+  if (params.has("offset") && kindOf(list) === "terms" && sample?.parent !== undefined) return;
   const pagesBefore = (page ?? countOf(params.get("page"), 1, 1)) - 1;
   const start = countOf(params.get("offset"), 0, 0) + (pagesBefore && pagesBefore * size);
   return isNaN(size + pagesBefore + start) ? undefined : { start, size };

@@ -2,6 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { delay } from "@std/async";
 import { describe, it } from "@std/testing/bdd";
 import { until } from "../support/client.js";
+import { warnings } from "../support/helpers.js";
 import { describeBoth, DJANGO, quiet } from "../support/stage.js";
 import { device, QUEUE } from "./device.js";
 import { fieldSite, idsOf } from "./field_site.js";
@@ -43,23 +44,18 @@ describe("a download", () => {
     assertEquals(idsOf(await api.fetchList("/visits/?id__lt=6&ordering=-id")), [5, 4, 3, 2, 1]);
     assertEquals(idsOf(await api.fetchList("/visits/?search=visit+25")), [25]);
     await assertRejects(() => api.fetchList("/visits/?near=here"), Error, "Failed to fetch");
+    await assertRejects(() => api.fetchList("/visits/?site=north"), Error, "Failed to fetch");
     await assertRejects(() => api.fetchList("/visits/?id=1", { allowStale: false }));
   });
 
   it("shows at once online, until the server's answer, which may end its trust in a rule", async () => {
     using site = fieldSite(4);
     const { api, watch } = await downloaded(site);
-    const { warn } = console;
-    const warnings = [];
-    console.warn = (text) => warnings.push(text);
-    try {
-      const live = api.watchList("/visits/?site=1");
-      assertEquals([idsOf(live.getSnapshot().data), live.getSnapshot().stale], [[1, 3], true]);
-      assertEquals(idsOf((await watch(live))()), [2, 4]);
-    } finally {
-      console.warn = warn;
-    }
-    assertEquals(warnings.map((text) => /"site".*filters/.test(text)), [true]);
+    using warned = warnings();
+    const live = api.watchList("/visits/?site=1");
+    assertEquals([idsOf(live.getSnapshot().data), live.getSnapshot().stale], [[1, 3], true]);
+    assertEquals(idsOf((await watch(live))()), [2, 4]);
+    assertEquals(warned.map((text) => /"site".*filters/.test(text)), [true]);
     site.isOffline = true;
     await assertRejects(() => api.fetchList("/visits/?site=2"));
   });
@@ -71,6 +67,17 @@ describe("a download", () => {
     await offline.download("/visits/");
     site.isOffline = true;
     assertEquals(idsOf(await api.fetchList("/visits/?even=true")), [2, 4]);
+  });
+
+  it("leaves out a queued row for which the app's rule throws, and warns", async () => {
+    using site = fieldSite(2);
+    using warned = warnings();
+    const filters = { q: ({ title }, value) => title.includes(value) };
+    const { api, offline } = await site.open({ folders: { "/visits/": { filters } } });
+    await offline.download("/visits/");
+    site.isOffline = true;
+    await api.insertOne("/visits/", { site: 1 }, QUEUE);
+    assertEquals([idsOf(await api.fetchList("/visits/?q=2")), warned.length], [[2], 1]);
   });
 
   it("has queued rows join and leave its answers, and their totals", async () => {

@@ -85,6 +85,7 @@ export class Answers {
     spec: ListSpec | PageSpec,
     { asked, whole, rows, pages, filter }: Inputs,
   ): Pick<LocalAnswer, "hasMore" | "rows" | "total"> | undefined {
+    if (this.#isAmbiguous(asked)) return;
     const window = this.#windowOf(spec, asked);
     const matching = window && filter?.(rows);
     if (!window || !matching) return;
@@ -98,10 +99,19 @@ export class Answers {
     let ordered = matching;
     if (asked.ordering !== whole.ordering) {
       const compare = asked.sortKeys && comparatorOf(asked.sortKeys, matching);
-      if (!compare) return;
+      const isShown = (row: Row): boolean =>
+        asked.sortKeys!.every(({ valueOf }) => valueOf(row) !== undefined) || this.#isUnsaved(row);
+      if (!compare || !matching.every(isShown)) return;
       ordered = firstInOrder(matching, compare, end);
     }
     return { rows: ordered.slice(start, end), total, hasMore: end < total };
+  }
+
+  /** Servers differ in which value they take of a repeated ordering, size or start. */
+  #isAmbiguous(list: ParsedList): boolean {
+    const names = (["order", "size", "start"] as const)
+      .flatMap((role) => this.#lists.paramsOf(list, role));
+    return names.some((name) => list.params.getAll(name).length > 1);
   }
 
   /** The filters that a list has beyond those of a download. Nothing if that does not cover it. */
@@ -134,7 +144,19 @@ export class Answers {
     if (!tests) return;
     if (!tests.length) return (rows) => rows;
     const test = allOf(tests);
-    const isDraft = (row: Row): boolean => !!this.#host.writing?.ledger.previews.originOfDraft(row);
-    return incrementalFilter((row) => test(row) ?? (isDraft(row) ? false : undefined));
+    const filter = incrementalFilter((row) =>
+      test(row) ?? (this.#isUnsaved(row) ? false : undefined)
+    );
+    return (rows) => {
+      const matching = filter(rows);
+      // What passes no row and does not fit some may be no filter, and change what the others mean.
+      const isForeign = (test: RowTest): boolean =>
+        !rows.some(test) && rows.some((row) => test(row) === undefined && !this.#isUnsaved(row));
+      return matching?.length === 0 && tests.some(isForeign) ? undefined : matching;
+    };
+  }
+
+  #isUnsaved(row: Row): boolean {
+    return !!this.#host.writing?.ledger.previews.originOfDraft(row);
   }
 }

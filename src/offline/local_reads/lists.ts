@@ -2,6 +2,7 @@ import { BoundedMap, isRow, type Row } from "../../base/mod.ts";
 import type { ListContext, ListRules, ParamRole, RowTest, SortKey } from "../../filters/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
 import { Folders } from "../folders.ts";
+import { tempIdsIn } from "../outbox/temp_id_format.ts";
 import type { UserContext } from "../user_context.ts";
 import { type FolderFacts, KnownFolders } from "./folder_facts.ts";
 
@@ -9,7 +10,7 @@ const MAX_REMEMBERED = 200;
 
 /** The URL of a list, taken apart. */
 export interface ParsedList extends ListContext {
-  /** Its filters, those that go without saying too. One that cannot be worked out has no test. */
+  /** Its filters, including the server's defaults. One that cannot be worked out has no test. */
   filters: Map<string, RowTest | undefined>;
   /** The parameters that order it, and those that choose its fields, each as one text. */
   ordering: string;
@@ -73,7 +74,9 @@ export class Lists {
     const isTrusted = (name: string): boolean => !facts.distrusted.includes(name);
     const testOf = (name: string): RowTest | undefined => {
       if (Object.hasOwn(own, name)) return this.#testByApp(own[name]!, params.getAll(name));
-      return isTrusted(name) ? rules.filterOf(name, list) : undefined;
+      const test = isTrusted(name) ? rules.filterOf(name, list) : undefined;
+      // A temporary id fits no field's type, and is no saved row's.
+      return test && tempIdsIn(params.getAll(name)).length ? (row) => test(row) ?? false : test;
     };
     const textOf = (role: ParamRole): string =>
       this.paramsOf(list, role).map((name) => `${name}=${params.getAll(name)}`)
@@ -97,7 +100,8 @@ export class Lists {
       try {
         return values.some((value) => test(row, value));
       } catch (error) {
-        if (!hasThrown) this.#host.onError(error);
+        // A queued row may lack a field, which is no reason to stop the app.
+        if (!hasThrown) console.warn(`Abeyance: a rule in filters has failed for a row: ${error}`);
         hasThrown = true;
         return undefined;
       }
