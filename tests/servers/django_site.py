@@ -12,6 +12,7 @@ from datetime import timedelta
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
 
 import django
+from django.apps import AppConfig
 from django.conf import settings
 
 FOLDER, PORT = sys.argv[1], int(sys.argv[2])
@@ -33,10 +34,13 @@ settings.configure(
         "NAME": f"{FOLDER}/db.sqlite3",
         "OPTIONS": {"timeout": 30},
     }},
+    MIGRATION_MODULES={"filtered": None},
     INSTALLED_APPS=[
         "django.contrib.auth", "django.contrib.contenttypes", "django.contrib.sessions",
         "corsheaders", "django_filters", "djoser", "rest_framework", "rest_framework.authtoken",
         "rest_framework_simplejwt.token_blacklist", "oauth2_provider",
+        # Many-to-many relations work only in an installed app.
+        AppConfig("filtered", sys.modules[__name__]),
     ],
     MIDDLEWARE=[
         "corsheaders.middleware.CorsMiddleware",
@@ -86,6 +90,7 @@ from rest_framework_simplejwt.tokens import RefreshToken
 
 import django_books
 import django_field
+import django_filtered
 import django_lists
 import django_logins
 import django_soak
@@ -287,6 +292,7 @@ urlpatterns = [path("reset/", reset), path("bulk/", bulk), schema, *django_login
     path("auth/session/logout/", session_logout),
     *router.urls,
     *django_books.urlpatterns,
+    *django_filtered.urlpatterns,
     *django_lists.urlpatterns,
     *django_logins.urlpatterns,
     *django_soak.urlpatterns,
@@ -306,7 +312,7 @@ class QuietHandler(WSGIRequestHandler):
 if not os.path.exists(settings.DATABASES["default"]["NAME"]):
     call_command("migrate", verbosity=0)
     with connection.schema_editor() as editor:
-        for model in *MODELS, *django_soak.MODELS:
+        for model in *MODELS, *django_filtered.MODELS, *django_soak.MODELS:
             editor.create_model(model)
     for name in SEED["users"]:
         User.objects.create_user(name, password=SEED["password"])
