@@ -58,7 +58,8 @@ function equalTo(text: string): ValueTest {
   const flag = BOOLEANS[text.toLowerCase()];
   return (value) => {
     // A relation that shows as a number may be filtered by a slug.
-    if (typeof value === "number") return isNumber ? value === number : undefined;
+    if (typeof value === "number" && !isNumber) return undefined;
+    if (typeof value === "number" && Number.isInteger(number)) return value === number;
     if (value === text) return true;
     if (value === null) return false;
     if (typeof value === "boolean") return typeof flag === "boolean" ? value === flag : undefined;

@@ -51,10 +51,9 @@ describe("a download", () => {
   it("shows at once online, until the server's answer, which may end its trust in a rule", async () => {
     using site = fieldSite(4);
     const { api, watch } = await downloaded(site);
-    using warned = warnings();
     const live = api.watchList("/visits/?site=1");
     assertEquals([idsOf(live.getSnapshot().data), live.getSnapshot().stale], [[1, 3], true]);
-    assertEquals(idsOf((await watch(live))()), [2, 4]);
+    const warned = await warnings(async () => assertEquals(idsOf((await watch(live))()), [2, 4]));
     assertEquals(warned.map((text) => /"site".*filters/.test(text)), [true]);
     site.isOffline = true;
     await assertRejects(() => api.fetchList("/visits/?site=2"));
@@ -71,13 +70,16 @@ describe("a download", () => {
 
   it("leaves out a queued row for which the app's rule throws, and warns", async () => {
     using site = fieldSite(2);
-    using warned = warnings();
+
     const filters = { q: ({ title }, value) => title.includes(value) };
     const { api, offline } = await site.open({ folders: { "/visits/": { filters } } });
     await offline.download("/visits/");
     site.isOffline = true;
-    await api.insertOne("/visits/", { site: 1 }, QUEUE);
-    assertEquals([idsOf(await api.fetchList("/visits/?q=2")), warned.length], [[2], 1]);
+    const warned = await warnings(async () => {
+      await api.insertOne("/visits/", { site: 1 }, QUEUE);
+      assertEquals(idsOf(await api.fetchList("/visits/?q=2")), [2]);
+    });
+    assertEquals(warned.length, 1);
   });
 
   it("has queued rows join and leave its answers, and their totals", async () => {
