@@ -22,7 +22,7 @@ function useSite(backend) {
     const client = makeClient();
     const page = { site, client, isOffline: false };
     async function fetchFunc(url, init) {
-      const loss = init.method !== "GET" && page.lose;
+      const loss = !["GET", "OPTIONS"].includes(init.method) && page.lose;
       if (!page.isOffline && loss !== "request") {
         const response = await client.fetch(url, init);
         if (!loss) return response;

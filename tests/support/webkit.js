@@ -3,8 +3,16 @@
 import { outputOf } from "../../scripts/command.ts";
 import { connect, freePort, launch } from "../servers/process.js";
 
+const START_TIMEOUT = 30_000;
+const COMMAND_TIMEOUT = 90_000;
+
+/** If the browser dies as it starts, its driver never answers. It then gets two more tries. */
+export function launchWebKit() {
+  return start().catch(start).catch(start);
+}
+
 /** It can reach loopback only: all else goes to a proxy that is not there. */
-export async function launchWebKit() {
+async function start() {
   const [port, closedPort] = [freePort(), freePort()];
   const binary = (await outputOf("sh", ["-c", "ls /usr/lib/*/webkit2gtk-4.*/MiniBrowser"]))
     .split("\n")[0];
@@ -17,8 +25,9 @@ export async function launchWebKit() {
   let path = "/session";
   async function send(command, body, method = "POST") {
     const url = `http://127.0.0.1:${port}${path}${command}`;
-    const { value } = await (await fetch(url, { method, body: body && JSON.stringify(body) }))
-      .json();
+    const signal = AbortSignal.timeout(path === "/session" ? START_TIMEOUT : COMMAND_TIMEOUT);
+    const init = { method, body: body && JSON.stringify(body), signal };
+    const { value } = await (await fetch(url, init)).json();
     if (value?.error) throw new Error(`${value.error}: ${value.message}`);
     return value;
   }

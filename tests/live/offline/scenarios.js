@@ -27,6 +27,10 @@ const dyingTab = (reachesServer) => async ({ network, open, count, fields }) => 
   ]);
 };
 
+/** The rows beyond the server's ten. WordPress lists the newest first. */
+const addedTitles = async (tab, isDjango) =>
+  (await titles(tab)).slice(...isDjango ? [10] : [0, -10]);
+
 /** Those that are marked `isMain` run in Firefox and WebKit too. */
 export const SCENARIOS = [
   {
@@ -66,14 +70,14 @@ export const SCENARIOS = [
   {
     name: "an insert that is then edited makes one right row, and one that is deleted none",
     isMain: true,
-    async play({ openOffline, reconnect, network, count, fields }) {
+    async play({ openOffline, reconnect, network, count, fields, isDjango }) {
       const tab = await openOffline();
       const kept = await insert(tab, { ...fields, title: "Draft" });
       const dropped = await insert(tab, { ...fields, title: "Dropped" });
       await tab.reload();
       await edit(tab, { id: kept.id, title: "Final" });
       await tab.evaluate((id) => api.deleteOne(folder, { id }, QUEUE), dropped.id);
-      assertEquals((await titles(tab)).slice(10), ["Final"]);
+      assertEquals(await addedTitles(tab, isDjango), ["Final"]);
       await reconnect(tab);
       assertEquals([
         await count("Final"),
@@ -306,7 +310,7 @@ export const SCENARIOS = [
   },
   {
     name: "with the storage full, the call rejects and nothing is lost in silence",
-    async play({ openOffline, reconnect, limitStorage, fields, count }) {
+    async play({ openOffline, reconnect, limitStorage, fields, count, isDjango }) {
       await limitStorage(400_000);
       const tab = await openOffline();
       await insert(tab, { ...fields, title: "Fits" });
@@ -315,7 +319,7 @@ export const SCENARIOS = [
         const title = Array.from({ length: 200_000 }, () => Math.random().toString(36)).join("");
         return api.insertOne(folder, { title }, QUEUE).then(() => "stored", (error) => error.name);
       });
-      assertEquals([failure, (await titles(tab)).slice(10)], ["QuotaExceededError", ["Fits"]]);
+      assertEquals([failure, await addedTitles(tab, isDjango)], ["QuotaExceededError", ["Fits"]]);
       await tab.reload();
       await reconnect(tab);
       assertEquals([await count("Fits"), await reasons(tab)], [1, []]);
