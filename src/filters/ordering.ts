@@ -10,13 +10,16 @@ const DATE_OR_TIME = /^(\d{4}-\d\d-\d\d($|T)|\d\d:\d\d:\d\d)/;
 
 /** `firstInOrder` sorts whenever it has gathered this many rows beyond those that it wants. */
 const BUFFER_SIZE = 256;
+/** The kind of a key is told from about this many rows. */
+const SAMPLE_SIZE = 1000;
 
 /**
  * Compares rows by some keys, whose kind is told from the values in `rows`. An empty value counts as
  * the highest, as in PostgreSQL. Gives nothing if a key's values have no order.
  */
 export function comparatorOf(keys: SortKey[], rows: readonly Row[]): Comparator | undefined {
-  const steps = keys.map((key) => stepOf(key, rows));
+  const sample = sampleOf(rows);
+  const steps = keys.map((key) => stepOf(key, sample));
   if (!steps.every((step) => step !== undefined)) return;
   return steps.reduceRight((next, step) => (a, b) => step(a, b) || next(a, b));
 }
@@ -42,7 +45,26 @@ export function fractionOf(time: string): number {
 }
 
 export function compareTexts(): (a: string, b: string) => number {
-  return typeof Intl === "object" ? new Intl.Collator("en").compare : compareCodes;
+  if (typeof Intl !== "object") return compareCodes;
+  const { compare } = new Intl.Collator("en");
+  return (a, b) => compareAtFirstDifference(a, b) || compare(a, b);
+}
+
+/**
+ * A collator is slow, and needless if two texts first differ in a plain letter or digit. Gives 0 if
+ * they do not.
+ */
+function compareAtFirstDifference(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  const difference = rankOf(a.charCodeAt(at)) - rankOf(b.charCodeAt(at));
+  return isNaN(difference) ? 0 : difference;
+}
+
+/** The code of a digit, or of a letter from A to Z in lower case. `NaN` for any other character. */
+function rankOf(code: number): number {
+  if (code >= 0x41 && code <= 0x5a) return code + 0x20;
+  return code >= 0x61 && code <= 0x7a || code >= 0x30 && code <= 0x39 ? code : NaN;
 }
 
 /** The first rows that sorting would give, without sorting the rest. */
@@ -64,6 +86,13 @@ export function firstInOrder(rows: readonly Row[], compare: Comparator, count: n
   return best;
 }
 
+/** All the rows of a short list, and some from every part of a long one. */
+function sampleOf(rows: readonly Row[]): readonly Row[] {
+  const stride = Math.floor(rows.length / SAMPLE_SIZE);
+  if (stride < 2) return rows;
+  return Array.from({ length: Math.floor(rows.length / stride) }, (_, at) => rows[at * stride]!);
+}
+
 function stepOf({ valueOf, isDescending }: SortKey, rows: readonly Row[]): Comparator | undefined {
   const compare = compareLike(rows.map(valueOf).filter((value) => value != null && value !== ""));
   if (!compare) return;
@@ -77,7 +106,7 @@ function stepOf({ valueOf, isDescending }: SortKey, rows: readonly Row[]): Compa
   };
 }
 
-/** It goes by all values, since one text may look like a number or a date. */
+/** It goes by many values, since one text may look like a number or a date. */
 function compareLike(values: unknown[]): ((a: unknown, b: unknown) => number) | undefined {
   if (values.some((value) => typeof value === "object")) return;
   if (!values.every((value) => typeof value === "string")) return compareNumbers;

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { delay } from "@std/async";
 import { describe, it } from "@std/testing/bdd";
 import { until } from "../support/client.js";
-import { warnings } from "../support/helpers.js";
+import { range, seeded, warnings } from "../support/helpers.js";
 import { describeBoth, DJANGO, quiet } from "../support/stage.js";
 import { device, QUEUE } from "./device.js";
 import { fieldSite, idsOf } from "./field_site.js";
@@ -57,6 +57,18 @@ describe("a download", () => {
     assertEquals(warned.map((text) => /"site".*filters/.test(text)), [true]);
     site.isOffline = true;
     await assertRejects(() => api.fetchList("/visits/?site=2"));
+  });
+
+  it("orders a long list of texts as a collator does", async () => {
+    using site = fieldSite(0);
+    const random = seeded(1);
+    const letters = [..."aAbBzZ019 -_éÉß", "e\u0301"];
+    for (const _ of range(2500)) site.add({ title: range(4).map(() => random.pick(letters)).join("") });
+    const { api } = await downloaded(site);
+    site.isOffline = true;
+    const titlesOf = (rows) => rows.map(({ title }) => title);
+    const expected = titlesOf(site.rows).sort(new Intl.Collator("en").compare);
+    assertEquals(titlesOf(await api.fetchList("/visits/?ordering=title", ALL)), expected);
   });
 
   it("takes the app's rule for a parameter", async () => {

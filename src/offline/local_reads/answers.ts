@@ -38,6 +38,8 @@ interface Inputs {
   pages: number;
   /** Nothing if the download does not cover the list. */
   filter: RowFilter | undefined;
+  /** The last answer by the same filter, for as many pages. */
+  previous?: LocalAnswer;
 }
 
 interface Remembered extends Inputs {
@@ -67,7 +69,8 @@ export class Answers {
     if (hasSameRules && known.rows === rows && known.pages === pages) return known.answer;
     const filter = hasSameRules ? known.filter : this.#filterOf(asked, whole);
     const inputs = { asked, whole, rows, pages, filter };
-    const part = this.#partOf(spec, inputs);
+    const previous = hasSameRules && known.pages === pages ? known.answer : undefined;
+    const part = this.#partOf(spec, { ...inputs, previous });
     const answer = part && { ...part, isStale: true, hasQueuedWrites: true, from: download.url };
     this.#remembered.set(name, { ...inputs, answer });
     return answer;
@@ -83,11 +86,11 @@ export class Answers {
 
   #partOf(
     spec: ListSpec | PageSpec,
-    { asked, whole, rows, pages, filter }: Inputs,
+    { asked, whole, rows, pages, filter, previous }: Inputs,
   ): Pick<LocalAnswer, "hasMore" | "rows" | "total"> | undefined {
     if (this.#isAmbiguous(asked)) return;
     const window = this.#windowOf(spec, asked);
-    const matching = window && filter?.(rows);
+    const { rows: matching, changed } = window && filter?.(rows) || {};
     if (!window || !matching) return;
     const { start, size } = window;
     const total = matching.length;
@@ -102,6 +105,11 @@ export class Answers {
       const isShown = (row: Row): boolean =>
         asked.sortKeys!.every(({ valueOf }) => valueOf(row) !== undefined) || this.#isUnsaved(row);
       if (!compare || !matching.every(isShown)) return;
+      const last = previous?.rows.length === end - start ? previous.rows.at(-1) as Row : undefined;
+      // An edit further down the list needs no new search for its first rows.
+      if (last && changed?.every((row) => compare(row, last) > 0)) {
+        return { rows: previous!.rows, total, hasMore: end < total };
+      }
       ordered = firstInOrder(matching, compare, end);
     }
     return { rows: ordered.slice(start, end), total, hasMore: end < total };
@@ -142,7 +150,7 @@ export class Answers {
   #filterOf(asked: ParsedList, whole: ParsedList): RowFilter | undefined {
     const tests = this.#testsBeyond(asked, whole);
     if (!tests) return;
-    if (!tests.length) return (rows) => rows;
+    if (!tests.length) return (rows) => ({ rows });
     const test = allOf(tests);
     const filter = incrementalFilter((row) =>
       test(row) ?? (this.#isUnsaved(row) ? false : undefined)
@@ -152,7 +160,7 @@ export class Answers {
       // What passes no row and does not fit some may be no filter, and change what the others mean.
       const isForeign = (test: RowTest): boolean =>
         !rows.some(test) && rows.some((row) => test(row) === undefined && !this.#isUnsaved(row));
-      return matching?.length === 0 && tests.some(isForeign) ? undefined : matching;
+      return matching?.rows.length === 0 && tests.some(isForeign) ? undefined : matching;
     };
   }
 

@@ -4,11 +4,16 @@ import type { RowTest } from "../../filters/mod.ts";
 /** If a longer part of a list has changed, all of it is tested. */
 const MAX_CHANGED = 1000;
 
-/**
- * Gives the rows that pass, in their order, or nothing if its test cannot tell of some row. The next
- * call may change that array.
- */
-export type RowFilter = (rows: readonly Row[]) => readonly Row[] | undefined;
+/** The rows that pass a filter. */
+export interface Matches {
+  /** In their order. The filter's next call may change this array. */
+  rows: readonly Row[];
+  /** Those that have come or gone since its last call, if they are few. */
+  changed?: readonly Row[];
+}
+
+/** Gives nothing if its test cannot tell of some row. */
+export type RowFilter = (rows: readonly Row[]) => Matches | undefined;
 
 /**
  * A filter for the versions of one long list. It tests only the part that differs from the last
@@ -22,13 +27,14 @@ export function incrementalFilter(test: RowTest): RowFilter {
     const isSmall = rows.length - head - tail <= MAX_CHANGED;
     const passed = passing(isSmall ? rows.slice(head, rows.length - tail) : rows, test);
     if (!passed) return;
+    let changed: Row[] | undefined;
     if (isSmall) {
       const start = matchesBefore(head, last, matching);
       const end = matchesBefore(last.length - tail, last, matching);
-      matching.splice(start, end - start, ...passed);
+      changed = [...matching.splice(start, end - start, ...passed), ...passed];
     } else matching = passed;
     last = rows;
-    return matching;
+    return { rows: matching, changed };
   };
 }
 
