@@ -24,6 +24,8 @@ export function renewalTimeOf(token: string, isNew: boolean): number | undefined
 }
 
 export function claimsOf(token: string): Row {
+  // The outbox asks for each write, and an error is slow to make.
+  if (!token.includes(".")) return {};
   try {
     const [, claims = ""] = token.split(".");
     return asRow(JSON.parse(atob(claims.replaceAll("-", "+").replaceAll("_", "/"))));

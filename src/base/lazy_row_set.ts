@@ -78,6 +78,10 @@ export class LazyRowSet extends RowSet {
     return this.#indexed.add(row, key);
   }
 
+  override rotate(count: number): void {
+    this.#indexed.rotate(count);
+  }
+
   override replaceAt(at: number, row: unknown): void {
     this.#indexed.replaceAt(at, row);
   }

@@ -90,6 +90,12 @@ export class RowSet {
     return true;
   }
 
+  /** Moves the last rows to the front. */
+  rotate(count: number): void {
+    const { items } = this;
+    this.#items = items.slice(-count).concat(items.slice(0, -count));
+  }
+
   /** Replaces the row at an index with one of the same key and alias. */
   replaceAt(at: number, row: unknown): void {
     const old = this.#items[at];

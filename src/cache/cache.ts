@@ -18,7 +18,7 @@ import { HydrationCutoff } from "./hydration_cutoff.ts";
 import { LRULink } from "./lru_list.ts";
 import { ObjectIndex } from "./object_index.ts";
 import { type Query, QueryState } from "./query.ts";
-import { noteAppended } from "./row_places.ts";
+import { noteAppended, noteMoved } from "./row_places.ts";
 import { ShapeRules } from "./shape_rules.ts";
 import type { QueryOptions, Routes, Spec } from "./spec.ts";
 import { Specs } from "./specs.ts";
@@ -260,8 +260,8 @@ export class Cache {
     return this.#hold(query, value, rows, pageInfo);
   }
 
-  /** Adds the rows that a list lacks at its end, in place, which spares it from being indexed anew. */
-  append(query: Query, added: readonly unknown[]): void {
+  /** Adds the rows that a list lacks at one end, in place, which spares it from being indexed anew. */
+  append(query: Query, added: readonly unknown[], end: "first" | "last" = "last"): void {
     const { rows, spec } = query;
     const before = { length: rows.length, weight: weightOf(rows) };
     for (const row of added) {
@@ -272,6 +272,10 @@ export class Cache {
       this.held.emit(row, undefined, spec);
     }
     if (rows.length === before.length) return;
+    if (end === "first") {
+      rows.rotate(rows.length - before.length);
+      noteMoved(rows);
+    }
     const pageInfo = grownBy(query.pageInfo, rows.length - before.length);
     query.hold(this.present(spec, rows.items.slice(), pageInfo), rows, pageInfo);
     if (!query.isRetained) this.#objects += weightOf(rows) - before.weight;

@@ -120,8 +120,11 @@ function follow(cache: Cache, query: Query, change: Change): void {
   const { items } = query.rows;
   const placed = rearranged(cache, query, change, replacements, !!query.pageInfo?.hasMore);
   if (!placed) return;
-  const isAppended = placed.length > items.length && items.every((row, at) => row === placed[at]);
-  if (isAppended) cache.append(query, placed.slice(items.length));
+  const count = placed.length - items.length;
+  const hasItemsFrom = (start: number): boolean =>
+    count > 0 && items.every((row, at) => row === placed[start + at]);
+  if (hasItemsFrom(0)) cache.append(query, placed.slice(-count));
+  else if (hasItemsFrom(count)) cache.append(query, placed.slice(0, count), "first");
   else setRows(cache, query, [...placed], change);
 }
 

@@ -44,6 +44,11 @@ export function noteAppended(rows: RowSet): void {
   knownPlacesOf(rows)?.places.set(rows.items.at(-1), rows.length - 1);
 }
 
+/** Takes in that every row has another place. */
+export function noteMoved(rows: RowSet): void {
+  rows.memo = { places: new Map(), swaps: [] };
+}
+
 /** They are kept with the rows. */
 function placesOf(rows: RowSet): RowPlaces {
   rows.memo ??= { places: new Map(), swaps: [] };

@@ -1,6 +1,8 @@
 /** Twenty hexadecimal digits. */
 export function randomId(): string {
-  return randomDigits(10);
+  // Much the quicker way, where there is one. These digits of a UUID are all random.
+  const uuid = globalThis.crypto?.randomUUID?.();
+  return uuid ? uuid.slice(0, 8) + uuid.slice(24) : randomDigits(10);
 }
 
 /** Of version 4. Not `crypto.randomUUID`, which a page on plain HTTP lacks. */
