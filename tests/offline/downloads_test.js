@@ -63,7 +63,9 @@ describe("a download", () => {
     using site = fieldSite(0);
     const random = seeded(1);
     const letters = [..."aAbBzZ019 -_éÉß", "e\u0301"];
-    for (const _ of range(2500)) site.add({ title: range(4).map(() => random.pick(letters)).join("") });
+    for (const _ of range(2500)) {
+      site.add({ title: range(4).map(() => random.pick(letters)).join("") });
+    }
     const { api } = await downloaded(site);
     site.isOffline = true;
     const titlesOf = (rows) => rows.map(({ title }) => title);
