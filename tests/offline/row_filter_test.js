@@ -18,10 +18,10 @@ Deno.test("an incremental filter gives what a plain one does, after any change",
   for (const change of changes) {
     for (const at of [0, 1, 700, -1]) {
       rows = change(rows, at < 0 ? rows.length - 1 : at);
-      assertEquals(filter(rows), rows.filter(({ isOpen }) => isOpen));
+      assertEquals(filter(rows).rows, rows.filter(({ isOpen }) => isOpen));
     }
   }
-  assertEquals(filter([]), []);
+  assertEquals(filter([]).rows, []);
 });
 
 Deno.test("an incremental filter tests only the row that was edited", () => {
@@ -30,7 +30,8 @@ Deno.test("an incremental filter tests only the row that was edited", () => {
   const rows = rowsUpTo(1500);
   filter(rows);
   tested.length = 0;
-  filter(rows.with(700, { id: 700 }));
+  const { changed } = filter(rows.with(700, { id: 700 }));
+  assertEquals(changed, [rows[700], { id: 700 }]);
   assertEquals(tested, [700]);
 });
 
@@ -41,5 +42,5 @@ Deno.test("an incremental filter gives nothing for as long as a row cannot be te
   filter(rows);
   assertEquals(filter(unclear), undefined);
   assertEquals(filter([...unclear]), undefined);
-  assertEquals(filter(rows), rows.slice(1));
+  assertEquals(filter(rows).rows, rows.slice(1));
 });

@@ -21,6 +21,7 @@ const USES = {
     return keys;
   },
   add: (set, row) => set.add(row),
+  rotate: (set) => [set.rotate(1), ...set.items],
   replaceAt: (set) => set.replaceAt(0, { ...set.items[0], isNew: true }),
   addReply: (set, row) => set.addReply([row]),
   replacedBy: (set, row) => set.replacedBy([row, ...set.items]).items,
