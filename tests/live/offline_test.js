@@ -67,7 +67,10 @@ async function play(scenario, backend, site, browser) {
       evaluate: (task, argument) => page.evaluate(task, argument),
       async reload() {
         await checkProblems();
+        await page.evaluate(() => delete globalThis.start);
         await page.goto(origin);
+        // WebKit's driver may answer before the page's module has run.
+        await until(() => page.evaluate(() => !!globalThis.start).catch(() => false));
         await page.evaluate((settings) => start(settings), settings);
       },
       /** Runs a task that leaves the page, and waits for the page that follows. */
