@@ -94,7 +94,8 @@ export function withDrafts(
   return placed;
 }
 
-function modelRowOf({ index }: Cache, folder: string): Row | undefined {
+/** Some cached row of a folder, which shows what its rows look like. */
+export function modelRowOf({ index }: Pick<Cache, "index">, folder: string): Row | undefined {
   for (const { rows: { items: [first] } } of index.lists(folder)) {
     if (isRow(first)) return first;
   }

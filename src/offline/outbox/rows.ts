@@ -1,7 +1,7 @@
 import { isRow, type Key, type Row } from "../../base/mod.ts";
 import { identityOf } from "../../cache/mod.ts";
 import type { Send } from "../../http/mod.ts";
-import { type Target, valueAfter, type WriteSummary } from "../../ledger/mod.ts";
+import { modelRowOf, type Target, valueAfter, type WriteSummary } from "../../ledger/mod.ts";
 import { Pager } from "../../paging/mod.ts";
 import type { PluginHost } from "../../plugin/mod.ts";
 import { type Address, memberOf } from "../../url/mod.ts";
@@ -44,10 +44,7 @@ export class Rows {
 
   /** Some cached row of a folder, which shows what types its fields have. */
   modelOf(target: Target): Row | undefined {
-    const [list] = [...this.#host.cache.index.lists(target.folder)].filter((it) =>
-      it.rows.items[0]
-    );
-    return this.copiesOf(target)[0]?.row ?? list?.rows.items[0] as Row | undefined;
+    return this.copiesOf(target)[0]?.row ?? modelRowOf(this.#host.cache, target.folder);
   }
 
   /** The URL of a row. `folderURL` may have parameters. */
